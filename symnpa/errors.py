@@ -1,0 +1,21 @@
+"""The errors that symnpa raises."""
+
+
+class SymnpaError(Exception):
+    """The base of every error that symnpa raises on purpose."""
+
+
+class InputError(SymnpaError, ValueError):
+    """The input is wrong; the message names the cause."""
+
+
+class TooLargeError(InputError):
+    """The work would pass a size or memory limit."""
+
+
+class NoResultError(SymnpaError):
+    """The input is fine, but no result was reached."""
+
+
+class GapError(NoResultError):
+    """GAP failed, died or was interrupted."""
