@@ -1,0 +1,191 @@
+# A small generating set that depends only on the group as a set of permutations.
+#
+# Every choice is made by the order of points and by a random source of our own, and every test
+# is exact. So neither the given generators nor GAP's version and random state have a say.
+
+# Sorts plain elements first: those of small order, then those that move few points.
+Symnpa.Plainness := g -> [Order(g), NrMovedPoints(g), g];
+
+# The levels of the stabiliser chain whose base is the smallest in lexicographic order.
+Symnpa.Levels := function(group)
+    local chain, levels;
+    Size(group);
+    chain := MinimalStabChain(group);
+    levels := [];
+    while not IsEmpty(chain.generators) do
+        if Length(chain.orbit) > 1 then
+            Add(levels, chain);
+        fi;
+        chain := chain.stabilizer;
+    od;
+    return levels;
+end;
+
+# The element whose image of the k-th base point is choose(k, the images that are possible).
+Symnpa.ChosenElement := function(levels, choose)
+    local element, k, image;
+    element := ();
+    for k in [1 .. Length(levels)] do
+        image := choose(k, Set(OnTuples(levels[k].orbit, element)));
+        element := LeftQuotient(InverseRepresentative(levels[k], image / element), element);
+    od;
+    return element;
+end;
+
+# A function that gives uniformly distributed elements, the same ones on every run.
+Symnpa.Sampler := function(levels)
+    local state, choose;
+    state := 1;
+    choose := function(k, images)
+        state := (6364136223846793005 * state + 1442695040888963407) mod 2 ^ 64;
+        return images[QuoInt(state * Length(images), 2 ^ 64) + 1];
+    end;
+    return {} -> Symnpa.ChosenElement(levels, choose);
+end;
+
+# Strong generators that fix as many base points as they can, from the bottom of the chain up.
+Symnpa.StrongGenerators := function(levels)
+    local generators, level, base, missing;
+    generators := [];
+    for level in Reversed([1 .. Length(levels)]) do
+        base := levels[level].orbit[1];
+        missing := Difference(levels[level].orbit, [base]);
+        while not IsEmpty(missing) do
+            Add(generators, Symnpa.ChosenElement(levels, function(k, images)
+                if k = level then
+                    return missing[1];
+                elif levels[k].orbit[1] in images then
+                    return levels[k].orbit[1];
+                fi;
+                return images[1];
+            end));
+            SubtractSet(missing, OrbitPerms(generators, base));
+        od;
+    od;
+    return generators;
+end;
+
+# Whether some elements of `group` generate it.
+Symnpa.Generate := function(elements, group)
+    local points, subgroup;
+    points := MovedPoints(group);
+    if Length(OrbitsPerms(elements, points))
+       > Length(OrbitsPerms(GeneratorsOfGroup(group), points)) then
+        return false;
+    fi;
+    subgroup := Group(elements, ());
+    return SizeStabChain(StabChainOp(subgroup, rec(limit := Size(group)))) = Size(group);
+end;
+
+# `generators` without those that the others make, the last ones dropped first.
+Symnpa.Irredundant := function(generators, group, fewest)
+    local k, others;
+    for k in Reversed([1 .. Length(generators)]) do
+        others := generators{Difference([1 .. Length(generators)], [k])};
+        if Length(others) >= fewest and Symnpa.Generate(others, group) then
+            generators := others;
+        fi;
+    od;
+    return generators;
+end;
+
+# The pair [a, x] with a^n = x^2 = (x a)^2 = 1 of a dihedral group of order 2n >= 6, or fail.
+Symnpa.DihedralPair := function(group)
+    local n, involutions, others, rotation, rotations;
+    n := Size(group) / 2;
+    if not IsInt(n) or n < 3 then
+        return fail;
+    fi;
+    # All outside the rotations are involutions: a generator of higher order is a rotation.
+    involutions := Filtered(GeneratorsOfGroup(group), g -> Order(g) = 2);
+    others := Filtered(GeneratorsOfGroup(group), g -> Order(g) > 2);
+    involutions := Filtered(involutions, x -> ForAny(GeneratorsOfGroup(group), g -> g ^ x <> g));
+    if IsEmpty(involutions) then
+        return fail;
+    fi;
+    rotations := Concatenation(others, involutions * involutions[1],
+        Filtered(GeneratorsOfGroup(group), g -> Order(g) = 2 and not g in involutions));
+    if Lcm(List(rotations, Order)) <> n or ForAny(rotations, g -> g ^ involutions[1] <> g ^ -1)
+       or not IsAbelian(Group(rotations)) then
+        return fail;
+    fi;
+    rotation := Symnpa.CyclicGenerator(rotations, n);
+    return [rotation, Minimum(List([1 .. n], k -> Symnpa.Plainness(involutions[1] * rotation ^ k)))[3]];
+end;
+
+# The smallest generator of the cyclic group of order n that `elements` generate.
+Symnpa.CyclicGenerator := function(elements, n)
+    local generator;
+    generator := Product(Collected(Factors(n)), function(factor)
+        local power, g;
+        power := factor[1] ^ factor[2];
+        g := First(elements, g -> Order(g) mod power = 0);
+        return g ^ (Order(g) / power);
+    end);
+    return Minimum(List(PrimeResidues(n), k -> generator ^ k));
+end;
+
+# Sampled elements that generate the group, as few as `attempts` attempts find; or else `known`.
+Symnpa.Fewer := function(known, group, sample, fewest, attempts)
+    local count, drawn;
+    for count in [fewest .. Minimum(Length(known) - 1, fewest + 2)] do
+        drawn := First(List([1 .. attempts], k -> List([1 .. count], j -> sample())),
+                       elements -> Symnpa.Generate(elements, group));
+        if drawn <> fail then
+            return drawn;
+        fi;
+    od;
+    return known;
+end;
+
+# `generators`, each replaced by the plainest of a few candidates that can stand in for it.
+Symnpa.Plainer := function(generators, group, candidates, attempts)
+    local k, plainer, candidate, trial;
+    for k in [1 .. Length(generators)] do
+        plainer := Filtered(candidates, c -> c < Symnpa.Plainness(generators[k]));
+        for candidate in plainer{Set([0 .. Minimum(attempts, Length(plainer)) - 1],
+                j -> 1 + Maximum(j, QuoInt(j * Length(plainer), attempts)))} do
+            trial := ShallowCopy(generators);
+            trial[k] := candidate[3];
+            if Symnpa.Generate(trial, group) then
+                generators := trial;
+                break;
+            fi;
+        od;
+    od;
+    return generators;
+end;
+
+Symnpa.CanonicalGenerators := function(group)
+    local generators, levels, strong, fewest, attempts, sample, candidates;
+    if Size(group) = 1 then
+        return [];
+    elif IsCyclic(group) and Size(group) <= 10 ^ 5 then
+        return [Symnpa.CyclicGenerator(GeneratorsOfGroup(group), Size(group))];
+    elif Size(group) <= 10 ^ 5 then
+        generators := Symnpa.DihedralPair(group);
+        if generators <> fail then
+            return generators;
+        fi;
+    fi;
+    levels := Symnpa.Levels(group);
+    strong := Symnpa.StrongGenerators(levels);
+    SortBy(strong, Symnpa.Plainness);
+    fewest := Maximum(List(PrimeDivisors(Size(group)),
+                           p -> Number(AbelianInvariants(group), q -> q mod p = 0)));
+    fewest := Maximum(fewest, 2);
+    attempts := Maximum(3, Minimum(12, QuoInt(200, Length(levels))));
+    sample := Symnpa.Sampler(levels);
+    generators := strong;
+    if Length(levels) <= 20 then
+        generators := Symnpa.Irredundant(strong, group, fewest);
+    fi;
+    if Length(generators) > Maximum(fewest, 3) then
+        generators := Symnpa.Fewer(generators, group, sample, fewest, attempts);
+        candidates := Concatenation(strong, List([1 .. 4 * attempts], k -> sample()));
+        generators := Symnpa.Plainer(
+            generators, group, Set(candidates, Symnpa.Plainness), attempts);
+    fi;
+    SortBy(generators, g -> [-Order(g), SmallestMovedPoint(g), g]);
+    return generators;
+end;

@@ -1,0 +1,41 @@
+"""The script that serves requests through gappy.
+
+GAP's library takes over signal handlers and standard output, and cannot be restarted, so it gets
+a Python process of its own. Arguments: the parent's import path, our GAP folder, a memory limit.
+"""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+
+def gap_root() -> str | None:
+    """The folder of the system's GAP library: GAP_ROOT, or the one beside the `gap` command."""
+    if root := os.environ.get("GAP_ROOT"):
+        return root
+    prefixes = [Path(command).resolve().parents[1] for command in [shutil.which("gap")] if command]
+    roots = (prefix / "share" / "gap" for prefix in [*prefixes, Path("/usr")])
+    return next((str(root) for root in roots if (root / "lib" / "init.g").is_file()), None)
+
+
+def serve(import_path: str, folder: str, memory: str) -> None:
+    """Answer one request a line, as `Symnpa.Serve` does in the embedded GAP."""
+    sys.path[:] = import_path.split(os.pathsep)
+    from gappy.core import Gap
+
+    gap = Gap(gap_root=gap_root(), workspace=None, autoload=False)
+    gap.LoadPackage("smallgrp", False)
+    if not any(gap.LoadPackage(name, False) == gap.eval("true") for name in ("digraphs", "grape")):
+        sys.exit("Error, the system's GAP has neither Digraphs nor GRAPE")
+    gap.Read(os.path.join(folder, "init.g"))
+    gap.eval("Symnpa.Load")(folder)
+    answer = gap.eval("Symnpa.Answer")
+    os.write(1, b"\n@null\n")
+    for request in sys.stdin:
+        sys.stdout.write(f"\n@{answer(request)!s}\n")
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    serve(*sys.argv[1:])

@@ -1,0 +1,83 @@
+"""The two ways to run GAP: the passagemath-gap wheel's executable, and gappy."""
+
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from symnpa.engine import workspace
+from symnpa.errors import GapError, InputError
+from symnpa.resources import resource
+
+PACKAGES = ("smallgrp", "digraphs")
+
+
+@dataclass(frozen=True)
+class Launch:
+    """One way to start GAP, which restores a workspace, saves one under `key`, or neither."""
+
+    transport: str
+    command: tuple[str, ...]
+    restores: Path | None = None
+    saves: Path | None = None
+    key: str = ""
+
+
+def launches(memory: int) -> Iterator[Launch]:
+    """The ways to start GAP with at most `memory` bytes, each to be tried if the last failed."""
+    choice = os.environ.get("SYMNPA_GAP", "").strip().lower()
+    if choice not in ("", "gappy", "embedded"):
+        raise InputError(f"SYMNPA_GAP must be gappy or embedded, not {choice!r}")
+    if choice != "embedded" and find_spec("gappy") is not None:
+        yield _gappy(memory)
+    elif choice == "gappy":
+        raise InputError("SYMNPA_GAP is gappy, but gappy is not installed: see docs/gap.md")
+    if choice != "gappy":
+        yield from _embedded(memory)
+
+
+def _gappy(memory: int) -> Launch:
+    worker = Path(__file__).with_name("gappy_worker.py")
+    path = os.pathsep.join(sys.path)
+    arguments = (str(worker), path, str(resource("gap")), str(memory))
+    return Launch("gappy", (sys.executable, "-P", *arguments))
+
+
+def _embedded(memory: int) -> Iterator[Launch]:
+    root = _embedded_root()
+    executable = root / "gap"
+    status = executable.stat()
+    key = f"{zlib.crc32(repr((root, status.st_size, status.st_mtime, PACKAGES)).encode()):08x}"
+    options = ("-q", "-r", "-A", "-n", "--quitonbreak", "-o", "0", "-K", f"{memory >> 20}m")
+    gap = (str(executable), "-l", str(root), *options)
+    load = "".join(f'LoadPackage("{name}", false);;' for name in PACKAGES)
+    folder = resource("gap")
+    serve = f"Read({_quoted(folder / 'init.g')}); Symnpa.Load({_quoted(folder)}); Symnpa.Serve();"
+
+    if saved := workspace.find(key):
+        yield Launch("embedded", (*gap, "-L", str(saved), "-c", serve), restores=saved)
+    if draft := workspace.draft(key):
+        save = f"SaveWorkspace({_quoted(draft)});;"
+        yield Launch("embedded", (*gap, "-c", load + save + serve), saves=draft, key=key)
+    yield Launch("embedded", (*gap, "-c", load + serve))
+
+
+def _embedded_root() -> Path:
+    """The wheel's folder `gap`. Importing it by name could find a checkout's `gap` instead."""
+    for entry in sys.path:
+        root = Path(entry, "gap").absolute()
+        if (root / "gap").is_file() and (root / "lib" / "init.g").is_file():
+            return root
+    raise GapError("GAP was not found. Install it with: pip install passagemath-gap")
+
+
+def _quoted(path: Path) -> str:
+    """A path as a GAP string, with every byte as an octal escape unless it is plainly safe."""
+    characters = (
+        chr(byte) if bytes([byte]).isalnum() or byte in b"/._-" else f"\\{byte:03o}"
+        for byte in os.fsencode(path)
+    )
+    return '"' + "".join(characters) + '"'

@@ -1,0 +1,1 @@
+"""Finite groups of affine automorphisms, their characters and their representations."""

@@ -1,0 +1,124 @@
+"""Finite permutation groups, about which GAP answers the questions."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from symnpa import engine
+from symnpa.errors import InputError, TooLargeError
+from symnpa.symmetry.permutations import Permutation, identity
+
+Point = TypeVar("Point", bound=Hashable)
+
+LONGEST_ORBIT = 100_000
+
+
+@dataclass(frozen=True, init=False)
+class PermutationGroup:
+    """The group that some permutations of 0, ..., degree − 1 generate.
+
+    Two values are equal if they have the same generators. To compare groups as sets, compare
+    their `reduced()` forms.
+    """
+
+    degree: int
+    generators: tuple[Permutation, ...]
+
+    def __init__(self, degree: int, generators: Iterable[Sequence[int]] = ()) -> None:
+        permutations = tuple(tuple(map(int, g)) for g in generators)
+        for g in permutations:
+            if not _is_permutation(g, degree):
+                raise InputError(f"{g} is not a permutation of the {degree} points from 0 up")
+        object.__setattr__(self, "degree", int(degree))
+        object.__setattr__(self, "generators", permutations)
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the identity is the only element."""
+        return all(g == identity(self.degree) for g in self.generators)
+
+    @cached_property
+    def order(self) -> int:
+        """The number of elements."""
+        return 1 if self.is_trivial else self.ask("Order")
+
+    def ask(self, function: str, **arguments: Any) -> Any:
+        """Call one of our GAP functions on this group."""
+        group = {"degree": self.degree, "generators": self.generators}
+        return engine.call(function, {**group, "order": vars(self).get("order"), **arguments})
+
+    def __contains__(self, element: Sequence[int]) -> bool:
+        g = tuple(map(int, element))
+        if g == identity(self.degree) or g in self.generators:
+            return True
+        if self.is_trivial or not _is_permutation(g, self.degree):
+            return False
+        return self.ask("Contains", element=g)
+
+    def reduced(self) -> "PermutationGroup":
+        """The same group on few generators, which depend only on its set of elements.
+
+        For a dihedral group of order 2n they are the rotation a of order n and a reflection x.
+        """
+        if vars(self).get("_is_reduced"):
+            return self
+        return self._reduced
+
+    @cached_property
+    def _reduced(self) -> "PermutationGroup":
+        answer = {"generators": [], "order": 1} if self.is_trivial else self.ask("Reduced")
+        return _reduced_group(self.degree, answer)
+
+    def stabiliser(
+        self, point: Point, act: Callable[[Permutation, Point], Point]
+    ) -> "PermutationGroup":
+        """The subgroup that fixes `point`, where act(gh, p) = act(g, act(h, p)).
+
+        `act` is called with generators only. If they all fix the point, the result is this group.
+        """
+        orbit, positions = [point], {point: 0}
+        action: list[list[int]] = [[] for _ in self.generators]
+        for current in orbit:
+            for g, images in zip(self.generators, action, strict=True):
+                image = act(g, current)
+                images.append(positions.setdefault(image, len(orbit)))
+                if images[-1] == len(orbit):
+                    orbit.append(image)
+            if len(orbit) > LONGEST_ORBIT:
+                raise TooLargeError(
+                    f"finding this subgroup needs an orbit of over {LONGEST_ORBIT:,} points, "
+                    "which is the limit. Start from a smaller group."
+                )
+        if len(orbit) == 1:
+            return self
+        return _reduced_group(self.degree, self.ask("Stabiliser", action=action))
+
+
+def graph_automorphisms(
+    colours: Sequence[int], edges: Sequence[tuple[int, int]], degree: int
+) -> PermutationGroup:
+    """The automorphisms of an undirected graph with coloured vertices, as a reduced group.
+
+    They are restricted to the first `degree` vertices, which must be an invariant set.
+    """
+    if degree == 0:
+        return PermutationGroup(0)
+    ranks = {colour: rank for rank, colour in enumerate(dict.fromkeys(colours))}
+    graph = {
+        "colours": [ranks[colour] for colour in colours],
+        "tails": [int(tail) for tail, _ in edges],
+        "heads": [int(head) for _, head in edges],
+        "degree": int(degree),
+    }
+    return _reduced_group(degree, engine.call("GraphAutomorphisms", graph))
+
+
+def _is_permutation(g: Permutation, degree: int) -> bool:
+    return tuple(sorted(g)) == identity(degree)
+
+
+def _reduced_group(degree: int, answer: dict[str, Any]) -> PermutationGroup:
+    group = PermutationGroup(degree, answer["generators"])
+    vars(group).update(order=answer["order"], _is_reduced=True)
+    return group
