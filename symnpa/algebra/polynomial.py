@@ -1,0 +1,213 @@
+"""Noncommutative polynomials with exact coefficients."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from symnpa.algebra.numbers import (
+    EXACT_TYPES,
+    IMAGINARY_UNIT,
+    Algebraic,
+    Number,
+    is_real,
+    joined,
+    reciprocal,
+    simplest,
+    to_text,
+)
+from symnpa.algebra.ring import Algebra, Terms, Word, word_order
+from symnpa.errors import InputError, TooLargeError
+from symnpa.limits import require_terms
+
+LARGEST_DEGREE = 200
+
+
+def exact(value: Any) -> Number:
+    """A Python, numpy or sympy number as an exact one.
+
+    A float stands for the simple fraction that rounds to it, such as 1/3, or else for its decimals.
+    """
+    if isinstance(value, EXACT_TYPES):
+        return int(value) if isinstance(value, bool) else simplest(value)
+    if isinstance(value, numbers.Rational):
+        return simplest(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, numbers.Real):
+        if not math.isfinite(value):
+            raise InputError(f"a coefficient must be finite, not {value}")
+        decimal = Fraction(str(value))
+        simple = decimal.limit_denominator(10**6)
+        return simplest(simple if float(simple) == float(value) else decimal)
+    if isinstance(value, numbers.Complex):
+        return exact(value.real) + IMAGINARY_UNIT * exact(value.imag)
+    if isinstance(value, str) or _is_sympy_number(value):
+        from symnpa.algebra.parser import parse_number
+
+        return parse_number(str(value))
+    raise InputError(f"{value!r} is not a number")
+
+
+def _is_sympy_number(value: Any) -> bool:
+    return getattr(value, "is_number", False) is True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Polynomial:
+    """An element of an algebra. `terms` maps normal words to nonzero coefficients."""
+
+    algebra: Algebra
+    terms: Terms
+
+    @classmethod
+    def of(cls, algebra: Algebra, pairs: Iterable[tuple[Word, Number]]) -> Polynomial:
+        """Σ coefficient · word, for any words."""
+        return cls(algebra, {w: simplest(c) for w, c in algebra.reduce(pairs).items()})
+
+    @classmethod
+    def word(cls, algebra: Algebra, *letters: int) -> Polynomial:
+        """The product of these letters; of none, the identity."""
+        return cls.of(algebra, [(letters, 1)])
+
+    @classmethod
+    def sum(cls, algebra: Algebra, polynomials: Iterable[Polynomial]) -> Polynomial:
+        """A sum, in time linear in the number of terms."""
+        return cls.of(algebra, (pair for p in polynomials for pair in p.terms.items()))
+
+    @cached_property
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def constant(self) -> Number:
+        """The coefficient of the identity."""
+        return self.terms.get((), 0)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether all coefficients are real."""
+        return all(map(is_real, self.terms.values()))
+
+    @property
+    def is_self_adjoint(self) -> bool:
+        return self == self.adjoint()
+
+    def adjoint(self) -> Polynomial:
+        adjoint = self.algebra.adjoint_word
+        return self.of(self.algebra, ((adjoint(w), c.conjugate()) for w, c in self.terms.items()))
+
+    def conjugate(self) -> Polynomial:
+        """The polynomial with conjugate coefficients and the same words."""
+        return Polynomial(self.algebra, {w: c.conjugate() for w, c in self.terms.items()})
+
+    def substitute(self, images: Sequence[Polynomial]) -> Polynomial:
+        """The polynomial with each letter replaced by its image, in the images' algebra."""
+        target = images[0].algebra if images else self.algebra
+        return self.of(target, _horner(list(self.terms.items()), images, target).items())
+
+    def coerce(self, other: Any) -> Polynomial:
+        """A number or a polynomial as an element of this polynomial's algebra."""
+        if not isinstance(other, Polynomial):
+            value = exact(other)
+            return Polynomial(self.algebra, {(): value} if value else {})
+        if other.algebra != self.algebra:
+            raise InputError("these operators belong to different scenarios or algebras")
+        return other
+
+    def __add__(self, other: Any) -> Polynomial:
+        terms = dict(self.terms)
+        for word, c in self.coerce(other).terms.items():
+            if total := terms.pop(word, 0) + c:
+                terms[word] = simplest(total)
+        return Polynomial(self.algebra, terms)
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial(self.algebra, {word: -c for word, c in self.terms.items()})
+
+    def __pos__(self) -> Polynomial:
+        return self
+
+    def __sub__(self, other: Any) -> Polynomial:
+        return self + -self.coerce(other)
+
+    def __rsub__(self, other: Any) -> Polynomial:
+        return -self + other
+
+    def __mul__(self, other: Any) -> Polynomial:
+        other = self.coerce(other)
+        if self.degree + other.degree > LARGEST_DEGREE:
+            raise TooLargeError(f"a polynomial may have degree up to {LARGEST_DEGREE}")
+        if (count := len(self.terms) * len(other.terms)) > 1000:
+            require_terms(count, "expanding this product")
+        right = other.terms.items()
+        return self.of(
+            self.algebra, ((u + v, a * b) for u, a in self.terms.items() for v, b in right)
+        )
+
+    __rmul__ = __mul__  # only numbers reach this side
+
+    def __truediv__(self, other: Any) -> Polynomial:
+        divisor = self.coerce(other)
+        if divisor.degree or not divisor:
+            raise InputError("cannot divide by an operator" if divisor else "division by zero")
+        return self * reciprocal(divisor.constant)
+
+    def __pow__(self, exponent: int) -> Polynomial:
+        if not isinstance(exponent, numbers.Integral) or not 0 <= exponent <= LARGEST_DEGREE:
+            raise InputError(f"a power must be a whole number from 0 to {LARGEST_DEGREE}")
+        return math.prod([self] * exponent, start=self.coerce(1))
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Polynomial):
+            return self.terms == other.terms and self.algebra == other.algebra
+        return isinstance(other, EXACT_TYPES) and not self.degree and self.constant == other
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()) if self.degree else self.constant)
+
+    def __repr__(self) -> str:
+        names = self.algebra.names
+        return sum_text(
+            (" ".join(names[letter] for letter in word), self.terms[word])
+            for word in sorted(self.terms, key=word_order)
+        )
+
+
+def sum_text(pairs: Iterable[tuple[str, Number]]) -> str:
+    """Σ coefficient · monomial, in the notation that the parser reads."""
+    parts = []
+    for monomial, c in pairs:
+        text = to_text(c)
+        if isinstance(c, Algebraic) and len(c.terms) > 1:
+            text = f"({text})"
+        size = text.removeprefix("-")
+        factors = [monomial] if size == "1" and monomial else [size, monomial]
+        parts.append(("- " if text[0] == "-" else "+ ") + " ".join(factors).strip())
+    return joined(parts)
+
+
+def _horner(
+    pairs: list[tuple[Word, Number]], images: Sequence[Polynomial], target: Algebra
+) -> Terms:
+    """Substitute from the right, so that words with a common start are expanded together."""
+    tails: dict[int, list[tuple[Word, Number]]] = {}
+    expanded = []
+    for word, c in pairs:
+        if word:
+            tails.setdefault(word[0], []).append((word[1:], c))
+        else:
+            expanded.append((word, c))
+    for letter, tail in tails.items():
+        rest = _horner(tail, images, target).items()
+        for u, a in images[letter].terms.items():
+            expanded += [(u + v, b if a == 1 else a * b) for v, b in rest]
+    return target.reduce(expanded)

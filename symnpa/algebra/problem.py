@@ -1,0 +1,121 @@
+"""A noncommutative polynomial optimization problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from symnpa.algebra.numbers import Number, is_real
+from symnpa.algebra.parser import parse_sides
+from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.ring import Algebra
+from symnpa.errors import InputError
+
+Images = tuple[Polynomial, ...]
+
+
+def require_self_adjoint(polynomial: Polynomial, what: str) -> None:
+    """Refuse a polynomial whose expectation value need not be real."""
+    if difference := polynomial - polynomial.adjoint():
+        word = max(difference.terms, key=len)
+        term = Polynomial(polynomial.algebra, {word: difference.terms[word]})
+        raise InputError(
+            f"{what} is not self-adjoint: it differs from its adjoint in the term {term}"
+        )
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """⟨expression⟩ = value, ≤ value or ≥ value. It binds the state, not the operators."""
+
+    expression: Polynomial
+    comparison: str
+    value: Number = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", exact(self.value))
+        if self.comparison not in ("=", "<=", ">="):
+            raise InputError(f"a constraint compares by =, <= or >=, not by {self.comparison!r}")
+        require_self_adjoint(self.expression, "the constraint")
+        if not is_real(self.value):
+            raise InputError(f"a constraint's value must be real, not {self.value}")
+
+    @property
+    def slack(self) -> Polynomial:
+        """The polynomial whose expectation value is zero for =, and nonnegative otherwise."""
+        excess = self.expression - self.value
+        return excess if self.comparison == ">=" else -excess
+
+    def __str__(self) -> str:
+        return f"<{self.expression}> {self.comparison} {self.value}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise, or minimise, ⟨objective⟩ over all states and all operators of the algebra."""
+
+    objective: Polynomial
+    minimize: bool = False
+    constraints: tuple[Constraint, ...] = ()
+    positives: tuple[Polynomial, ...] = ()
+    """Polynomials that are positive semidefinite as operators."""
+    symmetries: tuple[Images, ...] = ()
+    """Automorphisms that the user states, each as the images of all letters."""
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.objective, Polynomial):
+            raise InputError("the objective must be a polynomial in the problem's operators")
+        for name in ("constraints", "positives", "symmetries"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        require_self_adjoint(self.objective, "the expression")
+        for constraint in self.constraints:
+            self.objective.coerce(constraint.expression)
+        for positive in self.positives:
+            require_self_adjoint(self.objective.coerce(positive), "the positive operator")
+
+    @property
+    def algebra(self) -> Algebra:
+        return self.objective.algebra
+
+    @property
+    def polynomials(self) -> tuple[Polynomial, ...]:
+        """The objective, the constraints' slacks and the positive operators."""
+        return (self.objective, *(c.slack for c in self.constraints), *self.positives)
+
+    def polynomial(self, source: Any) -> Polynomial:
+        """A text, a number or a polynomial as a polynomial in this problem's operators."""
+        if not isinstance(source, str):
+            return self.objective.coerce(source)
+        polynomial, comparison, _ = self._sides(source)
+        if comparison:
+            raise InputError(f"expected an expression without '{comparison}': {source}")
+        return polynomial
+
+    def text(self, polynomial: Polynomial) -> str:
+        """A polynomial in the notation that suits this problem; `polynomial` reads it back."""
+        return str(polynomial)
+
+    def subject_to(self, *constraints: str | Constraint) -> Self:
+        """The problem with more constraints on expectation values, such as "A0 B0 >= 1/2"."""
+        added = [self._constraint(c) if isinstance(c, str) else c for c in constraints]
+        return replace(self, constraints=(*self.constraints, *added))
+
+    def with_positive(self, *operators: str | Polynomial) -> Self:
+        """The problem in which these operators are positive semidefinite too."""
+        return replace(self, positives=(*self.positives, *map(self.polynomial, operators)))
+
+    def minimized(self) -> Self:
+        """The problem of the least value of the same objective."""
+        return replace(self, minimize=True)
+
+    def _sides(self, text: str) -> tuple[Polynomial, str | None, Polynomial | None]:
+        return parse_sides(text, self.algebra)
+
+    def _constraint(self, text: str) -> Constraint:
+        left, comparison, right = self._sides(text)
+        if comparison is None or right is None:
+            raise InputError(f"a constraint needs =, <= or >=: {text}")
+        if right.degree:
+            return Constraint(left - right, comparison, 0)
+        return Constraint(left, comparison, right.constant)

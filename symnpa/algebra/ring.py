@@ -1,0 +1,127 @@
+"""The quotient ring P: letters, their adjoints, and rewriting rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from symnpa.algebra.numbers import Number, is_real
+
+Word = tuple[int, ...]
+Terms = dict[Word, Number]
+
+_REMEMBERED_WORDS = 500_000
+
+
+def word_order(word: Word) -> tuple[int, Word]:
+    """The order on words: by length, then alphabetically."""
+    return len(word), word
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Algebra:
+    """A *-algebra given by letters 0, 1, ... and rules that rewrite a word into smaller ones.
+
+    The letters fall into `factors`, such as parties or spins. Letters of different factors commute
+    without a rule, and each rule stays inside one factor. A normal word lists its letters factor by
+    factor, and holds the left side of no rule.
+    """
+
+    names: tuple[str, ...]
+    adjoints: tuple[int, ...]
+    """The letter that is the adjoint of each letter."""
+    factors: tuple[int, ...]
+    """The factor of each letter, counted from 0."""
+    rules: Mapping[Word, Terms]
+    confluent: bool = True
+    """Whether equal polynomials are known to have the same normal form, at every degree."""
+    parties: tuple[str, ...] = ()
+    """Names of the factors, if levels such as 1+AB may refer to them."""
+    _normal_forms: dict[Word, Terms] = field(default_factory=dict, init=False)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Algebra)
+            and (self.names, self.adjoints, self.factors, self.rules)
+            == (other.names, other.adjoints, other.factors, other.rules)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Algebra of {len(self.names)} letters and {len(self.rules)} rules>"
+
+    @cached_property
+    def factor_letters(self) -> tuple[tuple[int, ...], ...]:
+        """The letters of each factor."""
+        letters: list[list[int]] = [[] for _ in range(max(self.factors, default=0) + 1)]
+        for letter, factor in enumerate(self.factors):
+            letters[factor].append(letter)
+        return tuple(map(tuple, letters))
+
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether conjugating every coefficient respects the rules."""
+        return all(is_real(c) for terms in self.rules.values() for c in terms.values())
+
+    @cached_property
+    def _rule_lengths(self) -> list[int]:
+        return sorted({len(left) for left in self.rules})
+
+    def normal_form(self, word: Word) -> Terms:
+        """The word as a combination of normal words. Callers must not change the result."""
+        terms = self._normal_forms.get(word)
+        if terms is None:
+            if len(self._normal_forms) > _REMEMBERED_WORDS:
+                self._normal_forms.clear()
+            ordered = tuple(sorted(word, key=self.factors.__getitem__))
+            terms = self._normal_forms[word] = self._rewrite(ordered)
+        return terms
+
+    def reduce(self, pairs: Iterable[tuple[Word, Number]]) -> Terms:
+        """The normal form of Σ coefficient · word."""
+        total: Terms = {}
+        for word, coefficient in pairs:
+            for normal, c in self.normal_form(word).items():
+                term = coefficient if c == 1 else coefficient * c
+                total[normal] = total[normal] + term if normal in total else term
+        return {word: c for word, c in total.items() if c}
+
+    def adjoint_word(self, word: Word) -> Word:
+        """The adjoint of a word, not yet in normal form."""
+        return tuple(self.adjoints[letter] for letter in reversed(word))
+
+    def extensions(self, words: Iterable[Word], letters: Sequence[int]) -> Iterable[Word]:
+        """The normal words made of one of `words` and one more letter, all in one factor."""
+        for word in words:
+            for letter in letters:
+                longer = (*word, letter)
+                if not any(longer[-length:] in self.rules for length in self._rule_lengths):
+                    yield longer
+
+    def _rewrite(self, word: Word) -> Terms:
+        done: Terms = {}
+        pending: Terms = {word: 1}
+        while pending:
+            word = max(pending, key=word_order) if len(pending) > 1 else next(iter(pending))
+            coefficient = pending.pop(word)
+            if not coefficient:
+                continue
+            span = self._first_match(word)
+            if span is None:
+                done[word] = coefficient
+                continue
+            start, end = span
+            for middle, c in self.rules[word[start:end]].items():
+                smaller = word[:start] + middle + word[end:]
+                pending[smaller] = pending.get(smaller, 0) + coefficient * c
+        return done
+
+    def _first_match(self, word: Word) -> tuple[int, int] | None:
+        for length in self._rule_lengths:
+            for start in range(len(word) - length + 1):
+                if word[start : start + length] in self.rules:
+                    return start, start + length
+        return None

@@ -1,0 +1,1 @@
+"""Bell inequalities: one client of the general core."""

@@ -1,0 +1,85 @@
+"""Bell inequalities as problems."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+from symnpa.algebra.numbers import Number, is_real
+from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.problem import Problem
+from symnpa.bell import notation
+from symnpa.bell.behaviour import behaviour_constraints
+from symnpa.bell.scenario import Scenario, scenario_of
+from symnpa.errors import InputError
+
+
+@dataclass(frozen=True)
+class Inequality(Problem):
+    """A problem whose operators are the projectors of a Bell scenario."""
+
+    claimed_bound: Number | None = None
+    """The local bound that the source states, in the direction of the problem."""
+    scenario_inferred: bool = False
+    """Whether the scenario is the smallest that holds the expression, rather than a given one."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.claimed_bound is not None:
+            object.__setattr__(self, "claimed_bound", exact(self.claimed_bound))
+            if not is_real(exact(self.claimed_bound)):
+                raise InputError(f"a bound must be real, not {self.claimed_bound}")
+        _ = self.scenario
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        scenario = scenario_of(self.algebra)
+        if scenario is None:
+            raise InputError("a Bell inequality is built from the operators of a Scenario")
+        return scenario
+
+    def text(self, polynomial: Polynomial) -> str:
+        return notation.shortest_text(polynomial, self.scenario)
+
+    def __str__(self) -> str:
+        bound = f" {'>=' if self.minimize else '<='} {self.claimed_bound}"
+        return self.text(self.objective) + ("" if self.claimed_bound is None else bound)
+
+    def minimized(self) -> Self:
+        return self if self.minimize else replace(self, minimize=True, claimed_bound=None)
+
+    def with_behaviour(self, behaviour: Any) -> Self:
+        """The problem in which P(a b…|x y…) equals `behaviour[a, b, …, x, y, …]` throughout.
+
+        Entries may be floats: they must then be normalised and no-signalling to within 1e-9.
+        """
+        return self.subject_to(*behaviour_constraints(self.scenario, behaviour))
+
+    def _sides(self, text: str) -> tuple[Polynomial, str | None, Polynomial | None]:
+        statement = notation.read(text)
+        left, right = notation.sides(statement, self.scenario)
+        return left, statement.comparison, right
+
+
+def parse_inequality(
+    text: str, scenario: Scenario | str | None = None, constraints: Sequence[str] = ()
+) -> Inequality:
+    """An expression, perhaps with a claimed bound, and constraints on expectation values."""
+    statement = notation.read(text)
+    inferred = scenario is None
+    if scenario is None:
+        scenario = notation.smallest_scenario([statement, *map(notation.read, constraints)])
+    left, right = notation.sides(statement, Scenario(scenario))
+    if statement.comparison == "=":
+        raise InputError("an inequality ends in <= or >=; give an equality with --subject-to")
+    minimize = statement.comparison == ">="
+    if right is not None and right.degree:
+        if left.degree:
+            left, right = left - right, right.coerce(0)
+        else:
+            left, right, minimize = right, left, not minimize
+    bound = None if right is None else right.constant
+    inequality = Inequality(left, minimize, claimed_bound=bound, scenario_inferred=inferred)
+    return inequality.subject_to(*constraints) if constraints else inequality

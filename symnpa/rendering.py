@@ -1,0 +1,27 @@
+"""How results show themselves in a terminal, a notebook or a paper."""
+
+from importlib import import_module
+
+
+class Renderable:
+    """A value that `symnpa.report` can lay out.
+
+    The report layer knows the values, and not the reverse: it is looked up by name, on first use.
+    """
+
+    def _render(self, style: str) -> str:
+        return str(import_module("symnpa.report").render(self, style))
+
+    def __str__(self) -> str:
+        return self._render("text")
+
+    def _repr_html_(self) -> str:
+        return self._render("html")
+
+    def to_latex(self) -> str:
+        """LaTeX source, for a document that loads amsmath."""
+        return self._render("latex")
+
+    def to_csv(self) -> str:
+        """Comma-separated values."""
+        return self._render("csv")
