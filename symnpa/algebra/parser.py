@@ -6,12 +6,13 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache, partial
 
 from symnpa.algebra import numbers
 from symnpa.algebra.numbers import IMAGINARY_UNIT, Algebraic, Number
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
-from symnpa.algebra.syntax import FUNCTIONS, Node, Statement, error_at, read_statement
+from symnpa.algebra.syntax import FUNCTIONS, Node, Statement, error_at, read_chain, read_statement
 from symnpa.errors import InputError
 
 _LONGEST_NUMBER = 4000
@@ -36,17 +37,30 @@ def evaluate(
     return left, evaluator.value(statement.right).polynomial if statement.right else None
 
 
+@lru_cache(maxsize=8)
+def _letter_pattern(names: tuple[str, ...]) -> str:
+    declared = sorted((name for name in names if name[-1] != "'"), key=len, reverse=True)
+    letters = "|".join(map(re.escape, declared))
+    # A letter may touch the next one, as in XY, but X12 is not X1 times 2.
+    return rf"(?!(?:{'|'.join(FUNCTIONS)})\(|pi\b)(?:{letters})(?!\d)" if names else "(?!)"
+
+
+def _letter(algebra: Algebra, name: str) -> Value:
+    return Value(Polynomial.word(algebra, algebra.names.index(name)))
+
+
 def parse_sides(text: str, algebra: Algebra) -> tuple[Polynomial, str | None, Polynomial | None]:
     """Left side, comparison and right side of a text in the algebra's own letters."""
-    names = sorted((name for name in algebra.names if name[-1] != "'"), key=len, reverse=True)
-    letters = "|".join(map(re.escape, names))
-    # A letter may touch the next one, as in XY, but X12 is not X1 times 2.
-    pattern = rf"(?!(?:{'|'.join(FUNCTIONS)})\(|pi\b)(?:{letters})(?!\d)"
-    statement = read_statement(text, pattern if names else "(?!)")
-    left, right = evaluate(
-        statement, algebra, lambda name: Value(Polynomial.word(algebra, algebra.names.index(name)))
-    )
+    statement = read_statement(text, _letter_pattern(algebra.names))
+    left, right = evaluate(statement, algebra, partial(_letter, algebra))
     return left, statement.comparison, right
+
+
+def parse_chain(text: str, algebra: Algebra) -> tuple[list[Value], list[str]]:
+    """The sides of a text such as X^2 = Y^2 = 1, and the comparisons between them."""
+    sides, comparisons = read_chain(text, _letter_pattern(algebra.names))
+    evaluator = _Evaluator(text, algebra, partial(_letter, algebra))
+    return [evaluator.value(side) for side in sides], comparisons
 
 
 def parse_polynomial(text: str, algebra: Algebra) -> Polynomial:

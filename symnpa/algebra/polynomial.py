@@ -182,6 +182,11 @@ class Polynomial:
         )
 
 
+def algebra_letters(algebra: Algebra) -> tuple[Polynomial, ...]:
+    """Each letter in normal form. A linear relation writes a letter in terms of earlier ones."""
+    return tuple(Polynomial.word(algebra, letter) for letter in range(len(algebra.names)))
+
+
 def sum_text(pairs: Iterable[tuple[str, Number]]) -> str:
     """Σ coefficient · monomial, in the notation that the parser reads."""
     parts = []

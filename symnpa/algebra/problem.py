@@ -62,11 +62,13 @@ class Problem:
     symmetries: tuple[Images, ...] = ()
     """Automorphisms that the user states, each as the images of all letters."""
     name: str = ""
+    ambient: tuple[Images, ...] = ()
+    """Generators of a larger group Ω, in which the problem's stabiliser is wanted."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.objective, Polynomial):
             raise InputError("the objective must be a polynomial in the problem's operators")
-        for name in ("constraints", "positives", "symmetries"):
+        for name in ("constraints", "positives", "symmetries", "ambient"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         require_self_adjoint(self.objective, "the expression")
         for constraint in self.constraints:

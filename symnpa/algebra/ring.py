@@ -19,6 +19,14 @@ def word_order(word: Word) -> tuple[int, Word]:
     return len(word), word
 
 
+@dataclass(frozen=True)
+class Relation:
+    """An operator identity, Σ coefficient · word = 0, and how it was stated."""
+
+    terms: Terms
+    text: str
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Algebra:
     """A *-algebra given by letters 0, 1, ... and rules that rewrite a word into smaller ones.
@@ -38,6 +46,8 @@ class Algebra:
     """Whether equal polynomials are known to have the same normal form, at every degree."""
     parties: tuple[str, ...] = ()
     """Names of the factors, if levels such as 1+AB may refer to them."""
+    relations: tuple[Relation, ...] = ()
+    """The relations from which the factors and rules were derived, if they were."""
     _normal_forms: dict[Word, Terms] = field(default_factory=dict, init=False)
 
     def __eq__(self, other: object) -> bool:

@@ -11,7 +11,8 @@ from symnpa.errors import InputError
 FUNCTIONS = ("sqrt", "cos", "sin", "tan", "exp")
 COMPARISONS = ("<=", ">=", "==", "=")
 _DEEPEST = 100
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+_EXPONENT = r"[eE][-+]?[0-9]+"
 
 
 @dataclass(frozen=True)
@@ -51,16 +52,14 @@ class Statement:
 def read_statement(text: str, operator_pattern: str) -> Statement:
     """Read `text`, in which the regular expression `operator_pattern` matches an operator."""
     reader = _Reader(text, operator_pattern)
-    left, comparison, right = reader.sum(), None, None
-    if reader.next.kind in ("<", ">"):
-        reader.fail("a strict inequality has no optimum: write <= or >=")
-    if reader.next.kind in COMPARISONS:
-        comparison, right = reader.take().kind.replace("==", "="), reader.sum()
-    if reader.next.kind in COMPARISONS:
-        reader.fail("only one comparison is allowed: give each side on its own")
-    if reader.next.kind != "end":
-        reader.fail(f"unexpected '{reader.next.text}'")
-    return Statement(text, left, comparison, right, tuple(reader.operators))
+    sides, comparisons = reader.chain(single=True)
+    comparison, right = (comparisons[0], sides[1]) if comparisons else (None, None)
+    return Statement(text, sides[0], comparison, right, tuple(reader.operators))
+
+
+def read_chain(text: str, operator_pattern: str) -> tuple[list[Node], list[str]]:
+    """The sides of a text such as 0 <= X <= 1, and the comparisons between them."""
+    return _Reader(text, operator_pattern).chain(single=False)
 
 
 class _Reader:
@@ -71,7 +70,9 @@ class _Reader:
         self.operators: list[Node] = []
         self.depth = self.open_angles = 0
         self.token = re.compile(
-            rf"\s*(?:(?P<operator>{operator_pattern})|(?P<number>{_NUMBER})|(?P<name>[^\W\d]\w*)"
+            rf"\s*(?:(?P<operator>{operator_pattern})"
+            rf"|(?P<number>{_DIGITS}(?:(?!{operator_pattern}){_EXPONENT})?)"
+            rf"|(?P<name>i(?={operator_pattern})|[^\W\d]\w*)"
             r"|(?P<symbol><=|>=|==|\*\*|\S)|(?P<end>\Z))"
         )
         self.next = self._token_at(0)
@@ -82,6 +83,8 @@ class _Reader:
         kind, text = match.lastgroup, match[match.lastgroup]
         if kind == "end":
             return Node(kind, len(self.text.rstrip()))
+        if text == "−":
+            text = "-"
         if text == ">=" and self.open_angles:
             text = ">"
         return Node(text if kind == "symbol" else kind, match.start(kind), text)
@@ -93,6 +96,20 @@ class _Reader:
 
     def fail(self, message: str) -> NoReturn:
         raise error_at(self.text, self.next.place, f"syntax error: {message}")
+
+    def chain(self, single: bool) -> tuple[list[Node], list[str]]:
+        sides = [self.sum()]
+        comparisons: list[str] = []
+        while self.next.kind in COMPARISONS:
+            if single and comparisons:
+                self.fail("only one comparison is allowed: give each side on its own")
+            comparisons.append(self.take().kind.replace("==", "="))
+            sides.append(self.sum())
+        if self.next.kind in ("<", ">"):
+            self.fail("a strict inequality has no optimum: write <= or >=")
+        if self.next.kind != "end":
+            self.fail(f"unexpected '{self.next.text}'")
+        return sides, comparisons
 
     def sum(self) -> Node:
         terms = [self.product()]

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from symnpa.algebra.numbers import to_sympy
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
@@ -39,7 +39,7 @@ class SymmetryGroup(Renderable):
 
     @classmethod
     def trivial(cls, algebra: Algebra) -> SymmetryGroup:
-        letters = tuple(Polynomial(algebra, {(k,): 1}) for k in range(len(algebra.names)))
+        letters = tuple(dict.fromkeys(algebra_letters(algebra)))
         return cls(algebra, letters, PermutationGroup(len(letters), ()))
 
     @property
@@ -71,7 +71,7 @@ class SymmetryGroup(Renderable):
     @cached_property
     def _letter_points(self) -> list[int]:
         place = {point: k for k, point in enumerate(self.points)}
-        return [place[Polynomial(self.algebra, {(k,): 1})] for k in range(len(self.algebra.names))]
+        return [place[letter] for letter in algebra_letters(self.algebra)]
 
     def images(self, g: Permutation) -> Images:
         """φ(X) for each letter X."""
@@ -99,7 +99,8 @@ class SymmetryGroup(Renderable):
             for letter, (name, image) in enumerate(
                 zip(self.algebra.names, self.images(g), strict=True)
             )
-            if image.terms != {(letter,): 1} and self.algebra.adjoints[letter] >= letter
+            if image != Polynomial.word(self.algebra, letter)
+            and self.algebra.adjoints[letter] >= letter
         ]
         return ", ".join(moves) or "identity"
 

@@ -1,0 +1,172 @@
+"""Affine maps of an algebra, given by the images of its letters."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from numbers import Complex, Rational
+from typing import Any
+
+from symnpa.algebra.completion import completed
+from symnpa.algebra.numbers import IMAGINARY_UNIT, Number, sqrt
+from symnpa.algebra.parser import parse_polynomial
+from symnpa.algebra.polynomial import Polynomial, algebra_letters, exact
+from symnpa.algebra.problem import Images
+from symnpa.algebra.relations import defining_relations, free_algebra, transported
+from symnpa.algebra.ring import Algebra, Relation, word_order
+from symnpa.algebra.spans import echelon_basis
+from symnpa.errors import InputError
+
+_ARROW = re.compile("(<->|↔|->|→|↦)")
+_ROUNDING = 1e-13
+
+
+def read_images(algebra: Algebra, source: Any) -> Images:
+    """φ(X) for each letter X, from a text, a mapping, all the images in order, or a matrix ω.
+
+    A text is like "X -> Y, Y -> -X" or "X <-> Y". A letter left out follows its adjoint, or the
+    letters of which it is a combination, or else is fixed. For a matrix, φ(X) = ω⁻¹X with
+    X = (1, X₁, …, X_N).
+    """
+    if isinstance(source, str):
+        return _from_pairs(algebra, _pairs(source))
+    if isinstance(source, Mapping):
+        return _from_pairs(algebra, list(source.items()))
+    rows = source.tolist() if hasattr(source, "tolist") else source
+    if not isinstance(rows, Sequence):
+        raise InputError(f"a symmetry is given by images or by a matrix, not by {source!r}")
+    if any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in rows):
+        return _from_matrix(algebra, rows)
+    if len(rows) != len(algebra.names):
+        raise InputError(f"expected one image for each of {', '.join(algebra.names)}")
+    return tuple(_polynomial(algebra, image) for image in rows)
+
+
+def images_text(algebra: Algebra, images: Images) -> str:
+    """The images of the letters that move, as `read_images` reads them."""
+    letters = algebra_letters(algebra)
+    moves = [
+        f"{name} -> {image}"
+        for k, (name, image) in enumerate(zip(algebra.names, images, strict=True))
+        if (k <= algebra.adjoints[k] and image != letters[k])
+        or (k > algebra.adjoints[k] and image != images[algebra.adjoints[k]].adjoint())
+    ]
+    return ", ".join(moves) or "identity"
+
+
+def require_automorphism(algebra: Algebra, images: Images) -> None:
+    """Refuse a map unless it is affine, invertible, and respects the adjoint and the relations."""
+    names = algebra.names
+    for name, image, adjoint in zip(names, images, algebra.adjoints, strict=True):
+        if image.degree > 1:
+            raise InputError(f"it is not affine: the image of {name} has degree {image.degree}")
+        if image.adjoint() != images[adjoint]:
+            raise InputError(
+                f"it does not respect the adjoint: the image of {name} has the adjoint "
+                f"{image.adjoint()}, but the adjoint of {name} goes to {images[adjoint]}"
+            )
+    if broken := broken_relation(algebra, images):
+        doubt = "" if algebra.confluent else ", as far as the relations were completed"
+        raise InputError(
+            f"it does not respect the relation {broken.text}: the two sides' images differ by "
+            f"{Polynomial(algebra, broken.terms).substitute(images)}{doubt}"
+        )
+    one = Polynomial.word(algebra)
+    if len(echelon_basis([one, *images])) < len(echelon_basis([one, *algebra_letters(algebra)])):
+        raise InputError("it is not invertible")
+
+
+def broken_relation(algebra: Algebra, images: Images) -> Relation | None:
+    """The first defining relation whose image is not found to hold, if there is one."""
+    moved = {k for k, letter in enumerate(algebra_letters(algebra)) if images[k] != letter}
+    for relation in defining_relations(algebra):
+        if all(moved.isdisjoint(word) for word in relation.terms):
+            continue
+        rest = Polynomial(algebra, relation.terms).substitute(images)
+        if rest and completed(algebra, rest.degree + 2).reduce(rest.terms.items()):
+            return relation
+    return None
+
+
+def _pairs(text: str) -> list[tuple[str, str]]:
+    pairs = []
+    for move in text.split(",") if text.strip() != "identity" else ():
+        parts = [part.strip() for part in _ARROW.split(move)]
+        if len(parts) != 3:
+            raise InputError(
+                f"expected images apart by commas, as in X -> Y, Y -> -X, not '{move.strip()}'"
+            )
+        pairs.append((parts[0], parts[2]))
+        if parts[1] in ("<->", "↔"):
+            pairs.append((parts[2], parts[0]))
+    return pairs
+
+
+def _polynomial(algebra: Algebra, source: Any) -> Polynomial:
+    if isinstance(source, str):
+        return parse_polynomial(source, algebra)
+    if isinstance(source, Polynomial):
+        return transported(source, algebra)
+    return Polynomial.word(algebra).coerce(source)
+
+
+def _from_pairs(algebra: Algebra, pairs: list[tuple[Any, Any]]) -> Images:
+    free = free_algebra(algebra.names, algebra.adjoints)
+    letters = algebra_letters(algebra)
+    given: dict[int, Polynomial] = {}
+    for source, target in pairs:
+        left = _polynomial(free if isinstance(source, str) else algebra, source)
+        if [len(word) for word in left.terms] == [1]:
+            [((letter,), c)] = left.terms.items()
+        elif left in letters:
+            letter, c = letters.index(left), 1
+        else:
+            raise InputError(f"only an operator can be given an image, and {source} is not one")
+        image = _polynomial(algebra, target) / c
+        if given.setdefault(letter, image) != image:
+            raise InputError(f"{algebra.names[letter]} is given two images")
+    images = list(letters)
+    for letter, adjoint in enumerate(algebra.adjoints):
+        if letter in given or adjoint in given:
+            images[letter] = given[letter] if letter in given else given[adjoint].adjoint()
+        elif (letter,) in algebra.rules:
+            images[letter] = letters[letter].substitute(images)
+    return tuple(images)
+
+
+def _from_matrix(algebra: Algebra, rows: Sequence[Any]) -> Images:
+    size = len(algebra.names) + 1
+    if len(rows) != size or any(not hasattr(r, "__len__") or len(r) != size for r in rows):
+        raise InputError(f"ω must be {size} by {size}, for (1, {', '.join(algebra.names)})")
+    omega = [[_entry(x) for x in row] for row in rows]
+    if omega[0] != [1] + [0] * (size - 1):
+        raise InputError("the first row of ω must be (1, 0, ..., 0), as the identity is fixed")
+    # Elimination turns [ω | 1] into [1 | ω⁻¹]. The words (k, k) and (k,) label the columns.
+    labels = free_algebra([str(k) for k in range(size)], range(size))
+    basis = echelon_basis(
+        Polynomial.of(labels, [((j,), 1), *(((k, k), c) for k, c in enumerate(row))])
+        for j, row in enumerate(omega)
+    )
+    if len(min(basis, key=word_order)) == 1:
+        raise InputError("ω is not invertible")
+    words = [(), *((letter,) for letter in range(size - 1))]
+    return tuple(
+        Polynomial.of(
+            algebra, ((words[w[0]], c) for w, c in basis[k, k].terms.items() if not w[1:])
+        )
+        for k in range(1, size)
+    )
+
+
+def _entry(x: Any) -> Number:
+    """A matrix entry as an exact number. A float may stand for a root such as √3/2."""
+    if isinstance(x, Rational) or not isinstance(x, Complex) or not abs(complex(x)) < 1e6:
+        return exact(x)
+    return _root(complex(x).real) + IMAGINARY_UNIT * _root(complex(x).imag)
+
+
+def _root(x: float) -> Number:
+    square = Fraction(x * x).limit_denominator(10_000)
+    if abs(math.sqrt(square) - abs(x)) > _ROUNDING:
+        return exact(x)
+    return sqrt(square) * (1 if x > 0 else -1)

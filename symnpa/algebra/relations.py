@@ -1,0 +1,87 @@
+"""Operator relations as they are stated, before any rewriting."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from symnpa.algebra.parser import parse_chain
+from symnpa.algebra.polynomial import Polynomial, sum_text
+from symnpa.algebra.ring import Algebra, Relation, Terms
+from symnpa.errors import InputError
+
+
+def free_algebra(names: Sequence[str], adjoints: Sequence[int]) -> Algebra:
+    """The *-algebra on these letters without any relation."""
+    letters = range(len(names))
+    if len(set(names)) < len(names) or not all(names):
+        raise InputError("each operator needs a name of its own")
+    if sorted(adjoints) != list(letters) or any(adjoints[adjoints[k]] != k for k in letters):
+        raise InputError("each operator must be the adjoint of its adjoint")
+    return Algebra(tuple(names), tuple(adjoints), (0,) * len(names), {})
+
+
+def as_relations(source: Relation | Terms | str, free: Algebra) -> list[Relation]:
+    """The relations of a text such as "X^2 = Y^2 = 1", or the one that makes some terms zero."""
+    if isinstance(source, Relation):
+        return [source]
+    if not isinstance(source, str):
+        return [relation(free.names, source)]
+    values, comparisons = parse_chain(source, free)
+    text = " ".join(source.split())
+    if any(value.is_expectation for value in values):
+        raise InputError(
+            f"a relation holds between operators, so it cannot hold <...>: {text}. "
+            "State a condition on expectation values as a constraint."
+        )
+    if set(comparisons) - {"="}:
+        raise InputError(
+            f"a relation is an equality: {text}. State an inequality between operators as a "
+            "positive operator, and one between expectation values as a constraint."
+        )
+    if not comparisons:
+        raise InputError(f"a relation needs =, as in X^2 = 1: {text}")
+    *sides, last = (value.polynomial for value in values)
+    if len(sides) == 1:
+        return [Relation((sides[0] - last).terms, text)]
+    return [relation(free.names, side.terms, last.terms) for side in sides]
+
+
+def relation(names: Sequence[str], left: Terms, right: Terms | None = None) -> Relation:
+    """The relation left = right, or left = 0."""
+    right = right or {}
+    terms = {word: c for word in {**left, **right} if (c := left.get(word, 0) - right.get(word, 0))}
+    texts = (
+        sum_text((" ".join(names[letter] for letter in word), c) for word, c in side.items())
+        for side in (left, right)
+    )
+    return Relation(terms, " = ".join(texts))
+
+
+def rule_terms(algebra: Algebra) -> list[Terms]:
+    """For each rule, the terms that it makes zero."""
+    return [{left: -1, **right} for left, right in algebra.rules.items()]
+
+
+def defining_relations(algebra: Algebra) -> tuple[Relation, ...]:
+    """Relations that define the algebra: those stated, or else its rules and what commutes."""
+    if algebra.relations:
+        return algebra.relations
+    sides = [({left: 1}, right) for left, right in algebra.rules.items()]
+    sides += [
+        ({(a, b): 1}, {(b, a): 1})
+        for a, b in combinations(range(len(algebra.names)), 2)
+        if algebra.factors[a] != algebra.factors[b]
+    ]
+    return tuple(relation(algebra.names, dict(left), right) for left, right in sides)
+
+
+def transported(polynomial: Polynomial, algebra: Algebra) -> Polynomial:
+    """The polynomial in an algebra that has the same letters and relations, and perhaps more."""
+    source = polynomial.algebra
+    if source == algebra:
+        return polynomial
+    size, stated = len(source.names), defining_relations(source)
+    if (source.names, source.adjoints) != (algebra.names[:size], algebra.adjoints[:size]) or (
+        stated != algebra.relations[: len(stated)]
+    ):
+        raise InputError(f"{polynomial} is written in the operators of another declaration")
+    return Polynomial.of(algebra, polynomial.terms.items())
