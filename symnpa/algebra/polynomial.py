@@ -107,7 +107,8 @@ class Polynomial:
     def substitute(self, images: Sequence[Polynomial]) -> Polynomial:
         """The polynomial with each letter replaced by its image, in the images' algebra."""
         target = images[0].algebra if images else self.algebra
-        return self.of(target, _horner(list(self.terms.items()), images, target).items())
+        terms = substituted(self.terms.items(), [image.terms for image in images], target)
+        return Polynomial(target, {word: simplest(c) for word, c in terms.items()})
 
     def coerce(self, other: Any) -> Polynomial:
         """A number or a polynomial as an element of this polynomial's algebra."""
@@ -200,10 +201,10 @@ def sum_text(pairs: Iterable[tuple[str, Number]]) -> str:
     return joined(parts)
 
 
-def _horner(
-    pairs: list[tuple[Word, Number]], images: Sequence[Polynomial], target: Algebra
+def substituted(
+    pairs: Iterable[tuple[Word, Number]], images: Sequence[Terms], target: Algebra
 ) -> Terms:
-    """Substitute from the right, so that words with a common start are expanded together."""
+    """Replace letters by images in `target`; words with a common start are expanded together."""
     tails: dict[int, list[tuple[Word, Number]]] = {}
     expanded = []
     for word, c in pairs:
@@ -212,7 +213,7 @@ def _horner(
         else:
             expanded.append((word, c))
     for letter, tail in tails.items():
-        rest = _horner(tail, images, target).items()
-        for u, a in images[letter].terms.items():
+        rest = substituted(tail, images, target).items()
+        for u, a in images[letter].items():
             expanded += [(u + v, b if a == 1 else a * b) for v, b in rest]
     return target.reduce(expanded)

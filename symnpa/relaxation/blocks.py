@@ -1,0 +1,64 @@
+"""The blocks Ã of a moment matrix or a localising matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.ring import Word
+from symnpa.errors import NoResultError
+from symnpa.relaxation.moments import Moments
+from symnpa.relaxation.words import WordList
+from symnpa.symmetry.decomposition import Component
+from symnpa.symmetry.frame import Floats
+from symnpa.symmetry.sparse import Sparse, largest, tidy
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The matrix y(B_j* p B_k) for one irrep, where column j of `basis` is the polynomial B_j."""
+
+    component: Component
+    sequence: WordList
+    weight: Polynomial | None = None
+    """The positive operator p of a localising matrix; None stands for 1."""
+
+    @property
+    def words(self) -> list[Word]:
+        return self.sequence.words
+
+    @property
+    def basis(self) -> Sparse:
+        return self.component.basis
+
+    @property
+    def size(self) -> int:
+        return self.component.multiplicity
+
+    @property
+    def dimension(self) -> int:
+        return self.component.dimension
+
+    @property
+    def type(self) -> str:
+        return self.component.type
+
+
+def block_coefficients(block: Block, weight: Floats, moments: Moments) -> Sparse:
+    """The block's entries, row by row, as a matrix that multiplies (1, variables)."""
+    reader, basis, size = block.component.reader, block.basis, block.size
+    left, right = np.unique(reader.indices), np.flatnonzero(np.diff(basis.indptr))
+    rows = block.sequence.rows
+    entries = sum(
+        c * (moments.words.products(rows[left], rows[right], word) @ moments.basis)
+        for word, c in weight.items()
+    )
+    entries = sp.kron(sp.eye_array(len(left)), basis[right].T, format="csr") @ entries
+    entries = sp.kron(reader[:, left], sp.eye_array(size), format="csr") @ entries
+    mirrored = entries[np.arange(size * size).reshape(size, size).T.ravel()].conj()
+    scale = max(map(abs, weight.values()))
+    # The two triangles come from different rows of Z, so this tests the whole reduction.
+    if largest(entries - mirrored) > 1e-8 * max(scale, largest(entries)):
+        raise NoResultError("a block is not Hermitian: the symmetry reduction failed its check")
+    return tidy((entries + mirrored) / 2, 1e-11 * scale)

@@ -1,0 +1,167 @@
+"""Levels of the hierarchy: which words are in a generating sequence, and how many."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from symnpa.algebra.polynomial import LARGEST_DEGREE
+from symnpa.algebra.ring import Algebra, Word
+from symnpa.errors import InputError, TooLargeError
+from symnpa.relaxation.words import Lexicon, WordList
+
+
+@dataclass(frozen=True, order=True)
+class Shape:
+    """The words with up to `pattern[f]` letters of each factor f, and `spare` more in all."""
+
+    pattern: tuple[int, ...]
+    spare: int
+
+    def __add__(self, other: Shape) -> Shape:
+        pattern = tuple(a + b for a, b in zip(self.pattern, other.pattern, strict=True))
+        return Shape(pattern, self.spare + other.spare)
+
+    def holds(self, lengths: Sequence[int], spare: int = 0) -> bool:
+        """Whether it has all words of these lengths by factor, with `spare` more letters."""
+        excess = sum(max(0, n - allowed) for n, allowed in zip(lengths, self.pattern, strict=True))
+        return excess + spare <= self.spare
+
+
+@dataclass(frozen=True)
+class Level:
+    """A union of shapes.
+
+    A pattern such as AAB includes its parts AA, AB, A and B: with the last outcomes' projectors
+    written out, its words span those anyway.
+    """
+
+    text: str
+    shapes: frozenset[Shape]
+
+    @classmethod
+    def read(cls, level: str | int, algebra: Algebra) -> Level:
+        text = re.sub(r"\s", "", str(level)).upper().replace("LOCAL", "local")
+        return cls(text, _maximal(_shape(part, algebra, level) for part in text.split("+")))
+
+    @property
+    def degree(self) -> int:
+        return max(sum(shape.pattern) + shape.spare for shape in self.shapes)
+
+    def doubled(self) -> Level:
+        """The level of the products u* v: the moments."""
+        pairs = itertools.combinations_with_replacement(self.shapes, 2)
+        return Level(self.text, _maximal(a + b for a, b in pairs))
+
+    def holds(self, word: Word, algebra: Algebra) -> bool:
+        counts = Counter(algebra.factors[letter] for letter in word)
+        lengths = [counts[factor] for factor in range(len(algebra.factor_letters))]
+        return any(shape.holds(lengths) for shape in self.shapes)
+
+    def permuted(self, factors: Sequence[int]) -> Level:
+        """The level after each factor f has moved to factors[f]."""
+        sources = np.argsort(factors)
+        shapes = (Shape(tuple(s.pattern[f] for f in sources), s.spare) for s in self.shapes)
+        return Level(self.text, frozenset(shapes))
+
+    def size(self, algebra: Algebra) -> int:
+        """The number of words, without listing them; shapes that overlap count twice."""
+        counts = [_counts(algebra, letters, self.degree) for letters in algebra.factor_letters]
+        total = 0
+        for shape in self.shapes:
+            by_spare = Counter({0: 1})
+            for local, allowed in zip(counts, shape.pattern, strict=True):
+                grown: Counter[int] = Counter()
+                for spent, count in by_spare.items():
+                    for length in range(allowed + shape.spare - spent + 1):
+                        grown[spent + max(0, length - allowed)] += count * local[length]
+                by_spare = grown
+            total += by_spare.total()
+        return total
+
+    def words(self, lexicon: Lexicon) -> WordList:
+        shapes = sorted(self.shapes)
+        return WordList(lexicon, np.concatenate([_rows(shape, lexicon) for shape in shapes]))
+
+
+def smallest_level(algebra: Algebra, words: Iterable[Word], is_local: bool) -> Level:
+    """The first level whose moments hold these words; with `is_local`, one that includes local."""
+    longest = {tuple(sorted(algebra.factors[k] for k in word)): word for word in words}.values()
+    for degree in itertools.count(1):
+        text = str(degree)
+        if is_local and degree < len(algebra.parties):
+            text = "local" if degree == 1 else f"{degree}+{''.join(algebra.parties)}"
+        level = Level.read(text, algebra)
+        moments = level.doubled()
+        if all(moments.holds(word, algebra) for word in longest):
+            break
+    return level
+
+
+def _shape(part: str, algebra: Algebra, level: str | int) -> Shape:
+    factors = len(algebra.factor_letters)
+    if part == "local":
+        return Shape((1,) * factors, 0)
+    if re.fullmatch("[0-9]+", part):
+        if len(part) > 9 or 2 * int(part) > LARGEST_DEGREE:
+            raise TooLargeError(f"the highest level is {LARGEST_DEGREE // 2}")
+        return Shape((0,) * factors, int(part))
+    if part and set(part) <= set(algebra.parties):
+        return Shape(tuple(map(part.count, algebra.parties)), 0)
+    choices = "1, 2, ... or local"
+    if algebra.parties:
+        choices = f"1, 2, ..., local, or a sum like 1+AB in the parties {' '.join(algebra.parties)}"
+    raise InputError(f"cannot read the level '{level}': write {choices}")
+
+
+def _maximal(shapes: Iterable[Shape]) -> frozenset[Shape]:
+    kept: list[Shape] = []
+    for shape in sorted(
+        set(shapes), key=lambda s: (sum(s.pattern) + s.spare, s.spare), reverse=True
+    ):
+        if not any(other.holds(shape.pattern, shape.spare) for other in kept):
+            kept.append(shape)
+    return frozenset(kept)
+
+
+def _counts(algebra: Algebra, letters: Sequence[int], longest: int) -> list[int]:
+    """The number of normal words of each length, by following only the ends that matter."""
+    starts = {left[:k] for left in algebra.rules for k in range(len(left))} | {()}
+    steps: dict[Word, list[Word]] = {}
+    ends, counts = Counter({(): 1}), [1]
+    for _ in range(longest):
+        grown: Counter = Counter()
+        for end, count in ends.items():
+            if end not in steps:
+                steps[end] = [
+                    next(word[k:] for k in range(len(word) + 1) if word[k:] in starts)
+                    for word in algebra.extensions([end], letters)
+                ]
+            for following in steps[end]:
+                grown[following] += count
+        ends = grown
+        counts.append(ends.total())
+    return counts
+
+
+def _rows(shape: Shape, lexicon: Lexicon) -> np.ndarray:
+    ring = lexicon.ring
+    rows, spent = np.zeros((1, 0), dtype=np.int32), np.zeros(1, dtype=int)
+    for letters, allowed in zip(ring.factor_letters, shape.pattern, strict=True):
+        local: list[Word] = [()]
+        grown_rows, grown_spent = [], []
+        for length in range(allowed + shape.spare + 1):
+            local = list(ring.extensions(local, letters)) if length else local
+            numbers = np.array([lexicon.number(word) for word in local], dtype=np.int32)
+            cost = spent + max(0, length - allowed)
+            fits = cost <= shape.spare
+            before = np.repeat(rows[fits], len(numbers), axis=0)
+            grown_rows.append(np.column_stack([before, np.tile(numbers, fits.sum())]))
+            grown_spent.append(np.repeat(cost[fits], len(numbers)))
+        rows, spent = np.concatenate(grown_rows), np.concatenate(grown_spent)
+    return rows[np.lexsort((*rows.T[::-1], *(rows.T[::-1] == 0)))]

@@ -1,0 +1,43 @@
+"""The invariant moments: all linear functionals y on the words that the symmetries fix."""
+
+from dataclasses import dataclass
+
+import scipy.sparse as sp
+
+from symnpa.relaxation.action import Action
+from symnpa.relaxation.words import WordList
+from symnpa.symmetry.invariants import fixed_space
+from symnpa.symmetry.permutations import random_elements
+from symnpa.symmetry.sparse import Sparse, tidy
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    words: WordList
+    """The paper's M."""
+    invariant_count: int
+    """The paper's |M̃|."""
+    basis: Sparse
+    """y = basis · (1, variables), for real variables."""
+
+
+def invariant_moments(words: WordList, action: Action, is_real: bool) -> Moments:
+    """Impose y(g w) = y(w), y(w*) = conj y(w) and, for a real problem, y(conj w) = conj y(w)."""
+    generators = action.group.generators
+    basis, pivots = fixed_space(
+        [action.element(g, words) for g in generators],
+        len(words),
+        lambda: [action.element(g, words) for g in random_elements(generators, 4, seed=0)],
+    )
+    invariant_count = len(pivots)
+    # From here on y = basis · z, and z is y at the pivots. The conditions read conj z = adjoint · z.
+    adjoint = tidy(action.adjoint(words, pivots) @ basis)
+    if is_real:
+        transposition = tidy(adjoint.conj() @ action.conjugation(words, pivots) @ basis)
+        symmetric, kept = fixed_space([transposition], len(pivots))
+        basis, adjoint = basis @ symmetric, tidy(adjoint[kept] @ symmetric)
+    real, imaginary, count = adjoint.real, adjoint.imag, adjoint.shape[0]
+    reflection = tidy(sp.block_array([[real, -imaginary], [-imaginary, -real]]))
+    hermitian, _ = fixed_space([reflection], 2 * count)
+    basis = tidy(basis @ (hermitian[:count] + 1j * hermitian[count:]))
+    return Moments(words, invariant_count, basis)

@@ -1,0 +1,222 @@
+"""A representation ρ split into irreps, from a few group elements and no character table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from symnpa.errors import NoResultError
+from symnpa.limits import require_memory
+from symnpa.progress import detail
+from symnpa.symmetry.eigenspaces import SAME_EIGENVALUE, Piece, UnluckyDraw, split, split_further
+from symnpa.symmetry.permutation_group import PermutationGroup
+from symnpa.symmetry.permutations import Permutation, element_order, identity, random_elements
+from symnpa.symmetry.sparse import Sparse, component_labels, largest, runs, tidy
+
+Representation = Callable[[Permutation], Sparse]
+
+_DRAWS = 5
+_RANDOM_ELEMENTS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """One irrep of ρ. An invariant form Z has the m × m block basis† Z basis on it."""
+
+    dimension: int
+    type: str
+    basis: Sparse
+    """Columns that span ℂ^m ⊗ v, for one vector v of the irrep."""
+    reader: Sparse
+    """The block also equals reader · Z · basis, which takes only a few rows of Z."""
+    is_redundant: bool
+    """Whether this is the second of two conjugate irreps, in a real problem."""
+    _sample: Piece
+
+    @property
+    def multiplicity(self) -> int:
+        return self.basis.shape[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    components: tuple[Component, ...]
+    _unitary: Representation
+
+    def characters(self, g: Permutation) -> list[complex]:
+        """The trace of g in each component's irrep."""
+        matrix = self._unitary(g)
+        pieces = [component._sample for component in self.components]
+        return [
+            np.vdot(p.vectors[:, :, 0], matrix[p.rows, p.rows] @ p.vectors[:, :, 0]) for p in pieces
+        ]
+
+
+def decompose(
+    group: PermutationGroup, rho: Representation, space: Sparse, is_real: bool
+) -> Decomposition:
+    """Decompose ρ on the invariant subspace spanned by the orthonormal columns of `space`.
+
+    `is_real` says that ρ, and the forms to be block-diagonalised, are real in these columns.
+    """
+    generators = group.generators or (identity(group.degree),)
+    rho = cache(rho)
+    restricted = [tidy(space.conj().T @ rho(g) @ space) for g in generators]
+    order, orbits = runs(component_labels(restricted, space.shape[1]))
+    sizes = [orbit.stop - orbit.start for orbit in orbits]
+    require_memory(8 * sum(s * s for s in sizes) + 48 * max(sizes) ** 2, "splitting this sequence")
+    into = sp.csr_array(space)[:, order]
+    back = sp.csr_array(into.conj().T)
+
+    def unitary(g: Permutation) -> Sparse:
+        return tidy(back @ rho(g) @ into)
+
+    if any(largest(m.conj().T @ m - sp.eye_array(len(order))) > 1e-12 for m in restricted):
+        elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS, 0)]
+        roots = _form_roots(list(map(unitary, elements)), orbits)
+        into = into @ sp.block_diag(list(map(np.linalg.inv, roots)), format="csr")
+        back = sp.block_diag(roots, format="csr") @ back
+    involutions = [unitary(g) for g in generators if element_order(g) == 2]
+    for draw in range(_DRAWS):
+        elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS * (draw + 1), draw)]
+        try:
+            splitter = _Splitter(list(map(unitary, dict.fromkeys(elements))), draw, is_real)
+            components = splitter.components(orbits, involutions, into)
+        except UnluckyDraw:
+            continue
+        return Decomposition(tuple(components), unitary)
+    raise NoResultError("the block-diagonalisation failed its checks; try --no-symmetry")
+
+
+def _form_roots(matrices: Sequence[Sparse], orbits: list[slice]) -> list[np.ndarray]:
+    """For each orbit a matrix S such that S ρ S⁻¹ is unitary: S†S is an invariant form."""
+    roots = []
+    for orbit in orbits:
+        blocks = [matrix[orbit, orbit].conj().T.tocsr() for matrix in matrices]
+        form = np.eye(orbit.stop - orbit.start)
+        for _ in range(10_000):
+            before = form
+            for block in blocks:
+                form = (form + block @ (block @ form).conj().T) / 2
+            if abs(form - before).max() < 1e-14 * abs(form).max():
+                break
+        roots.append(scipy.linalg.cholesky(form))
+    return roots
+
+
+class _Splitter:
+    """One draw of random elements of the group algebra."""
+
+    def __init__(self, matrices: list[Sparse], seed: int, is_real: bool) -> None:
+        random = np.random.default_rng(seed)
+
+        def combination() -> Sparse:
+            weights = random.normal(size=len(matrices)) / len(matrices)
+            return sum(weight * matrix for weight, matrix in zip(weights, matrices, strict=True))
+
+        first, second, self.link = combination(), combination(), combination()
+        self.real_h = first + first.conj().T
+        self.complex_h = self.real_h + 1j * (second - second.conj().T)
+        self.is_real = is_real
+
+    def components(
+        self, orbits: list[slice], involutions: list[Sparse], into: Sparse
+    ) -> list[Component]:
+        pieces = []
+        for number, rows in enumerate(orbits, 1):
+            detail(f"orbit {number} of {len(orbits)}")
+            pieces += self._pieces(rows)
+        components = []
+        real_eigenvalues: list[float] = []
+        for same in _same_irreps(pieces):
+            basis, reader = self._multiplicity_space(same, involutions)
+            sample = min(same, key=lambda piece: piece.vectors.size)
+            shared = sample.real_eigenvalue
+            is_redundant = shared is not None and any(
+                abs(shared - other) < SAME_EIGENVALUE for other in real_eigenvalues
+            )
+            if shared is not None:
+                real_eigenvalues.append(shared)
+            kind = self._type(sample)
+            if is_redundant and kind != "complex":
+                raise UnluckyDraw
+            basis, reader = tidy(into @ basis), tidy(reader @ into.conj().T)
+            components.append(
+                Component(len(sample.spectrum), kind, basis, reader, is_redundant, sample)
+            )
+        return components
+
+    def _pieces(self, rows: slice) -> list[Piece]:
+        h = self.real_h if self.is_real else self.complex_h
+        link = self.link[rows, rows]
+        pieces = []
+        for piece in split(rows, h[rows, rows].toarray(), link):
+            if piece.is_isotypic or not self.is_real:
+                pieces.append(piece)
+            else:
+                pieces += split_further(piece, self.complex_h[rows, rows], link)
+        if not all(piece.is_isotypic for piece in pieces):
+            raise UnluckyDraw
+        return pieces
+
+    def _type(self, piece: Piece) -> str:
+        """The Frobenius-Schur type, from how the real group algebra acts."""
+        if np.isrealobj(piece.vectors):
+            return "real"
+        space, rows = piece.space, piece.rows
+        values = np.linalg.eigvals(space.conj().T @ (self.link[rows, rows] @ space))
+        if abs(values[:, None] - values.conj()).min(axis=1).max() > 1e-7:
+            return "complex"
+        values = np.linalg.eigvalsh(space.conj().T @ (self.real_h[rows, rows] @ space))
+        distinct = 1 + (np.diff(values) > SAME_EIGENVALUE).sum()
+        return "real" if distinct == len(piece.spectrum) else "quaternionic"
+
+    def _multiplicity_space(
+        self, pieces: list[Piece], involutions: list[Sparse]
+    ) -> tuple[Sparse, Sparse]:
+        """The best separated eigenspace, in a sparse basis, with a sparse left inverse."""
+        best = np.min([piece.gaps for piece in pieces], axis=0).argmax()
+        ends = np.cumsum([piece.vectors.shape[2] for piece in pieces]).tolist()
+        columns = list(map(slice, [0, *ends], ends))
+        space = np.zeros((self.link.shape[0], ends[-1]), dtype=pieces[0].vectors.dtype)
+        for piece, own in zip(pieces, columns, strict=True):
+            space[piece.rows, own] = piece.vectors[:, best]
+        linked = np.einsum("ij,ij->j", space.conj(), self.link @ space)
+        if abs(linked - linked[0]).max() > 1e-8:
+            raise UnluckyDraw
+        for involution in involutions:
+            # Turning v into an eigenvector of a reflection makes many entries of the block vanish.
+            reflected = involution @ space
+            overlap = np.vdot(space[:, 0], reflected[:, 0]).real
+            sign = 1 if overlap > -0.9 else -1
+            space = (space + sign * reflected) / np.sqrt(2 + 2 * sign * overlap)
+        reader = np.zeros_like(space.T)
+        for piece, own in zip(pieces, columns, strict=True):
+            triangle, pivots = scipy.linalg.qr(
+                space[piece.rows, own].conj().T, mode="r", pivoting=True
+            )
+            space[piece.rows.start + pivots, own] = triangle.conj().T
+            rows = piece.rows.start + pivots[: len(triangle)]
+            reader[own, rows] = np.linalg.inv(space[rows, own])
+        return tidy(space), tidy(reader)
+
+
+def _same_irreps(pieces: list[Piece]) -> list[list[Piece]]:
+    """The pieces of each irrep: those on which h has the same spectrum."""
+
+    def kind(piece: Piece) -> tuple[int, bool]:
+        return len(piece.spectrum), piece.real_eigenvalue is None
+
+    groups: list[list[Piece]] = []
+    for piece in sorted(pieces, key=lambda piece: (kind(piece), piece.spectrum[0])):
+        last = groups[-1][0] if groups else None
+        if last and kind(last) == kind(piece) and abs(last.spectrum - piece.spectrum).max() < 1e-10:
+            groups[-1].append(piece)
+        else:
+            groups.append([piece])
+    return [sorted(group, key=lambda piece: piece.rows.start) for group in groups]

@@ -1,0 +1,90 @@
+"""Splitting one orbit's representation by the eigenspaces of a random group-algebra element.
+
+On the isotypic part ℂ^m ⊗ ℂ^d of an irrep σ, an element h acts as 1 ⊗ σ(h). If h is generic,
+each of its eigenspaces is ℂ^m ⊗ v, and a second element joins those of one irrep.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+SAME_EIGENVALUE = 1e-11
+_SCALAR = 1e-8
+
+
+class UnluckyDraw(Exception):
+    """The random elements were not generic enough."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The isotypic part of one irrep within one orbit."""
+
+    rows: slice
+    spectrum: np.ndarray
+    """The d eigenvalues of σ(h)."""
+    gaps: np.ndarray
+    """The distance from each of them to the orbit's nearest other eigenvalue."""
+    vectors: np.ndarray
+    """Orthonormal eigenvectors, of shape (rows, d, m)."""
+    is_isotypic: bool
+    """False if h left irreps unresolved, as a real h does for complex and quaternionic ones."""
+    real_eigenvalue: float | None = None
+    """After a real piece was split: its least eigenvalue, which conjugate irreps share."""
+
+    @property
+    def space(self) -> np.ndarray:
+        return self.vectors.reshape(len(self.vectors), -1)
+
+
+def split(rows: slice, h: np.ndarray, link: Any) -> list[Piece]:
+    """The pieces of an orbit, from a Hermitian element `h` and another element `link`."""
+    values, vectors = np.linalg.eigh(h)
+    starts = np.flatnonzero(np.diff(values, prepend=-np.inf) > SAME_EIGENVALUE)
+    sizes = np.diff(starts, append=len(values))
+    distances = np.diff(values[starts], prepend=-np.inf, append=np.inf)
+    gaps = np.minimum(distances[:-1], distances[1:])
+    linked = vectors.conj().T @ (link @ vectors)
+    strength = np.maximum.reduceat(np.maximum.reduceat(abs(linked), starts, 0), starts, 1)
+    # An eigenvector is only as accurate as its gap allows; a link must stand clear of that.
+    noise = _SCALAR + 1e-13 / gaps
+    joined = np.maximum(strength, strength.T) > noise[:, None] + noise
+    pieces = []
+    for members in _connected(joined):
+        size = sizes[members[0]]
+        if (sizes[members] != size).any():
+            raise UnluckyDraw
+        columns = starts[members, None] + np.arange(size)
+        best = columns[gaps[members].argmax()]
+        inner = linked[np.ix_(best, best)]
+        is_scalar = abs(inner - inner[0, 0] * np.eye(size)).max() < _SCALAR
+        spectrum = values[starts[members]]
+        pieces.append(Piece(rows, spectrum, gaps[members], vectors[:, columns], is_scalar))
+    return pieces
+
+
+def split_further(piece: Piece, h: Any, link: Any) -> list[Piece]:
+    """The pieces inside a real piece, from complex elements."""
+    space = piece.space
+    return [
+        replace(
+            inner,
+            vectors=np.tensordot(space, inner.vectors, 1),
+            real_eigenvalue=piece.spectrum[0],
+        )
+        for inner in split(piece.rows, space.T @ (h @ space), space.T @ (link @ space))
+    ]
+
+
+def _connected(joined: np.ndarray) -> list[np.ndarray]:
+    left = np.ones(len(joined), dtype=bool)
+    components = []
+    while left.any():
+        members = frontier = np.arange(len(left)) == left.argmax()
+        while frontier.any():
+            frontier = joined[frontier].any(axis=0) & ~members
+            members = members | frontier
+        components.append(np.flatnonzero(members))
+        left &= ~members
+    return components
