@@ -60,7 +60,7 @@ _ENTRIES = (
     Entry(
         "tilted-chsh:ALPHA",
         "CHSH plus ALPHA A0",
-        "Acín, Massar and Pironio, arXiv:1107.2754",
+        "Acín, Massar and Pironio, Phys. Rev. Lett. 108, 100402 (2012)",
         families.tilted_chsh,
         least=None,
     ),
@@ -100,7 +100,7 @@ _ENTRIES = (
     Entry(
         "satwap:D[,M]",
         "D outcomes, M settings (2 by default); suits maximally entangled states",
-        "Salavrakos, Augusiak, Tura, Wittek, Acín and Pironio, arXiv:1607.04578",
+        "Salavrakos et al., arXiv:1607.04578",
         families.satwap,
         # Each of the 2md² coefficients is a sum of about md roots of unity.
         terms=lambda d, m=2: 2 * m * (d * d + 20) * m * d,
@@ -115,7 +115,7 @@ _ENTRIES = (
     Entry(
         "magic-square",
         "the probability of winning the magic square game",
-        "Aravind, quant-ph/0206070, after Mermin and Peres",
+        "Aravind, quant-ph/0206070",
         families.magic_square,
     ),
     Entry(
@@ -143,14 +143,14 @@ _ENTRIES = (
     Entry(
         "svetlichny[:N]",
         "a witness of genuine nonlocality of N parties (3 by default)",
-        "Svetlichny, Phys. Rev. D 35, 3066 (1987); Seevinck and Svetlichny, quant-ph/0201046",
+        "Svetlichny, Phys. Rev. D 35, 3066 (1987), for three parties",
         families.svetlichny,
         terms=_parties,
     ),
     Entry(
         "gyni[:N]",
         "guess your neighbour's input, for N parties (3 by default)",
-        "Almeida, Bancal, Brunner, Acín, Gisin and Pironio, arXiv:1003.3844",
+        "Almeida et al., arXiv:1003.3844",
         families.gyni,
         least=3,
         terms=_parties,

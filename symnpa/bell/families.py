@@ -30,10 +30,8 @@ def chsh() -> Formula:
 
 
 def tilted_chsh(alpha: Number) -> Formula:
-    objective = parse_inequality(_CHSH).objective
-    return objective + parse_inequality("A0", "[2 2] [2 2]").objective * alpha, (
-        2 + sign(alpha) * alpha
-    )
+    plain = parse_inequality(_CHSH)
+    return plain.objective + plain.scenario.observable(0, 0) * alpha, 2 + sign(alpha) * alpha
 
 
 def elegant() -> Formula:
@@ -104,7 +102,7 @@ def svetlichny(n: int = 3) -> Formula:
 
 
 def gyni(n: int = 3) -> Formula:
-    """Σ P(x1 x2 … x0|x0 x1 …), over the x whose first n bits, or n − 1 if n is even, have even sum."""
+    """Σ P(x1 x2 … x0|x0 x1 …) over the x of even sum; if n is even, its last bit is free."""
     scenario = Scenario([[2, 2]] * n)
     promised = (x for x in itertools.product((0, 1), repeat=n) if sum(x[: n - 1 + n % 2]) % 2 == 0)
     wins = (scenario.probability((*x[1:], x[0]), x) for x in promised)
