@@ -19,3 +19,7 @@ class NoResultError(SymnpaError):
 
 class GapError(NoResultError):
     """GAP failed, died or was interrupted."""
+
+
+class SymnpaWarning(UserWarning):
+    """The work goes on, but something about the input or the output deserves a look."""

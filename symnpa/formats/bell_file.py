@@ -1,33 +1,80 @@
-"""Our own format, .bell: an expression, with its scenario and constraints."""
+"""Expressions, and our own format for them, .bell."""
 
 import re
+import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
+from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality, parse_inequality
-from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
+from symnpa.formats.entry import located
+from symnpa.formats.options import VERSION, Options
+from symnpa.formats.pasted import plain_expression, without_definition
 
-VERSION = 1
+_KEYS = ("version", "name", "scenario", "direction", "constraint")
+_WIDTH = 100
 
 
-def read_bell(
-    text: str, scenario: Scenario | str | None = None, constraints: Sequence[str] = ()
-) -> Inequality:
-    """The inequality of a .bell file. Each part keeps its line and column, for error messages."""
-    expression, stated = [], []
+def read_expression(text: str, options: Options, constraints: Sequence[str] = ()) -> Inequality:
+    """An expression, however pasted, and constraints of its own.
+
+    Those in `options` are left to the caller, but they too count towards the smallest scenario.
+    """
+    text, *own = (plain_expression(part, options.one_based) for part in (text, *constraints))
+    text = without_definition(text)
+    if options.scenario is not None or not options.constraints:
+        return parse_inequality(text, options.scenario, own)
+    others = [plain_expression(part, options.one_based) for part in options.constraints]
+    scenario = notation.smallest_scenario(map(notation.read, [text, *own, *others]))
+    return replace(parse_inequality(text, scenario, own), scenario_inferred=True)
+
+
+def read_bell(text: str, options: Options) -> Inequality:
+    """The inequality of a .bell file. Each part keeps its line, for the messages of errors."""
+    lines, constraints = [], []
+    stated: dict[str, str] = {}
     for number, line in enumerate(text.split("\n")):
-        line = line.partition("#")[0]
-        key = re.match(r"\s*(\w+)\s*:", line)
-        expression.append("" if key else line)
-        if not key:
+        match = re.match(r"\s*(\w+)\s*:(?!=)", line)
+        lines.append("" if match else line.partition("#")[0])
+        if not match:
             continue
-        name, value = key[1].lower(), line[key.end() :]
-        if name == "constraint":
-            stated.append("\n" * number + " " * key.end() + value)
-        elif name == "scenario":
-            scenario = scenario or value.strip()
-        elif name != "version":
-            raise InputError(f"line {number + 1}: unknown key '{key[1]}'")
-        elif value.strip() != str(VERSION):
-            raise InputError(f"version {value.strip()} of the format needs a newer symnpa")
-    return parse_inequality("\n".join(expression), scenario, [*stated, *constraints])
+        key, value = match[1].lower(), line[match.end() :].partition("#")[0]
+        with located(f"line {number + 1}"):
+            if key not in _KEYS:
+                raise InputError(f"unknown key '{match[1]}': the keys are {', '.join(_KEYS)}")
+            if key == "constraint":
+                constraints.append("\n" * number + " " * match.end() + value + "\n")
+            elif stated.setdefault(key, value.strip()) != value.strip():
+                raise InputError(f"the {key} is stated twice")
+            elif key != "name":
+                Options().stating({key: value})
+    name, expression = stated.pop("name", ""), "\n".join(lines) + "\n"
+    if not expression.strip():
+        raise InputError("the file holds no expression")
+    own = Options().stating(stated)
+    options = replace(options, scenario=options.scenario or own.scenario)
+    inequality = read_expression(expression, options, constraints)
+    if own.direction is None:
+        return replace(inequality, name=name)
+    if inequality.claimed_bound is not None and inequality.minimize != own.minimize:
+        raise InputError(f"the direction is {own.direction}, but the comparison says otherwise")
+    return replace(inequality, name=name, minimize=own.minimize)
+
+
+def write_bell(inequality: Inequality) -> str:
+    """The text of a .bell file."""
+    lines = [f"version: {VERSION}"]
+    if name := " ".join(inequality.name.replace("#", " ").split()):
+        lines.append(f"name: {name}")
+    lines.append(f"scenario: {inequality.scenario}")
+    if inequality.minimize and inequality.claimed_bound is None:
+        lines.append("direction: minimize")
+    lines += [
+        f"constraint: {inequality.text(c.expression)} {c.comparison} {c.value}"
+        for c in inequality.constraints
+    ]
+    # Lines break before a sign only: other spaces are hidden from textwrap.
+    terms = re.sub(r" (?![-+] )", "\0", str(inequality))
+    wrapped = textwrap.wrap(terms, _WIDTH, break_long_words=False, break_on_hyphens=False)
+    return "\n".join([*lines, *wrapped, ""]).replace("\0", " ")

@@ -2,53 +2,137 @@
 
 import os
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from symnpa.algebra.problem import Problem
-from symnpa.bell.inequality import Inequality, parse_inequality
+from symnpa.bell import catalogue
+from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
-from symnpa.errors import InputError
-from symnpa.formats.bell_file import read_bell
+from symnpa.errors import InputError, SymnpaWarning
+from symnpa.formats.entry import Entry, located
+from symnpa.formats.listings import read_named
+from symnpa.formats.options import Options
+
+# A stated bound is compared with ours if that takes a fraction of a second.
+_CHEAP_SEARCH = 10**7
+_TOLERANCE = 1e-9
+_PATH = re.compile(r".*\.[A-Za-z]{2}[A-Za-z0-9]{0,6}|(?:[.~]*|[a-z][\w.-]+)(?:/[\w.-]+)+/?")
 
 
 def read_problem(
-    source: str | Path,
+    source: str | os.PathLike[str],
     *,
     scenario: Scenario | str | None = None,
     constraints: Sequence[str] = (),
     minimize: bool = False,
     maximize: bool = False,
     index: int | None = None,
+    layout: str | None = None,
+    order: str | None = None,
+    bound: Any = None,
+    one_based: bool | str = False,
+    variable: str | None = None,
 ) -> Problem:
-    """The problem that a catalogue name, an expression or a file stands for."""
-    from symnpa.bell import catalogue
+    """The problem that a catalogue name, an expression or a file stands for.
 
-    problem: Problem
-    if index:
-        raise InputError(f"--index {index} is out of range: {source} holds one inequality")
-    if isinstance(source, Path) or os.path.isfile(source) or re.search(r"\.[A-Za-z]+$", source):
-        path = Path(source)
-        try:
-            text = path.read_text("utf-8-sig")
-        except (OSError, UnicodeError) as error:
-            raise InputError(f"cannot read the file {path}: {error}") from None
-        if path.suffix.lower() == ".ncp":
-            from symnpa.formats.ncp import read_ncp
+    The options are the flags of the same names; docs/formats.md says which files need which.
+    A `SymnpaWarning` tells when a file's local bound is not the one that we find.
+    """
+    options = Options.of(
+        scenario=scenario,
+        constraints=constraints,
+        minimize=minimize,
+        maximize=maximize,
+        layout=layout,
+        order=order,
+        bound=bound,
+        one_based=one_based,
+        variable=variable,
+    )
+    entry = select(source_entries(source, options), index)
+    problem = entry.load()
+    if entry.file and (mismatch := bound_mismatch(problem)):
+        warnings.warn(f"{entry.where}: {mismatch}", SymnpaWarning, stacklevel=2)
+    return problem
 
-            problem = read_ncp(text, path.stem).subject_to(*constraints)
-        else:
-            problem = replace(read_bell(text, scenario, constraints), name=path.stem)
-    elif catalogue.looks_like_name(source):
-        problem = catalogue.lookup(source)
-        if scenario is not None:
-            problem = replace(parse_inequality(str(problem), scenario), name=problem.name)
-        problem = problem.subject_to(*constraints)
-    else:
-        problem = parse_inequality(source, scenario, constraints)
-    if maximize and problem.minimize:
-        problem = replace(problem, minimize=False)
-        if isinstance(problem, Inequality):
-            problem = replace(problem, claimed_bound=None)
-    return problem.minimized() if minimize else problem
+
+def read_problems(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
+    """Every problem of a file, with the options of `read_problem` but `index`."""
+    problems = []
+    for entry in source_entries(source, Options.of(**options)):
+        problems.append(entry.load())
+        if entry.file and (mismatch := bound_mismatch(problems[-1])):
+            warnings.warn(f"{entry.where}: {mismatch}", SymnpaWarning, stacklevel=2)
+    return problems
+
+
+def source_entries(source: str | os.PathLike[str], options: Options) -> list[Entry]:
+    """The problems of a source, not yet built; there is at least one."""
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a name, an expression or a path, not {type(source).__name__}")
+    if isinstance(source, str) and not _is_path(source):
+        return [Entry(partial(read_named, source, options), options=options)]
+    from symnpa.formats.files import file_entries
+
+    path = Path(os.path.expanduser(source))
+    with located(str(source)):
+        entries = file_entries(path, options)
+        if not entries:
+            raise InputError("found no inequality in the file")
+    names = [path.stem] if len(entries) == 1 else [f"{path.stem}[{k}]" for k in range(len(entries))]
+    return [
+        replace(entry, name=entry.name or name, file=str(source), options=options)
+        for entry, name in zip(entries, names, strict=True)
+    ]
+
+
+def select(entries: list[Entry], index: int | None) -> Entry:
+    """The entry that --index names."""
+    count, source = len(entries), entries[0].file or "the input"
+    if index is None and count > 1:
+        raise InputError(
+            f"{source} holds {count:,} inequalities: choose one with --index 0 to {count - 1}, "
+            "or run them all with `symnpa batch`"
+        )
+    if index not in (None, *range(count)):
+        held = "one inequality" if count == 1 else f"{count:,} inequalities, counted from 0"
+        raise InputError(f"--index {index} is out of range: {source} holds {held}")
+    return entries[index or 0]
+
+
+def bound_mismatch(problem: Problem) -> str | None:
+    """A message if the stated local bound is not ours, as far as that is cheap to find out."""
+    if not isinstance(problem, Inequality) or problem.claimed_bound is None or problem.constraints:
+        return None
+    from symnpa.bell.enumeration import search_cost
+    from symnpa.bell.local import local_bound
+
+    if search_cost(problem.scenario.outcomes) > _CHEAP_SEARCH:
+        return None
+    try:
+        ours, stated = local_bound(problem).value, problem.claimed_bound
+        if abs(float(ours - stated)) <= _TOLERANCE * abs(float(stated)):
+            return None
+    except (InputError, OverflowError):
+        return None
+    return (
+        f"the stated local bound is {stated}, but the local "
+        f"{'minimum' if problem.minimize else 'maximum'} is {ours}. A transposed table looks like "
+        "this: check --scenario, --layout, --order and the direction"
+    )
+
+
+def _is_path(text: str) -> bool:
+    """Whether a text is meant as a file, even a missing one. A catalogue name comes first."""
+    if not os.path.exists(text):
+        return _PATH.fullmatch(text) is not None
+    try:
+        catalogue.read_name(text)
+    except InputError:
+        return True
+    return False

@@ -1,0 +1,251 @@
+"""Bell expressions as arrays of coefficients, and nonlocal games.
+
+A layout gives each party a list of operators. A *table* has one axis a party, running over that
+list, and stands for the sum of its entries times the products of those operators.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symnpa.algebra.numbers import Algebraic, Number, simplest, to_float
+from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.bell.behaviour import behaviour_shape
+from symnpa.bell.coordinates import coefficient_table, require_behavioural
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.scenario import Scenario
+from symnpa.errors import InputError
+from symnpa.limits import require_memory, require_terms
+
+LAYOUTS = ("fp", "fc", "cg", "xor")
+IDENTITY = (-1, 0)
+_LONG_NAMES = {"probability": "fp", "correlator": "fc", "collins-gisin": "cg"}
+_BYTES_PER_ENTRY = 200
+_TOLERANCE = 1e-9
+
+
+def from_array(
+    array: Any,
+    layout: str,
+    scenario: Scenario | str | None = None,
+    *,
+    minimize: bool = False,
+    bound: Any = None,
+) -> Inequality:
+    """The inequality with these coefficients, for any number of parties.
+
+    "fp": [a, b, …, x, y, …] multiplies P(a b…|x y…).
+    "fc": [1 + x, 1 + y, …] multiplies ⟨Ax By …⟩, and index 0 leaves that party out.
+    "cg": like "fc", over the projectors A(a|x) of all outcomes but the last, with a fastest.
+    "xor": [x, y, …] multiplies ⟨Ax By …⟩.
+
+    The shape gives the scenario, except for "cg" and where numbers of outcomes vary by setting.
+    """
+    layout, values = layout_named(layout), exact_array(array)
+    scenario = scenario_from_shape(values.shape, layout) if scenario is None else Scenario(scenario)
+    require_layout(scenario, layout)
+    shape = behaviour_shape(scenario) if layout == "fp" else table_shape(scenario, layout)
+    if values.shape != shape:
+        raise InputError(
+            f"in the layout {layout}, the scenario {scenario} needs an array of shape {shape}, "
+            f"not {values.shape}"
+        )
+    table = values[_probability_index(scenario)] if layout == "fp" else values
+    if np.count_nonzero(table) != np.count_nonzero(values):
+        raise InputError(f"the array has a coefficient for an outcome that {scenario} lacks")
+    return Inequality(from_table(table, scenario, layout), minimize, claimed_bound=bound)
+
+
+def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.ndarray:
+    """The expression's coefficients in a layout of `from_array`: floats, or else exact numbers.
+
+    Many "fp" arrays agree on all no-signalling behaviours; this is the one of least norm when all
+    of a party's settings have equally many outcomes. It has every symmetry of the expression.
+    """
+    layout = layout_named(layout)
+    array = table = to_table(inequality, layout)
+    if layout == "fp":
+        array = np.zeros(behaviour_shape(inequality.scenario), dtype=object)
+        array[_probability_index(inequality.scenario)] = table
+    return array if exact else np.array(np.frompyfunc(to_float, 1, 1)(array), dtype=float)
+
+
+def from_game(
+    distribution: Any, predicate: Any, scenario: Scenario | str | None = None
+) -> Inequality:
+    """The probability of winning a game whose questions have the `distribution[x, y, …]`.
+
+    `predicate[a, b, …, x, y, …]` is 1 where the players win and 0 where they lose, or any payoff.
+    It may be a function of those indices, if `scenario` says how many answers there are.
+    """
+    weights = exact_array(distribution)
+    floats = weights.astype(complex)
+    if floats.imag.any() or (floats.real < 0).any() or abs(floats.sum() - 1) > _TOLERANCE:
+        raise InputError("the questions' probabilities must be nonnegative and sum to 1")
+    if callable(predicate):
+        if scenario is None:
+            raise InputError("a predicate that is a function needs a scenario")
+        predicate = _tabulated(predicate, Scenario(scenario))
+    payoffs = exact_array(predicate)
+    if payoffs.shape[weights.ndim :] != weights.shape:
+        raise InputError(
+            f"a predicate is indexed by answers and then questions: its shape {payoffs.shape} "
+            f"does not fit the distribution's, {weights.shape}"
+        )
+    return from_array(payoffs * weights, "fp", scenario)
+
+
+def layout_named(name: str) -> str:
+    """The short name of a layout."""
+    key = str(name).strip().lower()
+    if (key := _LONG_NAMES.get(key, key)) not in LAYOUTS:
+        raise InputError(f"unknown layout '{name}': the layouts are {', '.join(LAYOUTS)}")
+    return key
+
+
+def require_layout(scenario: Scenario, layout: str) -> None:
+    """Refuse a layout of ±1 observables where a setting has more than two outcomes."""
+    if layout in ("fc", "xor") and max(map(max, scenario.outcomes)) > 2:
+        raise InputError(f"the layout {layout} needs two outcomes a setting, not {scenario}")
+
+
+def scenario_from_shape(shape: Sequence[int], layout: str) -> Scenario:
+    """The scenario of an array of this shape."""
+    if layout == "cg":
+        raise InputError("the shape of a Collins-Gisin array does not fix its scenario: give one")
+    if layout != "fp":
+        return Scenario([[2] * (size - (layout == "fc")) for size in shape])
+    parties, odd = divmod(len(shape), 2)
+    if odd:
+        raise InputError(f"an fp array has two axes a party, and this one has {len(shape)}")
+    return Scenario([[d] * m for d, m in zip(shape[:parties], shape[parties:], strict=True)])
+
+
+def exact_array(array: Any) -> np.ndarray:
+    """An array of exact numbers. Each distinct float is converted once."""
+    if not isinstance(array, np.ndarray):
+        array = np.array(array, dtype=object)
+    require_memory(array.size * _BYTES_PER_ENTRY, f"an array of {array.size:,} coefficients")
+    array = np.asarray(array)
+    if array.dtype.kind in "biu":
+        return array.astype(object) * 1
+    if array.dtype.kind == "f":
+        values, places = np.unique(array, return_inverse=True)
+        return np.array([*map(exact, values)], dtype=object)[places].reshape(array.shape)
+    numbers = [exact(bool(c) if isinstance(c, np.bool_) else c) for c in array.flat]
+    return np.array(numbers, dtype=object).reshape(array.shape)
+
+
+def party_list(outcomes: Sequence[int], layout: str) -> list[tuple[int, int]]:
+    """The (setting, outcome) of each operator in one party's list."""
+    pairs = [(x, a) for x, d in enumerate(outcomes) for a in range(d - (layout != "fp"))]
+    return [IDENTITY, *pairs] if layout in ("fc", "cg") else pairs
+
+
+def table_shape(scenario: Scenario, layout: str) -> tuple[int, ...]:
+    """The length of each party's list."""
+    return tuple(len(party_list(outcomes, layout)) for outcomes in scenario.outcomes)
+
+
+def from_table(table: np.ndarray, scenario: Scenario, layout: str) -> Polynomial:
+    """The polynomial of an exact table. Beyond two outcomes, "fc" lists A(a|x) − A(a+1|x)."""
+    letters = _changed(table, [_to_letters(outcomes, layout) for outcomes in scenario.outcomes])
+    places = np.argwhere(letters)
+    require_terms(len(places), "this array")
+    first = [party[0] - 1 for party in scenario.algebra.factor_letters]
+    words = (
+        tuple(f + k for f, k in zip(first, place, strict=True) if k) for place in places.tolist()
+    )
+    return Polynomial(scenario.algebra, dict(zip(words, letters[tuple(places.T)], strict=True)))
+
+
+def to_table(inequality: Inequality, layout: str) -> np.ndarray:
+    """The exact table of an inequality's expression."""
+    require_behavioural(inequality, "an array of coefficients")
+    scenario = inequality.scenario
+    require_layout(scenario, layout)
+    size = math.prod(table_shape(scenario, layout))
+    require_memory(size * _BYTES_PER_ENTRY, f"an array of {size:,} coefficients")
+    table = coefficient_table(inequality.objective, scenario)
+    table = _changed(table, [_from_letters(outcomes, layout) for outcomes in scenario.outcomes])
+    if layout != "xor":
+        return table
+    correlators = table[(slice(1, None),) * scenario.parties]
+    if np.count_nonzero(correlators) != np.count_nonzero(table):
+        raise InputError("the layout xor holds no marginal and no constant: use fc")
+    return correlators
+
+
+def _to_letters(outcomes: Sequence[int], layout: str) -> np.ndarray:
+    """Row k is the k-th operator of a party's list, in its Collins-Gisin list."""
+    letters = party_list(outcomes, "cg")
+    unit = dict(zip(letters, np.eye(len(letters), dtype=int), strict=True))
+    for x, d in enumerate(outcomes):
+        unit[x, d - 1] = unit[IDENTITY] - sum(unit[x, a] for a in range(d - 1))
+    differences = layout in ("fc", "xor")
+    rows = [
+        unit[x, a] - unit[x, a + 1] if differences and x >= 0 else unit[x, a]
+        for x, a in party_list(outcomes, layout)
+    ]
+    return np.array(rows).astype(object)
+
+
+def _from_letters(outcomes: Sequence[int], layout: str) -> np.ndarray:
+    """Row k is the k-th Collins-Gisin operator, in a party's list; for "xor", in that of "fc"."""
+    letters = party_list(outcomes, "cg")
+    if layout != "fp":
+        change = np.eye(len(letters), dtype=object)
+        if layout != "cg":
+            change[1:, 0] = 1
+            change[1:] *= Fraction(1, 2)
+        return change
+    share = Fraction(1, len(outcomes))
+    leaves = party_list(outcomes, "fp")
+    rows = [
+        [((y, b) == (x, a)) + (share - (y == x)) / outcomes[x] for y, b in leaves]
+        for x, a in letters[1:]
+    ]
+    return np.array([[share] * len(leaves), *rows], dtype=object)
+
+
+def _changed(table: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarray:
+    """The table after a change of basis on each axis, computed over a common denominator."""
+    table, denominator = _whole(table)
+    for change in changes:
+        change, scale = _whole(change)
+        denominator *= scale
+        result = np.zeros((change.shape[1], *table.shape[1:]), dtype=object)
+        for old, new in np.argwhere(change):
+            result[new] += table[old] * change[old, new]
+        table = np.moveaxis(result, 0, -1)
+    return _scaled(table, Fraction(1, denominator))
+
+
+def _whole(array: np.ndarray) -> tuple[np.ndarray, int]:
+    scale = math.lcm(*{c.denominator for c in array.flat if not isinstance(c, Algebraic)})
+    return _scaled(array, scale), scale
+
+
+def _scaled(array: np.ndarray, factor: Number) -> np.ndarray:
+    return np.frompyfunc(lambda c: simplest(c * factor) if c else 0, 1, 1)(array)
+
+
+def _probability_index(scenario: Scenario) -> tuple[np.ndarray, ...]:
+    """The index that takes an "fp" array to its table."""
+    lists = [np.array(party_list(outcomes, "fp")) for outcomes in scenario.outcomes]
+    settings, outcomes = (np.ix_(*(pairs[:, k] for pairs in lists)) for k in (0, 1))
+    return (*outcomes, *settings)
+
+
+def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:
+    shape = behaviour_shape(scenario)
+    require_memory(math.prod(shape) * _BYTES_PER_ENTRY, "this game")
+    payoffs = np.zeros(shape, dtype=object)
+    for pairs in itertools.product(*(party_list(party, "fp") for party in scenario.outcomes)):
+        questions, answers = zip(*pairs, strict=True)
+        payoffs[*answers, *questions] = predicate(*answers, *questions)
+    return payoffs

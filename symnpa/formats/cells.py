@@ -1,0 +1,52 @@
+"""Numbers as they stand in the cells of a table."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+
+from symnpa.algebra.numbers import Algebraic, Number, simplest, to_text
+from symnpa.algebra.parser import parse_number
+from symnpa.errors import InputError
+from symnpa.formats.pasted import plain_expression, plain_symbols
+
+_RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
+_FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")
+# Spreadsheets print this many digits of a float, and programs up to 17 or 19.
+_FLOAT_DIGITS = 15
+
+
+@lru_cache(maxsize=4096)
+def is_number(cell: str) -> bool:
+    """Whether a cell is written as a number, with a decimal point or comma."""
+    text = plain_symbols(cell)
+    return bool(_RATIONAL.fullmatch(text.replace(",", ".", 1)) or _FORMULA.search(text))
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell is a number, or looks like a damaged one rather than like a word."""
+    return is_number(cell) or bool(re.search(r"\d", cell) and not re.search("[A-Za-z#:]", cell))
+
+
+@lru_cache(maxsize=4096)
+def read_number(cell: str) -> Number:
+    """The exact number in a cell. A float printed in full, such as 0.333333333333333, is 1/3."""
+    if not cell:
+        raise InputError("a cell is empty: write 0 in it")
+    if not is_number(cell) or "," in cell:
+        raise InputError(f"'{cell[:40]}' is not a number")
+    number = parse_number(plain_expression(cell))
+    digits = re.fullmatch(r"\D?[0.]*([0-9.]*)(?:[eE].*)?", cell)
+    if isinstance(number, Fraction) and digits and len(digits[1].replace(".", "")) >= _FLOAT_DIGITS:
+        simple = number.limit_denominator(10**6)
+        if abs(simple - number) * 10**_FLOAT_DIGITS <= 5 * abs(number):
+            return simplest(simple)
+    return number
+
+
+def number_text(number: Number) -> str:
+    """A cell that `read_number` reads back; a decimal if that does, since any program reads it."""
+    if isinstance(number, Fraction) and 1e-12 < abs(number) < 1e12:
+        decimal = repr(float(number))
+        if read_number(decimal) == number:
+            return decimal
+    return to_text(number).replace(" ", "") if isinstance(number, Algebraic) else str(number)

@@ -1,0 +1,122 @@
+"""Text and spreadsheets as rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import takewhile
+
+from symnpa.errors import InputError
+from symnpa.formats.cells import is_number, is_numeric
+from symnpa.formats.text import require_size, require_small_archive
+
+# On a tie the first wins; a space stands for any run of blanks and table rules.
+_DELIMITERS = (";", "\t", ",", " ")
+_SAMPLED_LINES = 200
+_THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line of a table that is not blank."""
+
+    number: int
+    cells: tuple[str, ...]
+    text: str
+
+    @property
+    def is_comment(self) -> bool:
+        return self.text.lstrip(' \t"').startswith(("#", "%", "//"))
+
+    @property
+    def is_data(self) -> bool:
+        """Whether most cells are numbers, as opposed to a title, a header or an expression."""
+        filled = [cell for cell in self.cells if cell]
+        if self.is_comment or re.search(r"[A-Za-z}] ?\([^()]*\|", self.text):
+            return False
+        return 2 * sum(map(is_numeric, filled)) > len(filled)
+
+
+def text_rows(text: str) -> list[Row]:
+    """The rows of a text, split at the delimiter that makes the most cells numbers."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if not re.fullmatch(r"[\s\-=+|:_]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*", line)
+    ]
+    sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_LINES]]
+    delimiter = max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
+    rows = [Row(number, split_line(line, delimiter), line) for number, line in lines]
+    return _with_decimal_points([row for row in rows if any(row.cells)], delimiter)
+
+
+def sheet_rows(data: bytes, only: str | None) -> dict[str, list[Row]]:
+    """The rows of each visible sheet of an Excel workbook, or of the one that is named."""
+    import openpyxl
+
+    require_small_archive(data)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    if only is not None and only not in book.sheetnames:
+        raise InputError(f"there is no sheet '{only}': the sheets are {', '.join(book.sheetnames)}")
+    sheets, count = {}, 0
+    for sheet in book.worksheets:
+        if sheet.title != only and (only is not None or sheet.sheet_state != "visible"):
+            continue
+        sheet.reset_dimensions()
+        rows = []
+        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            count += 1 + len(values)
+            require_size(2 * count)
+            cells = tuple("" if value is None else str(value).strip() for value in values)
+            if any(cells):
+                rows.append(Row(number, cells, "\t".join(cells)))
+        sheets[sheet.title] = _with_decimal_points(rows, "\t")
+    return sheets
+
+
+def split_line(line: str, delimiter: str) -> tuple[str, ...]:
+    """The cells of one line."""
+    if delimiter != " ":
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            cells = line.split(delimiter)
+        return tuple(cell.strip("[]").strip() if len(cell) < 40 else cell.strip() for cell in cells)
+    line = re.sub(r"(?<=\S)\s+#.*|\\\\.*|;\s*$", "", line)
+    cells = re.sub(r"[|&\[\]$]", " ", line).split()
+    words = [*takewhile(lambda cell: not is_numeric(cell), cells)]
+    if 1 < len(words) < len(cells) - 1 and not re.search("[<>]", line):
+        cells[: len(words)] = [" ".join(words)]  # a name of several words
+    blank_corner = line.lstrip().startswith(("|", "&"))
+    return ("",) * blank_corner + tuple(cells)
+
+
+def _score(lines: Iterable[str], delimiter: str) -> int:
+    score = 0
+    for line in lines:
+        row = Row(0, split_line(line, delimiter), line)
+        if row.is_data:
+            cells = "\0".join(row.cells).strip("\0").split("\0")
+            score += 2 * sum(map(is_number, cells)) - len(cells)
+    return score
+
+
+def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:
+    """The rows with decimal commas made points, unless a comma may separate thousands."""
+    numbers = [(row, c) for row in rows if row.is_data for c in row.cells if is_number(c)]
+    commas = [(row, cell) for row, cell in numbers if "," in cell]
+    if not commas:
+        return rows
+    row, cell = commas[0]
+    if point := next((cell for _, cell in numbers if "." in cell), None):
+        raise InputError(f"line {row.number}: '{cell}' has a comma and '{point}' a point: use one")
+    if delimiter != ";" and all(_THOUSANDS.fullmatch(cell) for _, cell in commas):
+        raise InputError(
+            f"line {row.number}: '{cell}' may be {cell.replace(',', '.')} or "
+            f"{cell.replace(',', '')}: write it with a point, or with no separator"
+        )
+    return [
+        replace(row, cells=tuple(c.replace(",", ".") if is_number(c) else c for c in row.cells))
+        for row in rows
+    ]

@@ -1,0 +1,168 @@
+"""Files of named arrays: NumPy's .npy and .npz, and MATLAB's .mat. Nothing is unpickled."""
+
+import io
+import re
+import struct
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from symnpa.algebra.polynomial import exact
+from symnpa.bell import arrays
+from symnpa.bell.scenario import Scenario
+from symnpa.errors import InputError
+from symnpa.formats.coefficients import completed, from_coefficients, is_one, misfit, shape_text
+from symnpa.formats.entry import Entry, located
+from symnpa.formats.options import KEYS, Options
+from symnpa.formats.text import largest_file, require_size, require_small_archive
+from symnpa.limits import require_terms
+
+Variables = dict[str, np.ndarray]
+
+_GAMES = (("prob_mat", "pred_mat"), ("distribution", "predicate"))
+_BOUNDS = re.compile(r"(?:(?:local|classical)_?)?(upper|lower)?_?bounds?", re.IGNORECASE)
+_SIZES = ("ins", "outs", "desc")
+_MAT_HEADER, _MAT_COMPRESSED = 128, 15
+
+
+def numpy_variables(data: bytes) -> Variables:
+    """The arrays of a .npz file, or the one array of a .npy file."""
+    if data.startswith(b"PK"):
+        require_small_archive(data)
+    elif not data.startswith(b"\x93NUMPY"):
+        raise InputError("not a NumPy file")
+    try:
+        loaded = np.load(io.BytesIO(data), allow_pickle=False)
+        return {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+    except ValueError as error:
+        if "pickle" in str(error):
+            raise InputError(
+                "an array holds Python objects: save it as floats or integers"
+            ) from None
+        raise
+
+
+def matlab_variables(data: bytes) -> Variables:
+    """The variables of a .mat file, in the order of their names with numbers counted."""
+    from scipy.io import loadmat
+    from scipy.sparse import issparse
+
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        raise InputError("this is an HDF5 file: in MATLAB, save it again with -v7")
+    _require_small_unpacked(data)
+    variables = {}
+    for name, value in loadmat(io.BytesIO(data)).items():
+        if issparse(value):
+            require_size(value.shape[0] * value.shape[1])
+            value = value.toarray()
+        if not name.startswith("__"):
+            variables[name] = value
+    return {name: variables[name] for name in sorted(variables, key=_natural)}
+
+
+def variable_entries(variables: Variables, options: Options) -> list[Entry]:
+    """A game, or each array of coefficients, with what the other variables state."""
+    variables = {name: v for name, v in variables.items() if isinstance(v, np.ndarray)}
+    for pair in _GAMES:
+        if options.variable is None and all(name in variables for name in pair):
+            distribution, predicate = (variables[name] for name in pair)
+            return [Entry(partial(arrays.from_game, distribution, predicate, options.scenario))]
+    stated = {
+        key: str(variables[key].item())
+        for key in KEYS
+        if key in variables and variables[key].size == 1
+    }
+    options = options.described(stated).stating({"scenario": _scenario(variables)})
+    names = [
+        name
+        for name, value in variables.items()
+        if value.dtype.kind in "biufcO"
+        and not (name in KEYS or name in _SIZES or _BOUNDS.fullmatch(name))
+        and (value.size > 1 or value.dtype.kind == "O" or len(variables) == 1 or stated)
+    ]
+    if options.variable is not None:
+        if options.variable not in names:
+            raise InputError(
+                f"there is no array '{options.variable}': choose from {', '.join(names)}"
+            )
+        names = [options.variable]
+    bounds = next(
+        (m for name in variables if name not in stated and (m := _BOUNDS.fullmatch(name))), None
+    )
+    if bounds and bounds[1]:
+        options = replace(
+            options, direction="maximize" if bounds[1].lower() == "upper" else "minimize"
+        )
+    found = [item for name in names for item in _split(name, variables[name], options, names)]
+    values: list[Any] = [own.bound for _, _, own in found]
+    if bounds and options.variable is None:
+        values = [*map(exact, variables[bounds[0]].ravel(order="F"))]
+        if len(values) != len(found):
+            raise InputError(f"{bounds[0]} has {len(values)} bounds for {len(found)} inequalities")
+    return [
+        Entry(
+            partial(from_coefficients, array, replace(own, bound=bound)),
+            stated.get("name", "") if stated.get("symnpa_version") else name,
+            name,
+        )
+        for (name, array, own), bound in zip(found, values, strict=True)
+    ]
+
+
+def _split(
+    name: str, array: np.ndarray, options: Options, names: list[str]
+) -> Iterator[tuple[str, np.ndarray, Options]]:
+    """The inequalities in a variable: itself, the cells of a cell array, or a stack's layers."""
+    if array.dtype.kind == "O":
+        for k, cell in enumerate(array.ravel(order="F")):
+            if not isinstance(cell, np.ndarray) or cell.dtype.kind not in "biufc":
+                raise InputError(f"cell {k} of {name} is not an array of numbers")
+            yield from _split(f"{name}[{k}]", cell, options, names)
+        return
+    with located(name):
+        options = completed(options, array.shape, f"an array of {shape_text(array.shape)} numbers")
+        if is_one(array.shape, options):
+            yield name, array, options
+        elif array.ndim > 1 and is_one(array.shape[1:], options):
+            yield from ((name and f"{name}[{k}]", layer, options) for k, layer in enumerate(array))
+        else:
+            choice = f". To read one variable, give --variable {' or '.join(names[:8])}"
+            raise InputError(f"{misfit(array.shape, options)}{choice * (len(names) > 1)}")
+
+
+def _scenario(variables: Variables) -> Scenario | None:
+    """From `ins` and `outs`, or from QETLAB's `desc`: numbers of outcomes, then of settings."""
+    if "ins" in variables and "outs" in variables:
+        sizes = [*variables["outs"].flat, *variables["ins"].flat]
+    elif "desc" in variables and variables["desc"].dtype.kind in "iuf":
+        sizes = [*variables["desc"].flat]
+    else:
+        return None
+    counts = [*map(exact, sizes)]
+    whole = [count for count in counts if isinstance(count, int) and count > 0]
+    if len(whole) != len(counts) or len(whole) % 2:
+        raise InputError("ins and outs, or desc, must count each party's settings and outcomes")
+    require_terms(sum(whole), "this scenario")
+    return arrays.scenario_from_shape(whole, "fp")
+
+
+def _natural(name: str) -> str:
+    return re.sub(r"\d+", lambda match: match[0].zfill(20), name)
+
+
+def _require_small_unpacked(data: bytes) -> None:
+    """Refuse a MAT file whose compressed variables are too large, before they are loaded."""
+    tag = "<II" if data[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II"
+    place, total = _MAT_HEADER, 0
+    while data.startswith(b"MATLAB") and place + 8 <= len(data):
+        kind, size = struct.unpack_from(tag, data, place)
+        place += 8 + size
+        if kind == _MAT_COMPRESSED:
+            total += len(
+                zlib.decompressobj().decompress(data[place - size : place], largest_file() + 1)
+            )
+            require_size(total)
