@@ -28,11 +28,7 @@ def algebra_from_relations(
     stated = tuple(r for source in relations for r in as_relations(source, free))
     polynomials = [r.terms for r in stated if r.terms]
     polynomials += [Polynomial(free, terms).adjoint().terms for terms in polynomials]
-    factors = _factors(free.adjoints, polynomials)
-    system = RewritingSystem([p for p in polynomials if len(_factors_of(p, factors)) < 2])
-    longest = max((len(word) for p in polynomials for word in p), default=0)
-    system.resolve(2 * longest + _EXTRA_DEGREE, _FIRST_STEPS + system.allowance // 2)
-    algebra = _with_rules(replace(free, factors=factors, relations=stated), system)
+    algebra = _quotient(replace(free, relations=stated), polynomials)
     return completed(algebra, degree) if degree else algebra
 
 
@@ -60,6 +56,29 @@ def completed(
         system.add(inside)
         if not inside:  # A rule cannot join factors, so these must follow from longer overlaps.
             overlap_length += 1
+
+
+def _quotient(free: Algebra, polynomials: list[Terms]) -> Algebra:
+    """The free algebra modulo these polynomials, whose ideal is closed under the adjoint."""
+    factors = _factors(free.adjoints, polynomials)
+    system = RewritingSystem([p for p in polynomials if len(_factors_of(p, factors)) < 2])
+    longest = max((len(word) for p in polynomials for word in p), default=0)
+    system.resolve(2 * longest + _EXTRA_DEGREE, _FIRST_STEPS + system.allowance // 2)
+    algebra = _with_rules(replace(free, factors=factors), system)
+    if not any(_vanishing(algebra, combinations(own, 2)) for own in algebra.factor_letters):
+        return algebra
+    # Letters may turn out to commute, or a relation that joined two factors to be redundant.
+    vanishing = _vanishing(algebra, combinations(range(len(factors)), 2))
+    for generators in (polynomials + vanishing, rule_terms(algebra) + vanishing):
+        if max(_factors(free.adjoints, generators)) > max(factors):
+            return _quotient(free, generators)
+    return algebra
+
+
+def _vanishing(algebra: Algebra, pairs: Iterable[tuple[int, int]]) -> list[Terms]:
+    """The commutators of these pairs of letters that are zero."""
+    form = algebra.normal_form
+    return [{(a, b): 1, (b, a): -1} for a, b in pairs if form((a, b)) == form((b, a))]
 
 
 def _with_rules(algebra: Algebra, system: RewritingSystem) -> Algebra:

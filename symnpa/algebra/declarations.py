@@ -17,7 +17,7 @@ from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.relations import as_relations, free_algebra, relation, transported
-from symnpa.algebra.ring import Algebra, Relation, Terms
+from symnpa.algebra.ring import Algebra, Relation, Terms, Word
 from symnpa.algebra.syntax import FUNCTIONS
 from symnpa.errors import InputError, TooLargeError
 
@@ -77,8 +77,8 @@ class Operators:
         """Projectors, P² = P; if they are `orthogonal`, then also PQ = 0."""
         new, letters = self._family(names)
         pairs = combinations(letters, 2) if orthogonal else ()
-        squares: list[Sides] = [({(p, p): 1}, {(p,): 1}) for p in letters]
-        return new._stating([*squares, *(({pair: 1}, {}) for pair in pairs)])
+        new = new._stating(({(p, p): 1}, {(p,): 1}) for p in letters)
+        return new._stating(({pair: 1}, {}) for pair in pairs)
 
     def measurement(self, names: Names) -> Operators:
         """All projectors of one measurement: they are orthogonal, and their sum is 1."""
@@ -97,7 +97,7 @@ class Operators:
             raise InputError(f"an order is a whole number from 1 to {LARGEST_DEGREE}, not {order}")
         new, letters = self._family(names, self_adjoint=False)
         words = [(u, new._adjoints[u]) for u in new._with_adjoints(letters)]
-        powers = [(u,) * order for u in letters] if order else []
+        powers: list[Word] = [(u,) * order for u in letters] if order else []
         return new._stating(({word: 1}, {(): 1}) for word in [*words, *powers])
 
     def paulis(self, names: Names) -> Operators:

@@ -13,8 +13,8 @@ from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import Polynomial, algebra_letters, exact
 from symnpa.algebra.problem import Images
 from symnpa.algebra.relations import defining_relations, free_algebra, transported
-from symnpa.algebra.ring import Algebra, Relation, word_order
-from symnpa.algebra.spans import echelon_basis
+from symnpa.algebra.ring import Algebra, Relation
+from symnpa.algebra.spans import coordinates, echelon_basis
 from symnpa.errors import InputError
 
 _ARROW = re.compile("(<->|↔|->|→|↦)")
@@ -141,21 +141,14 @@ def _from_matrix(algebra: Algebra, rows: Sequence[Any]) -> Images:
     omega = [[_entry(x) for x in row] for row in rows]
     if omega[0] != [1] + [0] * (size - 1):
         raise InputError("the first row of ω must be (1, 0, ..., 0), as the identity is fixed")
-    # Elimination turns [ω | 1] into [1 | ω⁻¹]. The words (k, k) and (k,) label the columns.
-    labels = free_algebra([str(k) for k in range(size)], range(size))
-    basis = echelon_basis(
-        Polynomial.of(labels, [((j,), 1), *(((k, k), c) for k, c in enumerate(row))])
-        for j, row in enumerate(omega)
-    )
-    if len(min(basis, key=word_order)) == 1:
-        raise InputError("ω is not invertible")
+    free = free_algebra(algebra.names, algebra.adjoints)
     words = [(), *((letter,) for letter in range(size - 1))]
-    return tuple(
-        Polynomial.of(
-            algebra, ((words[w[0]], c) for w, c in basis[k, k].terms.items() if not w[1:])
-        )
-        for k in range(1, size)
-    )
+    products = [Polynomial.of(free, zip(words, row, strict=True)) for row in omega]
+    inverse = coordinates(algebra_letters(free), products)
+    images = [Polynomial.of(algebra, zip(words, row, strict=True)) for row in inverse if row]
+    if len(images) < len(inverse):
+        raise InputError("ω is not invertible")
+    return tuple(images)
 
 
 def _entry(x: Any) -> Number:

@@ -1,0 +1,101 @@
+"""What a symmetry must keep of a problem, in a form that can be compared exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from symnpa.algebra.completion import completed
+from symnpa.algebra.numbers import imaginary_part, real_part, reciprocal, sign
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Images, Problem
+from symnpa.algebra.ring import word_order
+from symnpa.algebra.spans import echelon_basis, remainder
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """One polynomial, a set of them up to positive factors, or their span."""
+
+    name: str
+    kind: Literal["polynomial", "set", "span"]
+    stated: tuple[Polynomial, ...]
+    sources: tuple[object, ...]
+    """What each stated polynomial came from, for messages."""
+
+    @property
+    def is_span(self) -> bool:
+        return self.kind == "span"
+
+    @cached_property
+    def polynomials(self) -> tuple[Polynomial, ...]:
+        """Polynomials that, as a set, depend on the feature alone."""
+        if self.is_span:
+            return tuple(echelon_basis(self.stated).values())
+        if self.kind == "set":
+            return tuple(dict.fromkeys(_ray(p) for p in self.stated if p))
+        return self.stated
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Feature) and self._members == other._members
+
+    def __hash__(self) -> int:
+        return hash(self._members)
+
+    @cached_property
+    def _members(self) -> frozenset[Polynomial]:
+        return frozenset(self.polynomials)
+
+    def moved(self, images: Images) -> Feature:
+        """The image under an automorphism."""
+        return replace(self, stated=tuple(self._images(images)))
+
+    def first_lost(self, images: Images) -> tuple[object, Polynomial] | None:
+        """The source and image of a polynomial that an automorphism sends out of the feature."""
+        basis = {max(p.terms, key=word_order): p for p in self.polynomials} if self.is_span else {}
+        for source, image in zip(self.sources, self._images(images), strict=True):
+            if self.is_span:
+                kept = not remainder(image, basis)
+            else:
+                kept = not image or (_ray(image) if self.kind == "set" else image) in self._members
+            if not kept:
+                return source, image
+        return None
+
+    def _images(self, images: Images) -> Iterable[Polynomial]:
+        algebra = self.stated[0].algebra
+        letters = [Polynomial.of(algebra, image.terms.items()) for image in images]
+        return (p.substitute(letters) for p in self.stated)
+
+
+def features(problem: Problem, automorphisms: Sequence[Images] = ()) -> list[Feature]:
+    """The objective, positive operators, inequalities and equalities, where the problem has any.
+
+    Their normal forms are complete enough for the automorphisms to act on them.
+    """
+    degree = max(p.degree for p in problem.polynomials)
+    algebra = completed(problem.algebra, degree, automorphisms)
+
+    def normal(polynomials: Iterable[Polynomial]) -> tuple[Polynomial, ...]:
+        if algebra is problem.algebra:
+            return tuple(polynomials)
+        return tuple(Polynomial.of(algebra, p.terms.items()) for p in polynomials)
+
+    equalities = tuple(c for c in problem.constraints if c.comparison == "=")
+    inequalities = tuple(c for c in problem.constraints if c.comparison != "=")
+    found = [
+        Feature("objective", "polynomial", normal([problem.objective]), (problem.objective,)),
+        Feature("positive operators", "set", normal(problem.positives), problem.positives),
+        Feature("inequalities", "set", normal(c.slack for c in inequalities), inequalities),
+        Feature("equalities", "span", normal(c.slack for c in equalities), equalities),
+    ]
+    return [feature for feature in found if any(feature.stated)]
+
+
+def _ray(p: Polynomial) -> Polynomial:
+    """The same polynomial for all positive multiples of p."""
+    lead = p.terms[max(p.terms, key=word_order)]
+    size = real_part(lead) or imaginary_part(lead)
+    return p * (sign(size) * reciprocal(size))
