@@ -1,0 +1,46 @@
+"""Noncommutative polynomial optimization under symmetry.
+
+>>> import symnpa
+>>> round(symnpa.relax(symnpa.load("chsh")).solve().value, 6)
+2.828427
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Each name is imported on first use, so that `symnpa --help` does not wait for numpy.
+_HOMES = {
+    "Constraint": "algebra.problem",
+    "Inequality": "bell.inequality",
+    "InputError": "errors",
+    "NoResultError": "errors",
+    "Polynomial": "algebra.polynomial",
+    "Problem": "algebra.problem",
+    "Relaxation": "api.relaxations",
+    "Result": "api.relaxations",
+    "Scenario": "bell.scenario",
+    "Status": "relaxation.solving",
+    "SymmetryGroup": "symmetry.group",
+    "SymnpaError": "errors",
+    "TooLargeError": "errors",
+    "load": "formats:read_problem",
+    "memory_limit": "limits",
+    "relax": "api.relaxations",
+    "symmetry_group": "api.groups",
+    "work_limit": "limits",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'symnpa' has no attribute '{name}'")
+    module, _, original = _HOMES[name].partition(":")
+    return getattr(import_module(f"symnpa.{module}"), original or name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,44 +1,75 @@
-"""The memory limit against which work is estimated before it starts."""
+"""The limits against which work is estimated before it starts."""
 
 import math
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from symnpa.errors import InputError, TooLargeError
 
-DEFAULT_GIGABYTES = 8.0
 # An exact term is held several times over, and becomes a vertex of a graph in GAP.
 BYTES_PER_TERM = 20_000
 
-_gigabytes: ContextVar[float | None] = ContextVar("gigabytes", default=None)
+
+@dataclass(frozen=True)
+class _Limit:
+    """A positive number: from a `with` block, else the environment, else a default."""
+
+    name: str
+    default: float
+    override: ContextVar[float | None]
+
+    def checked(self, value: str | float) -> float:
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if not 0 < number < math.inf:
+            raise InputError(f"the {self.name} limit must be a positive number, not {value!r}")
+        return number
+
+    @property
+    def value(self) -> float:
+        stated = self.override.get() or os.environ.get(f"SYMNPA_MAX_{self.name.upper()}")
+        return self.checked(stated or self.default)
+
+    @contextmanager
+    def set(self, value: float) -> Iterator[None]:
+        token = self.override.set(self.checked(value))
+        try:
+            yield
+        finally:
+            self.override.reset(token)
 
 
-def _positive(value: str | float) -> float:
-    try:
-        number = float(value)
-    except ValueError:
-        number = math.nan
-    if not 0 < number < math.inf:
-        raise InputError(f"the memory limit must be a positive number of gigabytes, not {value!r}")
-    return number
+_MEMORY = _Limit("memory", 8, ContextVar("memory", default=None))
+_WORK = _Limit("work", 1, ContextVar("work", default=None))
 
 
 def allowed_bytes() -> int:
-    """The limit in force: from `memory_limit`, else SYMNPA_MAX_MEMORY, else the default."""
-    gigabytes = _gigabytes.get() or os.environ.get("SYMNPA_MAX_MEMORY") or DEFAULT_GIGABYTES
-    return int(_positive(gigabytes) * 1e9)
+    return int(_MEMORY.value * 1e9)
 
 
-@contextmanager
-def memory_limit(gigabytes: float) -> Iterator[None]:
+def memory_limit(gigabytes: float) -> AbstractContextManager[None]:
     """Within this block, refuse only work estimated to need more than `gigabytes`."""
-    token = _gigabytes.set(_positive(gigabytes))
-    try:
-        yield
-    finally:
-        _gigabytes.reset(token)
+    return _MEMORY.set(gigabytes)
+
+
+def work_limit(teraflops: float) -> AbstractContextManager[None]:
+    """Within this block, refuse only SDPs that need more than this for each solver step."""
+    return _WORK.set(teraflops)
+
+
+def require_work(operations: int, what: str, advice: str) -> None:
+    """Refuse `what` if one step of a solver needs more floating-point operations than the limit."""
+    if operations > _WORK.value * 1e12:
+        raise TooLargeError(
+            f"{what} needs about {operations / 1e12:.2g} teraflop for each of some 20 steps, and "
+            f"the limit is {_WORK.value:g}. {advice}. "
+            "Raise the limit with --max-work TFLOP or symnpa.work_limit(TFLOP)."
+        )
 
 
 def require_memory(needed: float, what: str, advice: str = "") -> None:

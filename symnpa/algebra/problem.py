@@ -107,6 +107,10 @@ class Problem:
         """The problem in which these operators are positive semidefinite too."""
         return replace(self, positives=(*self.positives, *map(self.polynomial, operators)))
 
+    def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
+        """Another objective under the same constraints."""
+        return replace(self, objective=objective, minimize=minimize, name="")
+
     def minimized(self) -> Self:
         """The problem of the least value of the same objective."""
         return replace(self, minimize=True)

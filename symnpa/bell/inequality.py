@@ -47,6 +47,9 @@ class Inequality(Problem):
         bound = f" {'>=' if self.minimize else '<='} {self.claimed_bound}"
         return self.text(self.objective) + ("" if self.claimed_bound is None else bound)
 
+    def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
+        return replace(super().with_objective(objective, minimize), claimed_bound=None)
+
     def minimized(self) -> Self:
         return self if self.minimize else replace(self, minimize=True, claimed_bound=None)
 

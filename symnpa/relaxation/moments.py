@@ -30,7 +30,7 @@ def invariant_moments(words: WordList, action: Action, is_real: bool) -> Moments
         lambda: [action.element(g, words) for g in random_elements(generators, 4, seed=0)],
     )
     invariant_count = len(pivots)
-    # From here on y = basis · z, and z is y at the pivots. The conditions read conj z = adjoint · z.
+    # From here on y = basis · z, where z is y at the pivots, and conj z = adjoint · z.
     adjoint = tidy(action.adjoint(words, pivots) @ basis)
     if is_real:
         transposition = tidy(adjoint.conj() @ action.conjugation(words, pivots) @ basis)

@@ -57,7 +57,7 @@ def _orbit_sums(matrices: Sequence[Sparse], labels: np.ndarray, mixed: np.ndarra
 
 
 def _averages(matrices: list[Sparse], labels: np.ndarray, pending: np.ndarray) -> list[Entries]:
-    """Average random vectors over the group, in all components at once, until they are dependent."""
+    """Average more and more random vectors over the group, in all components at once."""
     random = np.random.default_rng(0)
     found, width, pending = [], 6, pending.copy()
     while pending.any():

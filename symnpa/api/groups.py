@@ -1,0 +1,47 @@
+"""Finding or checking the symmetry group of a problem."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from symnpa.algebra.problem import Problem
+from symnpa.bell.discovery import bell_symmetries
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.scenario import scenario_of
+from symnpa.errors import InputError
+from symnpa.formats import read_problem
+from symnpa.progress import stage
+from symnpa.symmetry.automorphisms import group_from_images, require_invariant
+from symnpa.symmetry.group import SymmetryGroup
+
+Source = Problem | str | Path
+
+
+def as_problem(source: Source) -> Problem:
+    """A problem, from itself or from whatever `symnpa.load` reads."""
+    if isinstance(source, Problem):
+        return source
+    if isinstance(source, str | Path):
+        return read_problem(source)
+    if hasattr(source, "algebra") and hasattr(source, "terms"):
+        return (Inequality if scenario_of(source.algebra) else Problem)(source)
+    raise InputError(f"expected a problem, a name, an expression or a file, not {source!r}")
+
+
+def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> SymmetryGroup:
+    """The group G that fixes the objective and keeps the constraints.
+
+    With `generators`, as images of the operators or as matrices ω, the group that they generate,
+    after checking that they are symmetries.
+    """
+    problem = as_problem(problem)
+    with stage("symmetry group"):
+        if generators is not None:
+            group = group_from_images(problem.algebra, generators)
+            require_invariant(group, problem)
+            return group
+        if isinstance(problem, Inequality) and not problem.symmetries:
+            return bell_symmetries(problem)
+        from symnpa.symmetry.discovery import general_symmetries
+
+        return general_symmetries(problem)

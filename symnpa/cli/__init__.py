@@ -1,0 +1,5 @@
+"""The command `symnpa`."""
+
+from symnpa.cli.program import main
+
+__all__ = ["main"]

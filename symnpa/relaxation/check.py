@@ -1,0 +1,47 @@
+"""Our own check of a solver's answer."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from symnpa.relaxation.program import BlockProgram
+
+TOLERANCE = 2e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """A pair of solutions, and how far their value can be from the optimum."""
+
+    y: np.ndarray
+    duals: list[np.ndarray]
+    value: float
+    """The sum-of-squares side, moved outwards by what its residual may cost."""
+    accuracy: float
+    is_optimal: bool
+    violation: float
+    """How far Z is from positive."""
+
+
+def check(program: BlockProgram, y: np.ndarray, duals: list[np.ndarray]) -> Checked:
+    """Bracket the optimum of a program without equalities, to first order in the residuals.
+
+    For X ⪰ 0 with residual r, the optimum is at most the dual value plus r·y. A moment matrix with
+    a negative part N can overshoot it by about tr(X N).
+    """
+    duals = [_positive_part((x + x.T) / 2) for x in duals]
+    residual = program.objective + program.traces(duals)
+    upper = residual[0] + abs(residual[1:]) @ abs(y[1:]) + abs(residual[1:]).max(initial=0)
+    deficits = [max(0, -np.linalg.eigvalsh(z)[0]) for z in program.matrices(y)]
+    overshoot = sum(deficit * np.trace(x) for deficit, x in zip(deficits, duals, strict=True))
+    accuracy = abs(upper - program.objective @ y) + overshoot
+    violation = max(deficits, default=0)
+    scale = max(abs(upper), min(1, abs(program.objective[1:]).max(initial=0)))
+    is_optimal = accuracy <= TOLERANCE * scale and violation <= TOLERANCE
+    return Checked(y, duals, float(upper), float(accuracy), bool(is_optimal), float(violation))
+
+
+def _positive_part(matrix: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eigh(matrix)
+    negative = vectors[:, values < 0]
+    return matrix - (negative * values[values < 0]) @ negative.T

@@ -1,0 +1,129 @@
+"""Operators that the constraints force to annihilate the state.
+
+A probability constrained to zero leaves the SDP no interior, and solvers then lose half their
+digits. With ⟨T⟩ = 0 for a projector T comes T|ψ⟩ = 0, and so ⟨u T⟩ = 0 for every u. These linear
+equalities remove the empty face before the solver starts.
+"""
+
+import itertools
+import math
+
+import numpy as np
+import scipy.linalg
+import scipy.sparse as sp
+
+from symnpa.algebra.measurements import measurements, projectors
+from symnpa.algebra.numbers import reciprocal, sign
+from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
+from symnpa.algebra.problem import Constraint, Problem
+from symnpa.limits import require_memory
+from symnpa.relaxation.moments import Moments
+from symnpa.relaxation.words import OutsideList, WordList
+from symnpa.symmetry.frame import Floats, Frame
+from symnpa.symmetry.sparse import tidy
+
+_MOST_TERMS = 300
+_MOST_EVENTS = 3000
+
+
+def null_operators(problem: Problem) -> tuple[Polynomial, ...]:
+    """Projectors whose expectation value the constraints, alone or together, force to zero."""
+    if not problem.constraints:
+        return ()
+    alone = filter(None, map(_null_projector, problem.constraints))
+    return tuple(dict.fromkeys([*alone, *_impossible_events(problem)]))
+
+
+def face_equalities(
+    operators: tuple[Polynomial, ...], frame: Frame, sequence: WordList, moments: Moments
+) -> np.ndarray:
+    """The rows ⟨v* u T⟩ = 0, for all words u and v of the sequence such that it spans u T."""
+    kernel: list[Floats] = []
+    for terms in map(frame.convert, operators):
+        for u in sequence.words:
+            multiple = frame.ring.reduce((u + word, c) for word, c in terms.items())
+            multiple = {word: c for word, c in multiple.items() if abs(c) > 1e-13}
+            try:
+                sequence.vectors([multiple])
+            except OutsideList:
+                continue
+            kernel.append(multiple)
+    width = moments.basis.shape[1]
+    if not kernel:
+        return np.zeros((0, width))
+    vectors = sequence.vectors(kernel)
+    rows = []
+    for k in range(len(kernel)):
+        vector = vectors[[k]]
+        entries = (
+            moments.words.products(sequence.rows, sequence.rows[vector.indices]) @ moments.basis
+        )
+        rows.append(tidy(sp.kron(sp.eye_array(len(sequence)), vector.data[None]) @ entries))
+    stacked = sp.vstack(rows)
+    stacked = tidy(sp.vstack([stacked.real, stacked.imag]))
+    stacked = stacked[np.diff(stacked.indptr) > 0]
+    require_memory(24 * math.prod(stacked.shape), "removing the face of these zero probabilities")
+    return stacked.toarray()
+
+
+def _null_projector(constraint: Constraint) -> Polynomial | None:
+    """T, if the slack is κT for a projector T and the constraint leaves ⟨T⟩ only the value 0."""
+    slack = constraint.slack
+    if not slack.degree or len(slack.terms) > _MOST_TERMS or 2 * slack.degree > LARGEST_DEGREE:
+        return None
+    square = slack * slack
+    word, c = next(iter(slack.terms.items()))
+    kappa = square.terms.get(word, 0) * reciprocal(c)
+    if kappa and square == slack * kappa and (constraint.comparison == "=" or sign(kappa) < 0):
+        return slack / kappa
+    return None
+
+
+def _impossible_events(problem: Problem) -> list[Polynomial]:
+    """Products T of commuting projectors that occur in some Σ α T + Σ λ slack = 0 with α ≥ 0.
+
+    A linear program finds the largest such set. Its tolerance could mistake a tiny probability for
+    zero, so the combination must then hold to rounding.
+    """
+    from scipy.optimize import linprog
+
+    events = _events(problem)
+    if not events:
+        return []
+    slacks = [c.slack for c in problem.constraints]
+    columns = [*events, *slacks]
+    words = {word: k for k, word in enumerate({w: None for p in columns for w in p.terms})}
+    matrix = np.zeros((len(words), len(columns)), dtype=complex)
+    for column, polynomial in enumerate(columns):
+        for word, c in polynomial.terms.items():
+            matrix[words[word], column] = complex(c)
+    matrix = np.vstack([matrix.real, matrix.imag]) / np.maximum(abs(matrix).max(axis=0), 1e-300)
+    count = len(events)
+    signed = np.array([True] * count + [c.comparison != "=" for c in problem.constraints])
+    # α is split in two, so that the part capped at 1 counts the events in use.
+    answer = linprog(
+        c=[-1] * count + [0] * len(columns),
+        A_eq=sp.hstack([sp.csr_array(matrix[:, :count]), sp.csr_array(matrix)]),
+        b_eq=np.zeros(len(matrix)),
+        bounds=[(0, 1)] * count + [(0 if s else None, None) for s in signed],
+    )
+    if not answer.success or answer.fun > -0.5:
+        return []
+    weights = answer.x[count:] + np.pad(answer.x[:count], (0, len(slacks)))
+    used = ~signed | (weights > 1e-6)
+    null = scipy.linalg.null_space(matrix[:, used], rcond=1e-14)
+    exact = null @ (null.T @ weights[used])
+    if (exact[signed[used]] < weights[used & signed] / 2).any():
+        return []
+    return list(itertools.compress(events, used))
+
+
+def _events(problem: Problem) -> list[Polynomial]:
+    """Products of at most one projector of each factor, if the algebra has few of them."""
+    algebra = problem.algebra
+    choices: list[list[Polynomial]] = [[Polynomial.word(algebra)] for _ in algebra.factor_letters]
+    for letters in measurements(algebra) or ():
+        choices[algebra.factors[letters[0]]] += projectors(algebra, letters)
+    if math.prod(map(len, choices)) > _MOST_EVENTS:
+        return []
+    return [math.prod(parts[1:], start=parts[0]) for parts in itertools.product(*choices)][1:]

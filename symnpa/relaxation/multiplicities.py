@@ -1,0 +1,48 @@
+"""The table of irreps, dimensions d_i and multiplicities m_i of a relaxation."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from symnpa.rendering import Renderable
+from symnpa.symmetry.decomposition import Decomposition
+from symnpa.symmetry.permutation_group import PermutationGroup
+from symnpa.symmetry.permutations import inverse
+
+
+@dataclass(frozen=True)
+class Multiplicity:
+    label: str
+    """The irrep's label in the character table."""
+    dimension: int
+    multiplicity: int
+    type: str
+    moment_rank: int | None = None
+    """The rank of Z̃, once solved."""
+    sos_rank: int | None = None
+    """The rank of X̃, once solved."""
+
+
+@dataclass(frozen=True)
+class MultiplicityTable(Renderable):
+    irreps: tuple[Multiplicity, ...]
+
+
+def component_labels(group: PermutationGroup, decomposition: Decomposition) -> list[str]:
+    """The label of each component's irrep.
+
+    The decomposition acts on coefficient vectors, and so is dual to the paper's ρ.
+    """
+    from symnpa.symmetry.labels import label_irreps
+
+    return label_irreps(group, lambda g: decomposition.characters(inverse(g)))
+
+
+def in_table_order(rows: Sequence[Multiplicity]) -> MultiplicityTable:
+    def place(row: Multiplicity) -> tuple[int, int, str]:
+        number = re.fullmatch(r"\D*(\d+)", row.label)
+        return row.dimension, int(number[1]) if number else 0, row.label
+
+    return MultiplicityTable(tuple(sorted(rows, key=place)))

@@ -1,0 +1,35 @@
+"""Values laid out as text, HTML, LaTeX or CSV. A view turns a value into a Document."""
+
+from importlib import import_module
+from typing import Any
+
+from symnpa.report import markup, text
+from symnpa.report.document import Document
+
+STYLES = {
+    "text": text.to_text,
+    "html": markup.to_html,
+    "latex": markup.to_latex,
+    "csv": markup.to_csv,
+}
+
+# The view of each class, by name, so that showing one value does not import every other.
+_VIEWS = {
+    "CharacterTable": "groups:character_view",
+    "MultiplicityTable": "relaxations:multiplicity_view",
+    "Relaxation": "relaxations:relaxation_view",
+    "Result": "relaxations:result_view",
+    "SymmetryGroup": "groups:group_view",
+}
+
+
+def view(value: Any) -> Document:
+    if isinstance(value, Document):
+        return value
+    home = next(_VIEWS[kind.__name__] for kind in type(value).__mro__ if kind.__name__ in _VIEWS)
+    module, function = home.split(":")
+    return getattr(import_module(f"symnpa.report.{module}"), function)(value)
+
+
+def render(value: Any, style: str) -> str:
+    return STYLES[style](view(value))

@@ -1,0 +1,88 @@
+"""Views of groups and character tables."""
+
+import re
+
+from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
+from symnpa.report.figures import count_text
+from symnpa.symmetry.characters import CharacterTable
+from symnpa.symmetry.group import SymmetryGroup
+
+
+def group_summary(group: SymmetryGroup) -> str:
+    """The order and, where it comes at once, the structure."""
+    if not group.permutations.is_tabulated:
+        return f"order {count_text(group.order)}"
+    has_order = re.fullmatch(rf"\w+ of order {group.order}|trivial.*", group.structure)
+    return group.structure if has_order else f"{group.structure}, of order {group.order:,}"
+
+
+def generator_fields(group: SymmetryGroup) -> Fields:
+    named = zip(group.generator_names, group.generators, strict=True)
+    return Fields([(f"Generator {name}", group.describe(g)) for name, g in named])
+
+
+def group_view(group: SymmetryGroup, matrices: bool = False) -> Document:
+    within = f" (within {count_text(group.ambient_order)})" if group.ambient_order else ""
+    rows: list[tuple[str, Cell]] = [
+        ("Order", count_text(group.order) + within),
+        ("Structure", group.structure),
+        ("Presentation", str(group.presentation() or "none found that is short")),
+    ]
+    named = list(zip(group.generator_names, group.generators, strict=True))
+    parts: list[Part] = [Fields(rows), generator_fields(group)]
+    if matrices and named:
+        letters = ["1", *group.algebra.names]
+        parts.append(Paragraph("Each generator acts on the column X of these letters as ω^-1 X."))
+        for name, g in named:
+            entries = group.omega(g).tolist()
+            body = [[x, *map(str, row)] for x, row in zip(letters, entries, strict=True)]
+            parts.append(Table([f"ω({name})", *letters], body))
+    return Document(parts)
+
+
+def label_cell(label: str) -> Math:
+    return Math(label, rf"\sigma^{{(\mathrm{{{label.removeprefix('σ')}}})}}")
+
+
+def character_view(table: CharacterTable) -> Document:
+    names = [f"c{number}" for number in range(1, len(table.classes) + 1)]
+    has_words = all(c.word is not None for c in table.classes)
+    classes = Table(
+        ["class", "size", "order", *["representative"] * has_words],
+        [
+            [name, c.size, c.order, *[c.word or ""] * has_words]
+            for name, c in zip(names, table.classes, strict=True)
+        ],
+        left=(0, 3),
+    )
+    characters = Table(
+        ["irrep", *names],
+        [
+            [label_cell(irrep.label), *(Math(s, _latex(s)) for s in irrep.symbols)]
+            for irrep in table.irreps
+        ],
+    )
+    irreps = Table(
+        ["irrep", "dimension", "type", "kernel order", "classes in the kernel"],
+        [
+            [label_cell(i.label), i.dimension, i.type, i.kernel_order, _ranges(i.kernel_classes)]
+            for i in table.irreps
+        ],
+        left=(0, 2, 4),
+    )
+    return Document([classes, characters, irreps])
+
+
+def _ranges(positions: tuple[int, ...]) -> str:
+    """Class names, with runs shortened: c1 c3-c7."""
+    starts = [k for k in positions if k - 1 not in positions]
+    ends = [k for k in positions if k + 1 not in positions]
+    pairs = zip(starts, ends, strict=True)
+    return " ".join(f"c{a + 1}" if a == b else f"c{a + 1}-c{b + 1}" for a, b in pairs)
+
+
+def _latex(symbol: str) -> str:
+    """A character's compact symbol as LaTeX."""
+    symbol = re.sub(r"√(\d+)", r"\\sqrt{\1}", symbol)
+    symbol = re.sub(r"(cos|sin|exp)", r"\\\1", symbol)
+    return symbol.replace("π", r"\pi ").replace("−", "-").replace("·", r"\cdot ")

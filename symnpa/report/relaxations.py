@@ -1,0 +1,92 @@
+"""Views of relaxations and their results."""
+
+from collections import Counter
+
+from symnpa.relaxation.multiplicities import MultiplicityTable
+from symnpa.relaxation.relaxation import Relaxation
+from symnpa.relaxation.result import Result
+from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
+from symnpa.report.figures import bound_text
+from symnpa.report.groups import group_summary, label_cell
+from symnpa.report.problems import constraint_text, problem_view
+
+_RANKS = [Math(f"rank {name}\u0303", rf"\operatorname{{rank}} \tilde {name}") for name in "ZX"]
+_MEANINGS = {
+    "infeasible": "no state meets the constraints, even in the relaxation",
+    "unbounded": "the relaxation puts no bound on the objective",
+    "failed": "no solver gave an answer that passes our check",
+}
+
+
+def multiplicity_view(table: MultiplicityTable) -> Document:
+    header: list[Cell] = ["irrep", "type", "dimension", "multiplicity"]
+    rows: list[list[Cell]] = [
+        [label_cell(i.label), i.type, i.dimension, i.multiplicity] for i in table.irreps
+    ]
+    if any(irrep.moment_rank is not None for irrep in table.irreps):
+        header += _RANKS
+        for row, i in zip(rows, table.irreps, strict=True):
+            row += ["-" if rank is None else rank for rank in (i.moment_rank, i.sos_rank)]
+    return Document([Table(header, rows, left=(0, 1))])
+
+
+def reduction_view(relaxation: Relaxation) -> Document:
+    """The problem, its group, and the sizes before and after."""
+    sizes = Counter(sorted((block.size for block in relaxation.blocks), reverse=True))
+    blocks = ", ".join(f"{count} of size {size}" for size, count in sizes.items())
+    kind = "real" if relaxation.is_real else "complex"
+    rows: list[tuple[str, Cell]] = [
+        ("Group", group_summary(relaxation.group)),
+        ("Level", f"{relaxation.level}, a generating sequence of {relaxation.sequence_length:,}"),
+        (
+            "Moments",
+            f"{relaxation.moments:,} in all, {relaxation.invariant_moments:,} invariant; "
+            f"{relaxation.variables:,} variables ({kind} moments)",
+        ),
+        ("Blocks", blocks),
+    ]
+    return problem_view(relaxation.problem) + Document([Fields(rows)])
+
+
+def notes_view(notes: tuple[str, ...]) -> Document:
+    return Document([Paragraph(f"Note: {note}.") for note in notes])
+
+
+def relaxation_view(relaxation: Relaxation) -> Document:
+    table = multiplicity_view(relaxation.multiplicity_table())
+    return reduction_view(relaxation) + table + notes_view(relaxation.notes)
+
+
+def result_view(result: Result) -> Document:
+    relaxation, problem = result.relaxation, result.relaxation.problem
+    document = reduction_view(relaxation)
+    if result.value is None or result.accuracy is None:
+        verdict = Fields([("Status", f"{result.status}: {_MEANINGS[result.status]}")])
+        return Document([*document.parts, verdict]) + notes_view(result.notes)
+    parts: list[Part] = [*document.parts, *_ranks(result).parts]
+    if problem.constraints:
+        pairs = zip(problem.constraints, result.multipliers, strict=True)
+        rows = [[f"{round(m, 6) + 0.0:.4g}", constraint_text(problem, c)] for c, m in pairs]
+        parts.append(Table(["multiplier", "constraint"], rows, left=(1,)))
+    solver = "no solver needed" if result.solver == "none" else result.solver
+    name = "Lower bound" if problem.minimize else "Upper bound"
+    status = f"{result.status}, to within {result.accuracy:.1e} ({solver})"
+    parts.append(Fields([(name, bound_text(result.value, result.accuracy)), ("Status", status)]))
+    return Document(parts) + notes_view(result.notes)
+
+
+def _ranks(result: Result) -> Document:
+    """The labels of a large group's irreps take long, and a bound does not wait for them."""
+    relaxation = result.relaxation
+    pairs = list(zip(relaxation.blocks, result.ranks, strict=True))
+    document = Document([])
+    if relaxation.group.permutations.is_tabulated:
+        document = multiplicity_view(result.rank_table())
+        pairs = [pair for pair in pairs if pair[0].weight is not None]
+    pairs.sort(key=lambda pair: (pair[0].weight is not None, pair[0].dimension, -pair[0].size))
+    rows: list[list[Cell]] = [
+        ["moments" if b.weight is None else "localising", b.type, b.dimension, b.size, *ranks]
+        for b, ranks in pairs
+    ]
+    header: list[Cell] = ["block", "type", "dimension", "multiplicity", *_RANKS]
+    return document + Document([Table(header, rows, left=(0, 1))] if rows else [])
