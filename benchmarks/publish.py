@@ -8,7 +8,7 @@ from harness.cases import CASES, FOLDER, OURS, TOOLS
 from harness.results import DEFAULT_FILE, Results, faults
 from harness.tables import SECTIONS
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 FAMILIES = {
     "CGLMP": ("CGLMP, level 1+AB", "outcomes"),
@@ -50,6 +50,7 @@ def plot(results: Results) -> Figure:
     lines = {}
     for row, (quantity, unit) in zip(rows, QUANTITIES.items(), strict=True):
         row[0].set(ylabel=unit, yscale="log")
+        row[0].yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         row[0].yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         row[0].yaxis.set_minor_formatter(NullFormatter())
         for axes, family in zip(row, FAMILIES, strict=True):
