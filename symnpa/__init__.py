@@ -24,11 +24,17 @@ _HOMES = {
     "Status": "relaxation.solving",
     "SymmetryGroup": "symmetry.group",
     "SymnpaError": "errors",
+    "SymnpaWarning": "errors",
     "TooLargeError": "errors",
+    "from_array": "bell.arrays",
+    "from_game": "bell.arrays",
     "load": "formats:read_problem",
+    "load_all": "formats:read_problems",
     "memory_limit": "limits",
     "relax": "api.relaxations",
+    "save": "formats:write_problem",
     "symmetry_group": "api.groups",
+    "to_array": "bell.arrays",
     "work_limit": "limits",
 }
 

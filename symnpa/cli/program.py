@@ -25,6 +25,8 @@ COMMANDS = (
     "blocks",
     "bound",
     "export",
+    "convert",
+    "batch",
 )
 
 

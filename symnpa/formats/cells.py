@@ -34,7 +34,7 @@ def read_number(cell: str) -> Number:
         raise InputError("a cell is empty: write 0 in it")
     if not is_number(cell) or "," in cell:
         raise InputError(f"'{cell[:40]}' is not a number")
-    number = parse_number(plain_expression(cell))
+    number = parse_number(plain_expression(cell.replace("E", "e")))
     digits = re.fullmatch(r"\D?[0.]*([0-9.]*)(?:[eE].*)?", cell)
     if isinstance(number, Fraction) and digits and len(digits[1].replace(".", "")) >= _FLOAT_DIGITS:
         simple = number.limit_denominator(10**6)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from symnpa.algebra.numbers import Number
@@ -79,7 +80,8 @@ class Options:
         values = _parsed(stated)
         for key in ("scenario", "layout", "order"):
             flag = getattr(self, key)
-            if flag is not None and values.get(key, flag) != flag:
+            same: Any = partial(indices, parties=2) if key == "order" else str
+            if flag is not None and same(values.get(key, flag)) != same(flag):
                 raise InputError(f"the file states the {key} {values[key]}, but --{key} is {flag}")
         return replace(self, **values)
 

@@ -80,6 +80,11 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
             f"the superscript in {match[0]} may be a power, an outcome or a party: write "
             "a power as A0^2, a projector as A(a|x), and the parties as A, B, C"
         )
+    if match := re.search(r"(?<![\w.])([0-9.]+)E([0-9]+)", text):
+        raise InputError(
+            f"{match[0]} is ambiguous: write {match[0].lower()} for the number, "
+            f"or {match[1]} E{match[2]} for a multiple of the fifth party's observable"
+        )
     text = _CORRELATOR.sub(_correlator, text)
     text = re.sub(r"([A-Z])_\{ *(\d+ *\| *\d+) *\}", r"\1(\2)", text)
     text = re.sub(
@@ -87,7 +92,7 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
     )
     text = re.sub(r"([A-Z])_(\d)", r"\1\2", text)
     if one_based:
-        observable = r"(?<![A-Za-z])(?<![0-9.](?=E))([A-Z])([0-9]{1,18})"
+        observable = r"(?<![A-Za-z])([A-Z])([0-9]{1,18})"
         text = re.sub(observable, lambda m: m[1] + _lowered(m[2], "setting", m[0]), text)
     text = _PROBABILITY.sub(lambda match: _probability(match, one_based), text)
     text = re.sub(r"_\{(\w+)\}", r"_\1", text).replace("{", "(").replace("}", ")")

@@ -24,7 +24,7 @@ from symnpa.limits import require_terms
 Variables = dict[str, np.ndarray]
 
 _GAMES = (("prob_mat", "pred_mat"), ("distribution", "predicate"))
-_BOUNDS = re.compile(r"(?:(?:local|classical)_?)?(upper|lower)?_?bounds?", re.IGNORECASE)
+_BOUNDS = re.compile(r"(?:(?:local|classical)_?)?(?:upper|lower)?_?bounds?", re.IGNORECASE)
 _SIZES = ("ins", "outs", "desc")
 _MAT_HEADER, _MAT_COMPRESSED = 128, 15
 
@@ -77,40 +77,42 @@ def variable_entries(variables: Variables, options: Options) -> list[Entry]:
         if key in variables and variables[key].size == 1
     }
     options = options.described(stated).stating({"scenario": _scenario(variables)})
+    bounds = next(
+        (name for name in variables if name not in stated and _BOUNDS.fullmatch(name)), ""
+    )
+    for side, direction in (("upper", "maximize"), ("lower", "minimize")):
+        if side in bounds.lower():
+            options = replace(options, direction=direction)
+    names = _coefficient_names(variables, options.variable)
+    found = [item for name in names for item in _split(name, variables[name], options, names)]
+    values: list[Any] = [options.bound] * len(found)
+    if bounds and variables[bounds].size == len(found):
+        values = [*map(exact, variables[bounds].ravel(order="F"))]
+    elif bounds and options.variable is None:
+        count = variables[bounds].size
+        raise InputError(f"{bounds} has {count} bounds for {len(found)} inequalities")
+    return [
+        Entry(
+            partial(from_coefficients, array, replace(own, bound=bound)),
+            stated.get("name", "") if "symnpa_version" in stated else name,
+            name,
+        )
+        for (name, array, own), bound in zip(found, values, strict=True)
+    ]
+
+
+def _coefficient_names(variables: Variables, chosen: str | None) -> list[str]:
+    """The variables that are neither text, nor a lone number, nor a description of the others."""
     names = [
         name
         for name, value in variables.items()
         if value.dtype.kind in "biufcO"
         and not (name in KEYS or name in _SIZES or _BOUNDS.fullmatch(name))
-        and (value.size > 1 or value.dtype.kind == "O" or len(variables) == 1 or stated)
+        and (value.size > 1 or value.dtype.kind == "O" or name in ("", "coefficients"))
     ]
-    if options.variable is not None:
-        if options.variable not in names:
-            raise InputError(
-                f"there is no array '{options.variable}': choose from {', '.join(names)}"
-            )
-        names = [options.variable]
-    bounds = next(
-        (m for name in variables if name not in stated and (m := _BOUNDS.fullmatch(name))), None
-    )
-    if bounds and bounds[1]:
-        options = replace(
-            options, direction="maximize" if bounds[1].lower() == "upper" else "minimize"
-        )
-    found = [item for name in names for item in _split(name, variables[name], options, names)]
-    values: list[Any] = [own.bound for _, _, own in found]
-    if bounds and options.variable is None:
-        values = [*map(exact, variables[bounds[0]].ravel(order="F"))]
-        if len(values) != len(found):
-            raise InputError(f"{bounds[0]} has {len(values)} bounds for {len(found)} inequalities")
-    return [
-        Entry(
-            partial(from_coefficients, array, replace(own, bound=bound)),
-            stated.get("name", "") if stated.get("symnpa_version") else name,
-            name,
-        )
-        for (name, array, own), bound in zip(found, values, strict=True)
-    ]
+    if chosen is not None and chosen not in names:
+        raise InputError(f"there is no array '{chosen}': choose from {', '.join(names)}")
+    return names if chosen is None else [chosen]
 
 
 def _split(

@@ -1,0 +1,86 @@
+"""Where jobs run: in local processes, or on a Dask cluster. Both yield rows as they finish."""
+
+from collections.abc import Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from symnpa.batch.pool import Pool
+from symnpa.batch.results import Record
+from symnpa.errors import InputError, NoResultError
+
+Requests = Iterable[tuple[int, bytes]]
+Finished = Generator[tuple[int, Record], None, None]
+
+_CONNECT_SECONDS = 15
+# The processes under one Dask worker. Jobs run there, and not in the Dask worker itself, so that
+# a time-out can kill them and a crash costs the cluster nothing.
+_cluster_pool = Pool()
+
+
+def run_locally(requests: Requests, timeout: float | None, jobs: int) -> Finished:
+    """Run on `jobs` processes of this machine."""
+    requests, pool = iter(requests), Pool()
+    running: dict[Future[Record], int] = {}
+    with ThreadPoolExecutor(jobs) as threads:
+        try:
+            while True:
+                for row, request in islice(requests, 2 * jobs - len(running)):
+                    running[threads.submit(pool.run, request, timeout)] = row
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            pool.close()
+
+
+def run_on_cluster(requests: Requests, timeout: float | None, scheduler: str) -> Finished:
+    """Run on the Dask cluster at this address. Dask gives a lost worker's jobs to another."""
+    client = _connect(scheduler)
+    import distributed
+
+    requests = iter(requests)
+    running: dict[Any, int] = {}
+    try:
+        while True:
+            room = max(2 * sum(client.nthreads().values()), 8) - len(running)
+            for row, request in islice(requests, max(room, 0)):
+                running[client.submit(_run_remotely, request, timeout, pure=False)] = row
+            if not running:
+                return
+            for future in distributed.wait(list(running), return_when="FIRST_COMPLETED").done:
+                try:
+                    record = future.result()
+                except distributed.KilledWorker:
+                    record = {"status": "crashed", "message": "each Dask worker that ran it died"}
+                yield running.pop(future), record
+    except NoResultError:
+        raise
+    except Exception as error:  # whatever the cluster raises; the rows so far are safe
+        raise NoResultError(f"the Dask cluster failed: {error!r}. Run again to resume") from None
+    finally:
+        with suppress(Exception):
+            if client.status == "running":
+                client.run(_stop_remotely, on_error="ignore")
+        client.close()
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('--scheduler needs Dask: pip install "symnpa[dask]"') from None
+    try:
+        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+def _run_remotely(request: bytes, timeout: float | None) -> Record:
+    return _cluster_pool.run(request, timeout)
+
+
+def _stop_remotely() -> None:
+    _cluster_pool.stop_idle()

@@ -1,0 +1,100 @@
+"""What is computed for one row."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+
+from symnpa.algebra.numbers import Number
+from symnpa.algebra.problem import Problem
+from symnpa.api.relaxations import relax
+from symnpa.batch.results import Record
+from symnpa.bell.coordinates import NotApplicableError
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.local import local_bound
+from symnpa.bell.no_signalling import no_signalling_bound
+from symnpa.bell.scenario import Scenario
+from symnpa.errors import SymnpaError
+from symnpa.formats.entry import Entry
+from symnpa.formats.options import Options
+from symnpa.formats.reading import bound_mismatch, source_entries
+from symnpa.limits import memory_limit, work_limit
+from symnpa.relaxation.levels import Level
+from symnpa.relaxation.solvers import solver_name
+
+_MOST_PARTIES_IN_A_LEVEL = 12
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How each problem is relaxed. Its `repr` identifies a run, which may go on with new limits."""
+
+    level: str | None = None
+    solver: str | None = None
+    symmetry: bool = True
+    max_memory: float | None = field(default=None, repr=False)
+    max_work: float | None = field(default=None, repr=False)
+
+    def check(self, solver_is_here: bool) -> None:
+        """Refuse at once what would fail in every row."""
+        if self.level is not None:
+            Level.read(self.level, Scenario([[2]] * _MOST_PARTIES_IN_A_LEVEL).algebra)
+        if self.solver is not None and solver_is_here:
+            solver_name(self.solver)
+
+
+def row_parts(entry: Entry, settings: Settings) -> Iterator[Record]:
+    """The columns of a row, a few at a time, so that a time-out keeps what came before it."""
+    messages: list[str] = []
+    status = None
+    limits = ((memory_limit, settings.max_memory), (work_limit, settings.max_work))
+    try:
+        with ExitStack() as stack:
+            for limit, value in limits:
+                if value is not None:
+                    stack.enter_context(limit(value))
+            for part in _parts(entry, settings, messages):
+                status = part.get("status", status)
+                yield {**part, "message": "; ".join(messages)}
+    except Exception as error:  # even a fault of ours must not stop the other rows
+        messages.append(str(error) if isinstance(error, SymnpaError) else repr(error))
+        yield {"status": status or "error", "message": "; ".join(messages)}
+
+
+def warm_up() -> None:
+    """Start GAP and import the solver, so that this does not count as the first row's time."""
+    list(row_parts(source_entries("chsh", Options())[0], Settings()))
+
+
+def _parts(entry: Entry, settings: Settings, messages: list[str]) -> Iterator[Record]:
+    problem = entry.load()
+    yield {"name": problem.name, "direction": "minimize" if problem.minimize else "maximize"}
+    if isinstance(problem, Inequality):
+        if entry.file and (mismatch := bound_mismatch(problem)):
+            messages.append(mismatch)
+        stated = problem.claimed_bound
+        yield {"scenario": str(problem.scenario), "stated": None if stated is None else str(stated)}
+    yield {"local": _exact_bound(lambda p: local_bound(p).value, problem, messages)}
+    relaxation = relax(problem, settings.level, symmetry=settings.symmetry)
+    yield {"level": relaxation.level, "group_order": relaxation.group.order}
+    yield {
+        "sequence_length": relaxation.sequence_length,
+        "variables": relaxation.variables,
+        "blocks": [block.size for block in relaxation.blocks],
+    }
+    result = relaxation.solve(settings.solver)
+    messages += result.notes
+    yield {"status": str(result.status), "value": result.value, "solver": result.solver}
+    yield {"no_signalling": _exact_bound(no_signalling_bound, problem, messages)}
+
+
+def _exact_bound(
+    bound: Callable[[Inequality], Number], problem: Problem, messages: list[str]
+) -> str | None:
+    """A bound as exact text; if it is out of reach, the row goes on without it."""
+    try:
+        return str(bound(problem)) if isinstance(problem, Inequality) else None
+    except NotApplicableError:
+        return None
+    except SymnpaError as error:
+        messages.append(str(error))
+        return None
