@@ -20,7 +20,7 @@ from symnpa.symmetry.signed_graph import signed_candidates
 Group = TypeVar("Group", bound=SymmetryGroup)
 
 _LONGEST_TEXT = 200
-_SMALL_ORDER = 200
+_SMALL_ORDER = 50
 
 
 def group_from_images(algebra: Algebra, generators: Iterable[Any]) -> SymmetryGroup:

@@ -19,6 +19,8 @@ from symnpa.symmetry.invariance import features
 from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.signed_graph import signed_candidates
 
+_MOST_LETTERS_FOR_AMBIENT_ORDER = 50
+
 
 def general_symmetries(problem: Problem) -> SymmetryGroup:
     """The group that the problem states, or its stabiliser in the ambient group that it states.
@@ -64,6 +66,9 @@ def _automorphisms(letters: CentredLetters, candidates: PermutationGroup) -> lis
 
 
 def _ambient_order(letters: CentredLetters) -> int | None:
+    """The number of signed permutations that keep the relations, if it is quick to find."""
+    if len(letters.letters) > _MOST_LETTERS_FOR_AMBIENT_ORDER:
+        return None
     ambient = signed_candidates(letters, [], complete=True)
     if ambient is None or len(_automorphisms(letters, ambient)) < len(ambient.generators):
         return None

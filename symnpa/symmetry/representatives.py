@@ -79,7 +79,10 @@ class Representatives:
             if (component := self._component(left)) is None:
                 found[left] = {word: complex(c) for word, c in terms.items()}
                 continue
-            for word, column in zip(component.words, component.new.T, strict=True):
+            # Both projectors give the new relations. The one with fewer entries makes less work.
+            every = np.eye(len(component.words)) - component.outside
+            projector = min(component.new, every, key=lambda m: np.sum(abs(m) > NEGLIGIBLE))
+            for word, column in zip(component.words, projector.T, strict=True):
                 highest = _row(component.words, column)
                 found[word] = self._with_lower_terms(highest, len(word))
         return found

@@ -1,7 +1,7 @@
 """A coloured graph whose automorphisms are the signed permutations that keep a problem."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import defining_relations
-from symnpa.algebra.ring import Word
 from symnpa.errors import TooLargeError
 from symnpa.symmetry.centring import CentredLetters
+from symnpa.symmetry.graph import ColouredGraph
 from symnpa.symmetry.invariance import Feature
-from symnpa.symmetry.permutation_group import PermutationGroup, graph_automorphisms
+from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
 
 _MOST_LINKED_WORDS = 800
@@ -45,28 +45,24 @@ def signed_candidates(
             for feature in features:
                 graph.add_feature(feature)
             if not (complete and representatives.some_are_literal):
-                return graph_automorphisms(graph.colours, graph.edges, len(letters.places))
+                return graph.automorphisms()
     return None
 
 
-class _Graph:
-    """Its first vertices are the signed letters."""
+class _Graph(ColouredGraph):
+    """Its points are the signed letters, and its monomials are made of letters without a sign."""
 
     def __init__(self, letters: CentredLetters, representatives: Representatives) -> None:
-        self.colours: list[int] = []
-        self.edges: list[tuple[int, int]] = []
+        adjoints = [letters.places[v.adjoint()] for v in letters.places]
+        super().__init__([point == adjoint for point, adjoint in enumerate(adjoints)])
         self._letters = letters
         self._representatives = representatives
-        self._palette: dict[Hashable, int] = {}
-        self._shared: dict[Hashable, int] = {}
-        adjoints = [letters.places[v.adjoint()] for v in letters.places]
-        for point, adjoint in enumerate(adjoints):
-            self._vertex(("signed", point == adjoint))
+        self._unsigned = [self.vertex("letter", (k, k + 1)) for k in range(0, self.degree, 2)]
         for point, adjoint in enumerate(adjoints):
             if point < adjoint:
-                self._vertex("adjoints", point, adjoint)
+                self.vertex("adjoints", (point, adjoint))
         for own in letters.algebra.factor_letters:
-            self._vertex("factor", *(self._word((letter,)) for letter in own))
+            self.vertex("factor", (self._unsigned[letter] for letter in own))
 
     def add_relations(self, degree: int) -> None:
         entries: Entries = {
@@ -93,7 +89,7 @@ class _Graph:
 
     def _add(self, name: str, entries: Entries) -> None:
         """A vertex for the entries as a whole, up to a positive factor, and some for each."""
-        owner = self._vertex(name)
+        owner = self.vertex(name)
         largest = max(map(abs, entries.values()), default=0) or 1
         for (row, column), c in entries.items():
             value = round(c.real / largest * _GRID), round(c.imag / largest * _GRID)
@@ -101,7 +97,7 @@ class _Graph:
                 continue
             ends = [owner, self._monomial(column)]
             if row is not None:
-                ends.append(self._once("row", self._monomial(row)))
+                ends.append(self._once("row", (self._monomial(row),)))
             odd: set[int] = set()
             for word in (*(row or ()), *column):
                 for letter in word:
@@ -114,33 +110,16 @@ class _Graph:
     ) -> None:
         """One vertex for the size, and one for each choice of signs that makes it positive."""
         size = max(value, (-value[0], -value[1])) if odd else value
-        entry = self._vertex(("entry", size), *ends)
+        entry = self.vertex(("entry", size), ends)
+        _require_room(entry)
         if odd and signed:
             for flips in product((0, 1), repeat=len(odd)):
                 if sum(flips) % 2 == (size != value):
                     points = (2 * letter + flip for letter, flip in zip(odd, flips, strict=True))
-                    self._vertex("signs", entry, *points)
+                    self.vertex("signs", (entry, *points))
 
     def _monomial(self, monomial: Monomial) -> int:
-        return self._once("monomial", *map(self._word, monomial))
-
-    def _word(self, word: Word) -> int:
-        if len(word) == 1:
-            return self._once("letter", 2 * word[0], 2 * word[0] + 1)
-        start = self._once(("start", len(word)), self._word(word[:-1]))
-        return self._once(("word", len(word)), start, self._once("end", self._word(word[-1:])))
-
-    def _once(self, colour: Hashable, *neighbours: int) -> int:
-        if (colour, neighbours) not in self._shared:
-            self._shared[colour, neighbours] = self._vertex(colour, *neighbours)
-        return self._shared[colour, neighbours]
-
-    def _vertex(self, colour: Hashable, *neighbours: int) -> int:
-        vertex = len(self.colours)
-        _require_room(vertex)
-        self.colours.append(self._palette.setdefault(colour, len(self._palette)))
-        self.edges += [(vertex, neighbour) for neighbour in neighbours]
-        return vertex
+        return self.monomial([self._unsigned[letter] for letter in word] for word in monomial)
 
 
 def _require_room(count: int) -> None:
