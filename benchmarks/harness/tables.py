@@ -155,7 +155,7 @@ def _stages(results: Results) -> str:
         cells = [f"{stages[name]:.2f}" if name in stages else "" for name in names]
         rest = ours.seconds - sum(stages.values())
         rows.append([case.title, str(ours.details.get("solver", "")), *cells, f"{rest:.2f}"])
-    return _table(["problem", "solver", *names, "start-up and exit"], rows)
+    return _table(["problem", "solved by", *names, "other"], rows)
 
 
 def _machine(results: Results) -> str:
