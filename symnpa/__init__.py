@@ -16,6 +16,7 @@ _HOMES = {
     "Inequality": "bell.inequality",
     "InputError": "errors",
     "NoResultError": "errors",
+    "Operators": "algebra.declarations",
     "Polynomial": "algebra.polynomial",
     "Problem": "algebra.problem",
     "Relaxation": "api.relaxations",
