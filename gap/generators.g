@@ -89,46 +89,10 @@ Symnpa.Irredundant := function(generators, group, fewest)
     return generators;
 end;
 
-# The pair [a, x] with a^n = x^2 = (x a)^2 = 1 of a dihedral group of order 2n >= 6, or fail.
-Symnpa.DihedralPair := function(group)
-    local n, involutions, others, rotation, rotations;
-    n := Size(group) / 2;
-    if not IsInt(n) or n < 3 then
-        return fail;
-    fi;
-    # All outside the rotations are involutions: a generator of higher order is a rotation.
-    involutions := Filtered(GeneratorsOfGroup(group), g -> Order(g) = 2);
-    others := Filtered(GeneratorsOfGroup(group), g -> Order(g) > 2);
-    involutions := Filtered(involutions, x -> ForAny(GeneratorsOfGroup(group), g -> g ^ x <> g));
-    if IsEmpty(involutions) then
-        return fail;
-    fi;
-    rotations := Concatenation(others, involutions * involutions[1],
-        Filtered(GeneratorsOfGroup(group), g -> Order(g) = 2 and not g in involutions));
-    if Lcm(List(rotations, Order)) <> n or ForAny(rotations, g -> g ^ involutions[1] <> g ^ -1)
-       or not IsAbelian(Group(rotations)) then
-        return fail;
-    fi;
-    rotation := Symnpa.CyclicGenerator(rotations, n);
-    return [rotation, Minimum(List([1 .. n], k -> Symnpa.Plainness(involutions[1] * rotation ^ k)))[3]];
-end;
-
-# The smallest generator of the cyclic group of order n that `elements` generate.
-Symnpa.CyclicGenerator := function(elements, n)
-    local generator;
-    generator := Product(Collected(Factors(n)), function(factor)
-        local power, g;
-        power := factor[1] ^ factor[2];
-        g := First(elements, g -> Order(g) mod power = 0);
-        return g ^ (Order(g) / power);
-    end);
-    return Minimum(List(PrimeResidues(n), k -> generator ^ k));
-end;
-
 # Sampled elements that generate the group, as few as `attempts` attempts find; or else `known`.
 Symnpa.Fewer := function(known, group, sample, fewest, attempts)
     local count, drawn;
-    for count in [fewest .. Minimum(Length(known) - 1, fewest + 2)] do
+    for count in [fewest .. Minimum(Length(known) - 1, fewest + 4)] do
         drawn := First(List([1 .. attempts], k -> List([1 .. count], j -> sample())),
                        elements -> Symnpa.Generate(elements, group));
         if drawn <> fail then
@@ -171,13 +135,14 @@ Symnpa.CanonicalGenerators := function(group)
     levels := Symnpa.Levels(group);
     strong := Symnpa.StrongGenerators(levels);
     SortBy(strong, Symnpa.Plainness);
-    fewest := Maximum(List(PrimeDivisors(Size(group)),
-                           p -> Number(AbelianInvariants(group), q -> q mod p = 0)));
-    fewest := Maximum(fewest, 2);
-    attempts := Maximum(3, Minimum(12, QuoInt(200, Length(levels))));
     sample := Symnpa.Sampler(levels);
+    attempts := Maximum(3, Minimum(12, QuoInt(200, Length(levels))));
     generators := strong;
+    fewest := 2;
+    # With a long base, both the abelian quotient and a test of each generator would be slow.
     if Length(levels) <= 20 then
+        fewest := Maximum(2, Maximum(List(PrimeDivisors(Size(group)),
+            p -> Number(AbelianInvariants(group), q -> q mod p = 0))));
         generators := Symnpa.Irredundant(strong, group, fewest);
     fi;
     if Length(generators) > Maximum(fewest, 3) then

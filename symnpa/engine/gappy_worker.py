@@ -1,7 +1,7 @@
 """The script that serves requests through gappy.
 
 GAP's library takes over signal handlers and standard output, and cannot be restarted, so it gets
-a Python process of its own. Arguments: the parent's import path, our GAP folder, a memory limit.
+a Python process of its own. Arguments: the parent's import path, and our GAP folder.
 """
 
 import os
@@ -19,15 +19,14 @@ def gap_root() -> str | None:
     return next((str(root) for root in roots if (root / "lib" / "init.g").is_file()), None)
 
 
-def serve(import_path: str, folder: str, memory: str) -> None:
+def serve(import_path: str, folder: str) -> None:
     """Answer one request a line, as `Symnpa.Serve` does in the embedded GAP."""
     sys.path[:] = import_path.split(os.pathsep)
     from gappy.core import Gap
 
     gap = Gap(gap_root=gap_root(), workspace=None, autoload=False)
     gap.LoadPackage("smallgrp", False)
-    if not any(gap.LoadPackage(name, False) == gap.eval("true") for name in ("digraphs", "grape")):
-        sys.exit("Error, the system's GAP has neither Digraphs nor GRAPE")
+    gap.LoadPackage("digraphs", False)
     gap.Read(os.path.join(folder, "init.g"))
     gap.eval("Symnpa.Load")(folder)
     answer = gap.eval("Symnpa.Answer")

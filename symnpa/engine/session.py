@@ -25,7 +25,7 @@ class _Session:
         self.is_ready = False
         self._launches = launches(memory)
         self.launch = next(self._launches)
-        self.process = Process(self.launch.command)
+        self.process = Process(self.launch.command, self.launch.needs_folder)
 
     def wait_until_ready(self) -> None:
         """Wait for GAP's greeting, and start it another way if none comes."""
@@ -39,7 +39,7 @@ class _Session:
                 if (launch := next(self._launches, None)) is None:
                     raise
                 self.launch = launch
-                self.process = Process(launch.command)
+                self.process = Process(launch.command, launch.needs_folder)
 
     def _greet(self) -> None:
         if self.launch.restores and not workspace.is_intact(self.launch.restores):
@@ -82,14 +82,17 @@ def _ready() -> Iterator[_Session]:
             raise
 
 
-def call(function: str, argument: Any = None) -> Any:
-    """The result of `Symnpa.Exported.<function>` on a JSON value without floats."""
+def call(function: str, argument: Any = None, seconds: float | None = None) -> Any:
+    """The result of `Symnpa.Exported.<function>` on a JSON value without floats.
+
+    Raises GapTimeoutError if GAP works for more than `seconds`.
+    """
     request = json.dumps([function, argument], separators=(",", ":"))
     if "\\" in request:
         raise ValueError("strings for GAP must be printable ASCII without quotes or backslashes")
     with _ready() as session:
         session.process.send(request.encode())
-        return json.loads(session.process.receive())
+        return json.loads(session.process.receive(seconds))
 
 
 def transport() -> str:

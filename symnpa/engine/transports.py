@@ -24,36 +24,41 @@ class Launch:
     restores: Path | None = None
     saves: Path | None = None
     key: str = ""
+    needs_folder: bool = False
+    """Whether this GAP writes temporary files."""
 
 
 def launches(memory: int) -> Iterator[Launch]:
-    """The ways to start GAP with at most `memory` bytes, each to be tried if the last failed."""
+    """The ways to start GAP, each to be tried if the last failed.
+
+    The embedded GAP gets at most `memory` bytes; gappy sets a limit of its own.
+    """
     choice = os.environ.get("SYMNPA_GAP", "").strip().lower()
     if choice not in ("", "gappy", "embedded"):
         raise InputError(f"SYMNPA_GAP must be gappy or embedded, not {choice!r}")
     if choice != "embedded" and find_spec("gappy") is not None:
-        yield _gappy(memory)
+        yield _gappy()
     elif choice == "gappy":
         raise InputError("SYMNPA_GAP is gappy, but gappy is not installed: see docs/gap.md")
     if choice != "gappy":
         yield from _embedded(memory)
 
 
-def _gappy(memory: int) -> Launch:
+def _gappy() -> Launch:
     worker = Path(__file__).with_name("gappy_worker.py")
     path = os.pathsep.join(sys.path)
-    arguments = (str(worker), path, str(resource("gap")), str(memory))
-    return Launch("gappy", (sys.executable, "-P", *arguments))
+    command = (sys.executable, "-P", str(worker), path, str(resource("gap")))
+    return Launch("gappy", command, needs_folder=True)
 
 
 def _embedded(memory: int) -> Iterator[Launch]:
     root = _embedded_root()
     executable = root / "gap"
     status = executable.stat()
-    key = f"{zlib.crc32(repr((root, status.st_size, status.st_mtime, PACKAGES)).encode()):08x}"
     options = ("-q", "-r", "-A", "-n", "--quitonbreak", "-o", "0", "-K", f"{memory >> 20}m")
     gap = (str(executable), "-l", str(root), *options)
-    load = "".join(f'LoadPackage("{name}", false);;' for name in PACKAGES)
+    load = "".join(f'LoadPackage("{name}", false : OnlyNeeded);;' for name in PACKAGES)
+    key = f"{zlib.crc32(repr((root, status.st_size, status.st_mtime, load)).encode()):08x}"
     folder = resource("gap")
     serve = f"Read({_quoted(folder / 'init.g')}); Symnpa.Load({_quoted(folder)}); Symnpa.Serve();"
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from symnpa import engine
 from symnpa.errors import InputError, TooLargeError
+from symnpa.symmetry import characters, irreps, naming, presentations
 from symnpa.symmetry.permutations import Permutation, identity
 
 Point = TypeVar("Point", bound=Hashable)
@@ -43,10 +44,11 @@ class PermutationGroup:
         """The number of elements."""
         return 1 if self.is_trivial else self.ask("Order")
 
-    def ask(self, function: str, **arguments: Any) -> Any:
+    def ask(self, function: str, seconds: float | None = None, **arguments: Any) -> Any:
         """Call one of our GAP functions on this group."""
         group = {"degree": self.degree, "generators": self.generators}
-        return engine.call(function, {**group, "order": vars(self).get("order"), **arguments})
+        known = {"order": vars(self).get("order")}
+        return engine.call(function, group | known | arguments, seconds)
 
     def __contains__(self, element: Sequence[int]) -> bool:
         g = tuple(map(int, element))
@@ -93,6 +95,45 @@ class PermutationGroup:
         if len(orbit) == 1:
             return self
         return _reduced_group(self.degree, self.ask("Stabiliser", action=action))
+
+    @cached_property
+    def generator_names(self) -> tuple[str, ...]:
+        """a and x for a dihedral group's rotation and reflection; else a, b, c, ..."""
+        return naming.generator_names(self)
+
+    @cached_property
+    def structure(self) -> str:
+        """A true description, such as "dihedral of order 24"; for large groups a rough one."""
+        return naming.structure(self)
+
+    def presentation(self) -> presentations.Presentation | None:
+        """Relations that define the group on these generators, or None if none came in time."""
+        return self._presentation
+
+    @cached_property
+    def _presentation(self) -> presentations.Presentation | None:
+        return presentations.presentation(self)
+
+    @cached_property
+    def is_tabulated(self) -> bool:
+        """Whether the character table comes so quickly that irreps are labelled by their rows."""
+        return characters.is_tabulated(self)
+
+    def character_table(self) -> characters.CharacterTable:
+        """The conjugacy classes and the characters of the complex irreps."""
+        return self._character_table
+
+    @cached_property
+    def _character_table(self) -> characters.CharacterTable:
+        return characters.character_table(self)
+
+    def irreducible_representations(self) -> tuple[irreps.Representation, ...]:
+        """The irreps σ as exact matrices, in the order of the character table."""
+        return self._representations
+
+    @cached_property
+    def _representations(self) -> tuple[irreps.Representation, ...]:
+        return irreps.irreducible_representations(self)
 
 
 def graph_automorphisms(

@@ -37,6 +37,15 @@ def element_order(g: Permutation) -> int:
     return math.lcm(*map(len, cycles(g)))
 
 
+def power(g: Permutation, exponent: int) -> Permutation:
+    """g to any whole power."""
+    result = list(g)
+    for cycle in cycles(g):
+        for place, point in enumerate(cycle):
+            result[point] = cycle[(place + exponent) % len(cycle)]
+    return tuple(result)
+
+
 def orbits(generators: Iterable[Permutation], degree: int) -> list[tuple[int, ...]]:
     """The orbits on 0, ..., degree − 1, each sorted, in the order of their least points."""
     return [tuple(sorted(orbit)) for orbit in _orbits_as_visited(list(generators), degree)]
