@@ -47,14 +47,24 @@ def normal_form(pairs: Iterable[tuple[Radical, Fraction]]) -> Terms:
     """The unique terms of a sum whose turns r lie in [0, 1)."""
     terms = collect(pairs)
     for p in _root_primes(terms):
-        with_root = {(k // p, r): q for (k, r), q in terms.items() if k % p == 0}
-        without = [(radical, q) for radical, q in terms.items() if radical[0] % p]
-        if with_root:
-            terms = collect([*without, *products(with_root, _gauss_sum(p))])
+        terms = _without_square_root(terms, p)
     terms = _in_power_basis(terms)
     for p in _root_primes(terms):
         terms = _with_square_root(terms, p) or terms
     return terms
+
+
+def as_roots(terms: Terms) -> Terms:
+    """The same number without square roots, in the power basis. Sums keep this form."""
+    for p in {p for k, _ in terms for p, _ in factorisation(k)}:
+        terms = _without_square_root(terms, p)
+    return _in_power_basis(terms)
+
+
+def _without_square_root(terms: Terms, p: int) -> Terms:
+    with_root = {(k // p, r): q for (k, r), q in terms.items() if k % p == 0}
+    without = [(radical, q) for radical, q in terms.items() if radical[0] % p]
+    return collect([*without, *products(with_root, _gauss_sum(p))]) if with_root else terms
 
 
 def _root_primes(terms: Terms) -> set[int]:
@@ -82,7 +92,7 @@ def _part(turn: Fraction, p: int) -> Fraction:
 
 
 @lru_cache(maxsize=1 << 16)
-def _basis_roots(turn: Fraction) -> tuple[int, tuple[Fraction, ...]]:
+def basis_roots(turn: Fraction) -> tuple[int, tuple[Fraction, ...]]:
     """exp(2πi turn) as a sign times a sum of roots of the power basis."""
     if turn.denominator <= 2 or turn.denominator == 4:
         return (1, (turn,)) if 2 * turn < 1 else (-1, (turn - Fraction(1, 2),))
@@ -96,7 +106,7 @@ def _basis_roots(turn: Fraction) -> tuple[int, tuple[Fraction, ...]]:
 def _in_power_basis(terms: Terms) -> Terms:
     pairs: list[tuple[Radical, Fraction]] = []
     for (k, r), q in terms.items():
-        sign, turns = _basis_roots(r)
+        sign, turns = basis_roots(r)
         pairs += [((k, turn), q if sign > 0 else -q) for turn in turns]
     return collect(pairs)
 
