@@ -25,6 +25,9 @@ Symnpa.Exported.Contains := data -> Symnpa.Perm(data.element) in Symnpa.Group(da
 
 Symnpa.Exported.Reduced := data -> Symnpa.Reduced(Symnpa.Group(data), data.degree);
 
+Symnpa.Exported.Intersection := data -> Symnpa.Reduced(
+    Intersection(Symnpa.Group(data), Symnpa.Group(data.other)), data.degree);
+
 # The stabiliser of point 0 in another action, which `action` gives for each generator.
 Symnpa.Exported.Stabiliser := function(data)
     local group, action;

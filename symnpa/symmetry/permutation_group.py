@@ -46,9 +46,11 @@ class PermutationGroup:
 
     def ask(self, function: str, seconds: float | None = None, **arguments: Any) -> Any:
         """Call one of our GAP functions on this group."""
-        group = {"degree": self.degree, "generators": self.generators}
-        known = {"order": vars(self).get("order")}
-        return engine.call(function, group | known | arguments, seconds)
+        return engine.call(function, self._record() | arguments, seconds)
+
+    def _record(self) -> dict[str, Any]:
+        order = vars(self).get("order")
+        return {"degree": self.degree, "generators": self.generators, "order": order}
 
     def __contains__(self, element: Sequence[int]) -> bool:
         g = tuple(map(int, element))
@@ -71,6 +73,12 @@ class PermutationGroup:
     def _reduced(self) -> "PermutationGroup":
         answer = {"generators": [], "order": 1} if self.is_trivial else self.ask("Reduced")
         return _reduced_group(self.degree, answer)
+
+    def intersection(self, other: "PermutationGroup") -> "PermutationGroup":
+        """The elements that are in both groups, as a reduced group."""
+        if other.degree != self.degree:
+            raise InputError(f"the groups act on {self.degree} and on {other.degree} points")
+        return _reduced_group(self.degree, self.ask("Intersection", other=other._record()))
 
     def stabiliser(
         self, point: Point, act: Callable[[Permutation, Point], Point]

@@ -66,6 +66,18 @@ def _orbits_as_visited(generators: list[Permutation], degree: int) -> Iterator[t
         yield tuple(orbit)
 
 
+def elements(generators: Sequence[Permutation], degree: int) -> list[Permutation]:
+    """All elements of a small group, the identity first."""
+    found = [identity(degree)]
+    seen = set(found)
+    for element in found:
+        for g in generators:
+            if (product := compose(element, g)) not in seen:
+                seen.add(product)
+                found.append(product)
+    return found
+
+
 def random_elements(generators: Sequence[Permutation], count: int, seed: int) -> list[Permutation]:
     """Nearly uniform elements of the group, by product replacement with an accumulator.
 
