@@ -1,23 +1,29 @@
-"""The same algebra in letters shifted by constants."""
+"""The same algebra in letters that are shifted and scaled."""
 
 from collections.abc import Sequence
 
-from symnpa.algebra.numbers import Number
+from symnpa.algebra.numbers import Number, reciprocal, simplest
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
 
 
-def shifted_algebra(algebra: Algebra, shifts: Sequence[Number]) -> Algebra:
-    """The algebra in the letters X − shift. Each rule keeps its left side."""
+def shifted_algebra(
+    algebra: Algebra, shifts: Sequence[Number], scales: Sequence[Number] = ()
+) -> Algebra:
+    """The algebra in the letters (X − shift)/scale. Each rule keeps its left side."""
+    changes = list(zip(shifts, scales or [1] * len(shifts), strict=True))
     free = Algebra(algebra.names, algebra.adjoints, algebra.factors, {})
-    originals = [Polynomial.word(free, letter) + shift for letter, shift in enumerate(shifts)]
+    originals = [Polynomial.word(free, k) * a + b for k, (b, a) in enumerate(changes)]
     rules = {}
     for left, right in algebra.rules.items():
         relation = Polynomial(free, {**right, left: -1}).substitute(originals)
-        rules[left] = {word: c for word, c in relation.terms.items() if word != left}
+        factor = -reciprocal(relation.terms[left])
+        rules[left] = {
+            word: simplest(factor * c) for word, c in relation.terms.items() if word != left
+        }
     names = tuple(
-        f"({name} - {Polynomial(free, {(): shift})})" if shift else name
-        for name, shift in zip(algebra.names, shifts, strict=True)
+        name if (shift, scale) == (0, 1) else f"({(Polynomial.word(free, k) - shift) / scale})"
+        for k, (name, (shift, scale)) in enumerate(zip(algebra.names, changes, strict=True))
     )
     return Algebra(
         names,

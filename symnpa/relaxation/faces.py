@@ -19,6 +19,7 @@ from symnpa.algebra.problem import Constraint, Problem
 from symnpa.limits import require_memory
 from symnpa.relaxation.moments import Moments
 from symnpa.relaxation.words import OutsideList, WordList
+from symnpa.symmetry.centring import centred_letters
 from symnpa.symmetry.frame import Floats, Frame
 from symnpa.symmetry.sparse import tidy
 
@@ -122,8 +123,13 @@ def _events(problem: Problem) -> list[Polynomial]:
     """Products of at most one projector of each factor, if the algebra has few of them."""
     algebra = problem.algebra
     choices: list[list[Polynomial]] = [[Polynomial.word(algebra)] for _ in algebra.factor_letters]
-    for letters in measurements(algebra) or ():
-        choices[algebra.factors[letters[0]]] += projectors(algebra, letters)
+    if (found := measurements(algebra)) is not None:
+        outcomes = [p for letters in found for p in projectors(algebra, letters)]
+    else:
+        signed = centred_letters(algebra).places
+        outcomes = [(1 + v) / 2 for v in signed if v * v == 1 and v.is_self_adjoint]
+    for p in outcomes:
+        choices[algebra.factors[max(p.terms)[0]]].append(p)
     if math.prod(map(len, choices)) > _MOST_EVENTS:
         return []
     return [math.prod(parts[1:], start=parts[0]) for parts in itertools.product(*choices)][1:]

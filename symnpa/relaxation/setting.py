@@ -83,7 +83,8 @@ def settle(problem: Problem, generators: Generators, group: SymmetryGroup) -> Se
     is_real = algebra.is_real and all(
         p.is_real for p in (*problem.polynomials, *group.points, *own)
     )
-    return Setting(generators, degree, Action(group, working_frame(group)), is_real, tuple(notes))
+    action = Action(group, working_frame(group, problem))
+    return Setting(generators, degree, action, is_real, tuple(notes))
 
 
 def moved(polynomial: Polynomial, algebra: Algebra) -> Polynomial:

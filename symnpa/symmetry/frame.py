@@ -14,13 +14,15 @@ from functools import cache, cached_property, partial
 from typing import Any
 
 from symnpa.algebra.measurements import projector_rules, projectors
-from symnpa.algebra.numbers import Number, root_of_unity, to_float
+from symnpa.algebra.numbers import Number, reciprocal, root_of_unity, to_float
 from symnpa.algebra.polynomial import Polynomial, substituted
+from symnpa.algebra.problem import Problem
 from symnpa.algebra.ring import Algebra, Word
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.outcome_characters import Labelling, labellings
 from symnpa.symmetry.permutations import Permutation, orbits
+from symnpa.symmetry.scales import letter_scales
 
 Floats = dict[Word, Any]
 """The terms of a polynomial with floating-point coefficients."""
@@ -86,8 +88,11 @@ def floats(terms: dict[Word, Number]) -> Floats:
     return {word: to_float(c) for word, c in terms.items()}
 
 
-def working_frame(group: SymmetryGroup) -> Frame:
-    """Characters of outcomes, if the group allows them; else letters centred on a fixed point."""
+def working_frame(group: SymmetryGroup, problem: Problem | None = None) -> Frame:
+    """Characters of outcomes, if the group allows them; else letters centred on a fixed point.
+
+    Given a problem, those are also scaled to be of order one in it.
+    """
     found = labellings(group)
     source = group.algebra
     if found is not None:
@@ -100,16 +105,21 @@ def working_frame(group: SymmetryGroup) -> Frame:
         0 if (letter,) in source.rules else centres[Polynomial.word(source, letter)]
         for letter in range(len(source.names))
     ]
-    algebra = shifted_algebra(source, shifts) if any(shifts) else source
-    return Frame(source, algebra, partial(_shifts, shifts))
+    scales = letter_scales(problem, shifts) if problem else [1] * len(shifts)
+    is_changed = any(shifts) or any(scale != 1 for scale in scales)
+    algebra = shifted_algebra(source, shifts, scales) if is_changed else source
+    return Frame(source, algebra, partial(_shifts, shifts, scales))
 
 
-def _shifts(shifts: Sequence[Number], exact: bool) -> tuple[list[Floats], list[Floats]]:
-    def letters(sign: int) -> list[Floats]:
-        terms: list[Floats] = [{(k,): 1, (): sign * c} for k, c in enumerate(shifts)]
-        return terms if exact else list(map(floats, terms))
-
-    return letters(-1), letters(1)
+def _shifts(
+    shifts: Sequence[Number], scales: Sequence[Number], exact: bool
+) -> tuple[list[Floats], list[Floats]]:
+    changes = list(enumerate(zip(shifts, scales, strict=True)))
+    letters: list[Floats] = [{(k,): reciprocal(a), (): -b * reciprocal(a)} for k, (b, a) in changes]
+    originals: list[Floats] = [{(k,): a, (): b} for k, (b, a) in changes]
+    if exact:
+        return letters, originals
+    return list(map(floats, letters)), list(map(floats, originals))
 
 
 def _roles(labelling: Labelling) -> tuple[dict[int, int], dict[int, int]]:
