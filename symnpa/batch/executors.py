@@ -73,7 +73,7 @@ def _connect(scheduler: str) -> Any:
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "symnpa[dask]"') from None
     try:
-        return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(scheduler, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
 

@@ -14,6 +14,8 @@ from symnpa.formats.text import require_size, require_small_archive
 # On a tie the first wins; a space stands for any run of blanks and table rules.
 _DELIMITERS = (";", "\t", ",", " ")
 _SAMPLED_LINES = 200
+_RULE = re.compile(r'[\s\-=+|:_,;"`]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*')
+_QUOTED = re.compile(r'(?<![^\n,;\t])"[^"\n]*\n[^"]{0,5000}(?<![\n,;\t])"(?=[\n,;\t]|\Z).*')
 _THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
 
 
@@ -40,11 +42,8 @@ class Row:
 
 def text_rows(text: str) -> list[Row]:
     """The rows of a text, split at the delimiter that makes the most cells numbers."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if not re.fullmatch(r"[\s\-=+|:_]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*", line)
-    ]
+    numbered = enumerate(_QUOTED.sub(_on_one_line, text).split("\n"), 1)
+    lines = [(number, line) for number, line in numbered if not _RULE.fullmatch(line)]
     sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_LINES]]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
     rows = [Row(number, split_line(line, delimiter), line) for number, line in lines]
@@ -82,7 +81,8 @@ def split_line(line: str, delimiter: str) -> tuple[str, ...]:
             cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             cells = line.split(delimiter)
-        return tuple(cell.strip("[]").strip() if len(cell) < 40 else cell.strip() for cell in cells)
+        bare = (cell.strip("[] ") for cell in cells)  # as in a printed list of lists
+        return tuple(b if is_number(b) else c.strip() for b, c in zip(bare, cells, strict=True))
     line = re.sub(r"(?<=\S)\s+#.*|\\\\.*|;\s*$", "", line)
     cells = re.sub(r"[|&\[\]$]", " ", line).split()
     words = [*takewhile(lambda cell: not is_numeric(cell), cells)]
@@ -90,6 +90,11 @@ def split_line(line: str, delimiter: str) -> tuple[str, ...]:
         cells[: len(words)] = [" ".join(words)]  # a name of several words
     blank_corner = line.lstrip().startswith(("|", "&"))
     return ("",) * blank_corner + tuple(cells)
+
+
+def _on_one_line(match: re.Match[str]) -> str:
+    """A row whose quoted cell has line breaks, with blank lines after it to keep the count."""
+    return match[0].replace("\n", " ") + "\n" * match[0].count("\n")
 
 
 def _score(lines: Iterable[str], delimiter: str) -> int:

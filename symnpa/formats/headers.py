@@ -18,6 +18,11 @@ from symnpa.formats.pasted import plain_expression
 _CONSTANT = re.compile(r"1|I|𝟙|id|const\.?|constant|identity", re.IGNORECASE)
 
 
+def is_term(label: str) -> bool:
+    """Whether a label is a term, or stands for the constant."""
+    return _parties(label) is not None
+
+
 def parties_named(labels: Sequence[str]) -> set[str]:
     """The parties in these labels; none, unless each label is a term or the constant."""
     found = [_parties(label) for label in labels]
@@ -29,7 +34,7 @@ def terms_in_prose(rows: list[Row], width: int) -> tuple[str, ...]:
     terms: list[str] = []
     for row in rows:
         parts = [part.strip() for part in re.split(r",(?![^()]*\))", row.text.strip("#% ,."))]
-        terms = [*terms, *parts] if all(_parties(part) is not None for part in parts) else []
+        terms = [*terms, *parts] if all(map(is_term, parts)) else []
         if len(terms) == width:
             return tuple(terms)
     return ()

@@ -1,5 +1,6 @@
 """Lists of expressions: one a line, a column of a table, and two published notations."""
 
+import difflib
 import re
 from dataclasses import replace
 from functools import partial
@@ -16,6 +17,7 @@ from symnpa.formats.options import Options
 from symnpa.formats.pasted import plain_symbols
 from symnpa.limits import require_terms
 
+_ALIKE = 0.75
 _OPERATOR = r"(?:[A-Z]_?\{?[0-9]+\}?|\|[0-9, ]+\))"
 _SUM = re.compile(rf"{_OPERATOR}(?:\s*(?:\\rangle|[>)]))*\s*(?:[-+]|[<>]=|\\[lg]e)")
 _PROSE = re.compile(r"(?<![\\A-Za-z])(?!(?:sqrt|cos|sin|tan|exp)\b)[A-Za-z]{3}")
@@ -60,8 +62,10 @@ def line_entries(rows: list[Row], options: Options) -> list[Entry]:
 
 
 def _is_family(text: str) -> bool:
-    """Whether a text is in the catalogue, or would be with other parameters."""
-    return any(re.fullmatch(rf"(?i){entry.family}(?::.*)?", text) for entry in catalogue.entries())
+    """Whether a text is in the catalogue, or would be but for its parameters or a slip."""
+    head = re.sub(r"(?<=[a-z]{2})[-_ ]?\d+$", "", text.partition(":")[0].lower()[:100])
+    families = [entry.family for entry in catalogue.entries()]
+    return bool(difflib.get_close_matches(head, families, 1, _ALIKE))
 
 
 def column_entries(rows: list[Row], options: Options) -> list[Entry] | None:

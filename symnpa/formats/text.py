@@ -64,7 +64,7 @@ def decode(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = data.decode(encoding or "cp1252", errors="replace")
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\0\x1a")
     if re.search("[\0-\x08]", text):
         raise InputError(
             "the file is not text, and its name does not end in .npy, .npz, .mat or .xlsx"
