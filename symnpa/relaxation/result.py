@@ -82,7 +82,10 @@ class Result(Renderable):
         )
 
     def moment(self, operator: str | Polynomial) -> Any:
-        """The expectation value at the optimum: a float, or complex if it is not real."""
+        """The expectation value at the optimum: a float, or complex if it is not real.
+
+        A high moment of an unbounded operator is NaN if the optimum is only approached.
+        """
         value = self.moments([self.relaxation.problem.polynomial(operator)])[0]
         return complex(value) if abs(value.imag) > 1e-14 * max(1, abs(value)) else float(value.real)
 
@@ -113,6 +116,8 @@ class Result(Renderable):
         noise = max(self._optimum.accuracy / scale, 1e-12) ** 0.5
         ranks = []
         for z, x in zip(self.moment_blocks, self.sos_blocks, strict=True):
+            known = ~np.isnan(np.tril(z)).any(axis=1)
+            z, x = z[known][:, known], x[known][:, known]
             of_z, of_x = np.linalg.eigvalsh(z), np.linalg.eigvalsh(x / scale)[::-1]
             pairs = ((of_z, of_x), (of_x, of_z))
             rank_z, rank_x = (int(((a > 30 * b) & (a > noise / 10)).sum()) for a, b in pairs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import scipy.linalg
@@ -65,7 +65,7 @@ def decompose(
     `is_real` says that ρ, and the forms to be block-diagonalised, are real in these columns.
     """
     generators = group.generators or (identity(group.degree),)
-    rho = cache(rho)
+    rho = lru_cache(maxsize=16)(rho)
     restricted = [tidy(space.conj().T @ rho(g) @ space) for g in generators]
     order, orbits = runs(component_labels(restricted, space.shape[1]))
     sizes = [orbit.stop - orbit.start for orbit in orbits]

@@ -1,19 +1,22 @@
 """The SDP solvers behind one interface, and the order in which they are tried."""
 
-from collections.abc import Iterator
+import shutil
+from dataclasses import replace
 
 from symnpa.errors import InputError
 from symnpa.relaxation.program import BlockProgram
 from symnpa.relaxation.solvers import csdp, sdpa, through_picos
-from symnpa.relaxation.solvers.cone import Answer
+from symnpa.relaxation.solvers.cone import Answer, Attempt
 
 _OUTSIDE_PICOS = {"sdpa": sdpa, "csdp": csdp}
+_DENSE_IS_FASTER = 3e6
+_DENSE_IS_TOO_SLOW = 1e11
 
 
 def solver_name(name: str) -> str:
     """The name of an installed solver, in lower case."""
     name = name.lower()
-    outside = [known for known, module in _OUTSIDE_PICOS.items() if module.is_available()]
+    outside = list(filter(shutil.which, _OUTSIDE_PICOS))
     if name not in outside and name not in through_picos.available():
         known = name in (*_OUTSIDE_PICOS, *through_picos.SDP_SOLVERS)
         raise InputError(
@@ -23,15 +26,22 @@ def solver_name(name: str) -> str:
     return name
 
 
-def run(program: BlockProgram, solver: str, tolerance: float) -> Answer:
+def run(program: BlockProgram, attempt: Attempt) -> Answer:
     """Solve a real program without equalities."""
-    if solver in _OUTSIDE_PICOS:
-        return _OUTSIDE_PICOS[solver].solve(program, tolerance)
-    return through_picos.solve(program, solver, tolerance)
+    return _OUTSIDE_PICOS.get(attempt.solver, through_picos).solve(program, attempt)
 
 
-def attempts(program: BlockProgram, solver: str | None) -> Iterator[tuple[str, float]]:
-    """Solvers and tolerances, best first. The user's choice is never swapped for another."""
-    order = [solver] if solver else ["cvxopt", "qics"] if program.variables < 300 else ["qics"]
-    for tolerance in (1e-9, 1e-8, 1e-7):
-        yield from ((name, tolerance) for name in order)
+def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
+    """The ways to solve, best first. The user's choice of solver is never swapped for another."""
+    if solver == "sdpa":
+        return [Attempt(solver, 1e-9, start=start) for start in (10, 1, 100, 1000)]
+    if solver not in (None, "cvxopt"):
+        return [Attempt(solver, tolerance) for tolerance in (1e-9, 1e-8, 1e-7)]
+    dense_work = program.variables**2 * sum(m * m for m in program.sizes)
+    ways = [Attempt("cvxopt", 1e-9), Attempt("cvxopt", 1e-9, is_dense=True)]
+    if dense_work < _DENSE_IS_FASTER:
+        ways.reverse()
+    elif dense_work > _DENSE_IS_TOO_SLOW:
+        ways.pop()
+    ways += [Attempt("qics", 1e-9)] * (solver is None)
+    return [*ways, replace(ways[0], tolerance=3e-8), replace(ways[0], tolerance=1e-6)]

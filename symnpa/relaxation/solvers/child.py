@@ -4,16 +4,32 @@ import os
 import re
 import signal
 import subprocess
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from symnpa.engine.process import WATCHDOG
 from symnpa.progress import detail
+from symnpa.relaxation.program import BlockProgram
+from symnpa.relaxation.solvers.sdpa_format import sdpa_lines
 
 
-def run_child(command: Sequence[str], folder: Path, step_pattern: str) -> int:
-    """Run `command` in `folder` and return its status; `step_pattern` finds its step count."""
+def run_on_file(
+    program: BlockProgram, command: Sequence[str], files: Mapping[str, str], step_pattern: str
+) -> tuple[int, str]:
+    """Run `command` beside problem.dat-s and `files`; return its status and its file `solution`."""
+    with tempfile.TemporaryDirectory(prefix="symnpa-") as name:
+        folder = Path(name)
+        for file, text in {**files, "problem.dat-s": "".join(sdpa_lines(program))}.items():
+            (folder / file).write_text(text)
+        status = _run(command, folder, step_pattern)
+        solution = folder / "solution"
+        return status, solution.read_text() if solution.exists() else ""
+
+
+def _run(command: Sequence[str], folder: Path, step_pattern: str) -> int:
+    """`step_pattern` finds the step count in a line of the solver's output."""
     with subprocess.Popen((*WATCHDOG, folder), stdin=subprocess.PIPE, process_group=0) as watchdog:
         child = None
         try:

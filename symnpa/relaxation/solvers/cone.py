@@ -14,6 +14,18 @@ Answer = tuple[np.ndarray, list[np.ndarray]]
 """A solver's y, with its leading 1, and its X."""
 
 
+@dataclass(frozen=True)
+class Attempt:
+    """One way to solve."""
+
+    solver: str
+    tolerance: float
+    is_dense: bool = False
+    """For CVXOPT: its own QR factorisation, which is slow on large problems but the most stable."""
+    start: float = 1.0
+    """For SDPA: the multiple of the identity at which it starts."""
+
+
 class SolverFailure(Exception):
     """The solver gave no pair of solutions."""
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from symnpa.relaxation.program import BlockProgram
-from symnpa.relaxation.solvers.cone import Answer, Cones, SolverFailure
+from symnpa.relaxation.solvers.cone import Answer, Attempt, Cones, SolverFailure
+from symnpa.relaxation.solvers.schur import sparse_kkt
 from symnpa.symmetry.sparse import Sparse
 
 SDP_SOLVERS = ("cvxopt", "qics", "mosek", "mskfsn", "smcp")
@@ -62,15 +63,16 @@ def _affine(name: str, matrix: Sparse, shape: tuple[int, int], y: Any) -> Any:
     return (ComplexAffineExpression if kind == "z" else AffineExpression)(name, shape, coefficients)
 
 
-def solve(program: BlockProgram, solver: str, tolerance: float) -> Answer:
+def solve(program: BlockProgram, attempt: Attempt) -> Answer:
     import picos
 
+    solver, tolerance = attempt.solver, attempt.tolerance
     problem, cones = picos_problem(program), Cones(program)
-    options = dict.fromkeys(
+    options: dict[str, Any] = dict.fromkeys(
         ("rel_prim_fsb_tol", "rel_dual_fsb_tol", "rel_ipm_opt_tol", "abs_ipm_opt_tol"), tolerance
     )
     if solver == "cvxopt":
-        options |= {"cvxopt_kktsolver": "qr"}  # type: ignore[dict-item]
+        options["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
