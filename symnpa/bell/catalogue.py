@@ -10,8 +10,9 @@ from typing import Any
 
 from symnpa.algebra.numbers import Number, is_real
 from symnpa.algebra.parser import parse_number
-from symnpa.bell import families
+from symnpa.bell import families, known_strategies
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.strategy import Strategy
 from symnpa.errors import InputError
 from symnpa.limits import allowed_terms, require_terms
 
@@ -25,6 +26,7 @@ class Entry:
     description: str
     source: str
     formula: Callable[..., families.Formula] = field(repr=False)
+    strategy: Callable[..., Strategy] | None = field(default=None, repr=False)
     least: int | None = field(default=2, repr=False)
     """The least value of each parameter, or None if it is any real number."""
     most: int | None = field(default=None, repr=False)
@@ -50,18 +52,21 @@ _ENTRIES = (
         "two parties, two settings, two outcomes",
         "Clauser, Horne, Shimony and Holt, Phys. Rev. Lett. 23, 880 (1969)",
         families.chsh,
+        known_strategies.chsh,
     ),
     Entry(
         "ch",
         "CHSH in probabilities",
         "Clauser and Horne, Phys. Rev. D 10, 526 (1974)",
         partial(families.imm22, 2),
+        known_strategies.chsh,
     ),
     Entry(
         "tilted-chsh:ALPHA",
         "CHSH plus ALPHA A0",
         "Acín, Massar and Pironio, Phys. Rev. Lett. 108, 100402 (2012)",
         families.tilted_chsh,
+        known_strategies.tilted_chsh,
         least=None,
     ),
     Entry(
@@ -69,6 +74,7 @@ _ENTRIES = (
         "a chain of correlators with M settings a side",
         "Braunstein and Caves, Ann. Phys. 202, 22 (1990)",
         families.chained,
+        known_strategies.chained,
         terms=lambda m: 42 * m,
     ),
     Entry(
@@ -89,12 +95,14 @@ _ENTRIES = (
         "three settings against four",
         "Gisin, quant-ph/0702021",
         families.elegant,
+        known_strategies.elegant,
     ),
     Entry(
         "cglmp:D",
         "two settings a side, D outcomes",
         "Collins, Gisin, Linden, Massar and Popescu, quant-ph/0106024",
         families.cglmp,
+        known_strategies.cglmp,
         terms=lambda d: 4 * (d - 1) ** 2 + 80,
     ),
     Entry(
@@ -102,6 +110,7 @@ _ENTRIES = (
         "D outcomes, M settings (2 by default); suits maximally entangled states",
         "Salavrakos et al., arXiv:1607.04578",
         families.satwap,
+        known_strategies.satwap,
         # Each of the 2md² coefficients is a sum of about md roots of unity.
         terms=lambda d, m=2: 2 * m * (d * d + 20) * m * d,
     ),
@@ -117,6 +126,7 @@ _ENTRIES = (
         "the probability of winning the magic square game",
         "Aravind, quant-ph/0206070",
         families.magic_square,
+        known_strategies.magic_square,
     ),
     Entry(
         "sliwa:K",
@@ -131,6 +141,7 @@ _ENTRIES = (
         "the real part of the product of X0 + i X1 over N parties X",
         "Mermin, Phys. Rev. Lett. 65, 1838 (1990)",
         families.mermin,
+        known_strategies.mermin,
         terms=_parties,
     ),
     Entry(
@@ -138,6 +149,7 @@ _ENTRIES = (
         "Mermin-Ardehali-Belinskii-Klyshko for N parties, with local bound 1",
         "Belinskii and Klyshko, Phys. Usp. 36, 653 (1993)",
         families.mabk,
+        known_strategies.mabk,
         terms=_parties,
     ),
     Entry(
@@ -145,6 +157,7 @@ _ENTRIES = (
         "a witness of genuine nonlocality of N parties (3 by default)",
         "Svetlichny, Phys. Rev. D 35, 3066 (1987), for three parties",
         families.svetlichny,
+        known_strategies.svetlichny,
         terms=_parties,
     ),
     Entry(
@@ -182,6 +195,12 @@ def lookup(name: str) -> Inequality:
     entry, parameters = read_name(name)
     objective, local = entry.formula(*parameters)
     return Inequality(objective, claimed_bound=local, name=_spelling(entry, parameters))
+
+
+def known_strategy(name: str) -> Strategy | None:
+    """The best known strategy for a named inequality, with exact entries, if a formula gives it."""
+    entry, parameters = read_name(name)
+    return entry.strategy(lookup(name), *parameters) if entry.strategy else None
 
 
 def read_name(name: str) -> tuple[Entry, list[Number]]:

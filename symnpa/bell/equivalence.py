@@ -1,0 +1,135 @@
+"""Whether two Bell inequalities are one, up to a relabelling, a positive scale and a shift."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from symnpa.algebra.numbers import Number, reciprocal, sign, simplest
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.bell.centred import centred_coefficients
+from symnpa.bell.coordinates import NotApplicableError, maximand, require_behavioural
+from symnpa.bell.enumeration import exact_order
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.scenario import Leaf, Scenario
+from symnpa.errors import NoResultError
+from symnpa.symmetry.graph import ColouredGraph
+
+
+@dataclass(frozen=True)
+class Equivalence:
+    """second = scale · (first, relabelled) + shift, as polynomials.
+
+    The scale is negative just when one of the two is minimised and the other is maximised.
+    """
+
+    relabelling: Mapping[Leaf, Leaf]
+    """The image of each (party, setting, outcome) on which the first expression depends."""
+    scale: Number
+    shift: Number
+
+
+class Shape:
+    """What relabellings keep of an inequality's objective: its centred coefficients, up to scale."""
+
+    def __init__(self, inequality: Inequality) -> None:
+        require_behavioural(inequality, "the test of equivalence")
+        self.inequality, leaves = inequality, inequality.scenario.leaves
+        centred = centred_coefficients(maximand(inequality), inequality.scenario)
+        centred.pop((), None)
+        values = set(centred.values())
+        self.size: Number = max((sign(c) * c for c in values), key=exact_order, default=1)
+        unit = reciprocal(self.size)
+        scaled = {c: simplest(c * unit) for c in values}
+        self.coefficients = {word: scaled[c] for word, c in centred.items()}
+        used = {leaves[k][:2] for word in centred for k in word}
+        self.leaves = [k for k, leaf in enumerate(leaves) if leaf[:2] in used]
+        parties: dict[int, list[int]] = {}
+        for party, x in used:
+            parties.setdefault(party, []).append(inequality.scenario.outcomes[party][x])
+        self.outcomes = sorted(map(sorted, parties.values()))
+        """The scenario without the settings and parties that do not matter, sorted."""
+
+    @cached_property
+    def census(self) -> Counter[tuple[int, Number]]:
+        """How often each coefficient occurs, by the number of parties in its term."""
+        return Counter((len(word), c) for word, c in self.coefficients.items())
+
+    def add_to(self, graph: ColouredGraph, first: int) -> None:
+        """Draw the tree under a root of its own, with its leaves as the points from `first` on."""
+        scenario, points = (
+            self.inequality.scenario,
+            {k: n for n, k in enumerate(self.leaves, first)},
+        )
+        nodes: dict[tuple[int, ...], int] = {(): graph.vertex("root")}
+        for k, point in points.items():
+            leaf = scenario.leaves[k]
+            for depth in (1, 2):
+                if leaf[:depth] not in nodes:
+                    nodes[leaf[:depth]] = graph.vertex(depth, [nodes[leaf[: depth - 1]]])
+            graph.edges.append((nodes[leaf[:2]], point))
+        # At a two-outcome setting coefficients come in opposite pairs, of which one is enough.
+        binary = {k for k, (p, x, _) in enumerate(scenario.leaves) if scenario.outcomes[p][x] == 2}
+        negative = {c for _, c in self.census if sign(c) < 0}
+        for word, c in self.coefficients.items():
+            if binary.isdisjoint(word) or c not in negative:
+                graph.vertex(("term", c), [points[k] for k in word])
+
+
+def equivalence(first: Inequality, second: Inequality) -> Equivalence | None:
+    """How the first inequality becomes the second, or None if it does not.
+
+    Settings and parties on which an expression does not depend are left out, and so are the
+    bounds that the inequalities claim.
+    """
+    shapes = Shape(first), Shape(second)
+    if first.constraints or second.constraints:
+        raise NotApplicableError("the test of equivalence does not apply to constraints")
+    return match(*shapes)
+
+
+def match(first: Shape, second: Shape) -> Equivalence | None:
+    """An equivalence of two objectives, checked on the polynomials."""
+    if first.outcomes != second.outcomes or first.census != second.census:
+        return None
+    relabelling = _isomorphism(first, second)
+    if relabelling is None:
+        return None
+    source, target = first.inequality, second.inequality
+    direction = 1 if source.minimize == target.minimize else -1
+    scale = simplest(direction * second.size * reciprocal(first.size))
+    image = _relabelled(source.objective, source.scenario, relabelling, target.scenario)
+    shift = target.objective - image * scale
+    if shift.degree:
+        raise NoResultError("the relabelling that was found failed its check")
+    return Equivalence(relabelling, scale, shift.constant)
+
+
+def _isomorphism(first: Shape, second: Shape) -> dict[Leaf, Leaf] | None:
+    """The two graphs are connected, so they are isomorphic if a symmetry of their union swaps them."""
+    sources = [first.inequality.scenario.leaves[k] for k in first.leaves]
+    targets = [second.inequality.scenario.leaves[k] for k in second.leaves]
+    if sources == targets and _by_leaves(first) == _by_leaves(second):
+        return dict(zip(sources, targets, strict=True))
+    count = len(sources)
+    graph = ColouredGraph([None] * 2 * count)
+    first.add_to(graph, 0)
+    second.add_to(graph, count)
+    swaps = [g for g in graph.automorphisms().generators if g[0] >= count]
+    if not swaps:
+        return None
+    return {leaf: targets[k - count] for leaf, k in zip(sources, min(swaps), strict=False)}
+
+
+def _by_leaves(shape: Shape) -> dict[tuple[Leaf, ...], Number]:
+    leaves = shape.inequality.scenario.leaves
+    return {tuple(leaves[k] for k in word): c for word, c in shape.coefficients.items()}
+
+
+def _relabelled(
+    polynomial: Polynomial, source: Scenario, relabelling: Mapping[Leaf, Leaf], target: Scenario
+) -> Polynomial:
+    zero, images = Polynomial(target.algebra, {}), map(relabelling.get, source.letters)
+    return polynomial.substitute(
+        [target.projector(i[0], i[2], i[1]) if i else zero for i in images]
+    )
