@@ -34,8 +34,9 @@ Symnpa.Serve := function()
     while true do
         request := "";
         repeat
-            part := ReadLine(input);
-            if part = fail then
+            # Whatever has arrived. ReadLine would make a system call for every byte.
+            part := ReadAll(input, 2 ^ 20);
+            if part = fail or IsEmpty(part) then
                 ForceQuitGap(0);
             fi;
             Append(request, part);

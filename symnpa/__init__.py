@@ -12,6 +12,7 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `symnpa --help` does not wait for numpy.
 _HOMES = {
+    "Certificate": "certificates.certificate",
     "Constraint": "algebra.problem",
     "Inequality": "bell.inequality",
     "InputError": "errors",
@@ -29,6 +30,7 @@ _HOMES = {
     "TooLargeError": "errors",
     "from_array": "bell.arrays",
     "from_game": "bell.arrays",
+    "Verification": "certificates.verifier",
     "load": "formats:read_problem",
     "load_all": "formats:read_problems",
     "memory_limit": "limits",
@@ -36,6 +38,7 @@ _HOMES = {
     "save": "formats:write_problem",
     "symmetry_group": "api.groups",
     "to_array": "bell.arrays",
+    "verify": "certificates.verifier",
     "work_limit": "limits",
 }
 

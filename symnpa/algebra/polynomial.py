@@ -215,5 +215,6 @@ def substituted(
     for letter, tail in tails.items():
         rest = substituted(tail, images, target).items()
         for u, a in images[letter].items():
-            expanded += [(u + v, b if a == 1 else a * b) for v, b in rest]
+            alive = [(u + v, b) for v, b in rest if target.normal_form(u + v)]
+            expanded += alive if a == 1 else [(word, a * b) for word, b in alive]
     return target.reduce(expanded)

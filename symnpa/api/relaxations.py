@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -15,6 +15,10 @@ from symnpa.relaxation.setting import LevelSource, read_level
 from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.group import SymmetryGroup
 
+if TYPE_CHECKING:
+    from symnpa.bell.strategy import Strategy
+    from symnpa.certificates.certificate import Certificate
+
 
 class Result(result.Result):
     """A solved relaxation: its bound, its status, both solutions, and the optimal moments."""
@@ -25,6 +29,18 @@ class Result(result.Result):
         if scenario is None:
             raise InputError("only a Bell problem has a behaviour")
         return behaviour_from_moments(scenario, self.moments)
+
+    def certify(
+        self, exact: bool = False, time_limit: float | None = None, strategy: Strategy | None = None
+    ) -> Certificate:
+        """A proved rational bound; with `exact`, the relaxation's optimum as an algebraic number.
+
+        If that is not found within `time_limit` seconds, the rational bound is returned, with
+        `tight` false. A `strategy` implies `exact`, and is tested for attaining the bound.
+        """
+        from symnpa.api.proofs import certify
+
+        return certify(self, exact, time_limit, strategy)
 
 
 class Relaxation(relaxation.Relaxation):

@@ -24,6 +24,8 @@ COMMANDS = (
     "characters",
     "blocks",
     "bound",
+    "certify",
+    "verify",
     "export",
     "convert",
     "batch",

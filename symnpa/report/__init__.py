@@ -15,11 +15,13 @@ STYLES = {
 
 # The view of each class, by name, so that showing one value does not import every other.
 _VIEWS = {
+    "Certificate": "certificates:certificate_view",
     "CharacterTable": "groups:character_view",
     "MultiplicityTable": "relaxations:multiplicity_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",
     "SymmetryGroup": "groups:group_view",
+    "Verification": "certificate_statement:verification_view",
 }
 
 

@@ -1,0 +1,81 @@
+"""A proved bound with its sum of squares."""
+
+from __future__ import annotations
+
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from symnpa.certificates import closed_form
+from symnpa.certificates.verifier.bound import Bound
+from symnpa.errors import InputError
+from symnpa.rendering import Renderable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate(Renderable):
+    """A certificate that the verifier has accepted."""
+
+    _document: dict[str, Any]
+    _number: Bound
+    level: str
+    tightness: str | None = None
+    """How the bound was shown to be the relaxation's optimum, if it was."""
+    attained_by: str | None = None
+    """A strategy whose exact value is the bound, which is then the quantum optimum."""
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Certificate {'≥' if self.minimize else '≤'} {self.value}, {self.squares} squares>"
+
+    @property
+    def minimize(self) -> bool:
+        """Whether the bound is a lower one."""
+        return bool(self._document["statement"]["direction"] == "minimize")
+
+    @cached_property
+    def bound(self) -> Any:
+        """The bound as a sympy number: in radicals where they are short, and else a CRootOf."""
+        return closed_form.to_sympy(self._number)
+
+    @property
+    def value(self) -> float:
+        """The bound as a float, rounded to the safe side."""
+        return self._number.rounded(upwards=not self.minimize)
+
+    @property
+    def minimal_polynomial(self) -> Any:
+        """The bound's minimal polynomial, as a sympy Poly in x."""
+        from sympy import Poly, Symbol
+
+        return Poly(self._number.polynomial[::-1], Symbol("x"))
+
+    @property
+    def tight(self) -> bool:
+        """Whether the bound is the optimum of the relaxation."""
+        return self.tightness is not None
+
+    @property
+    def squares(self) -> int:
+        """The number of squares, before any average over the group."""
+        return sum(len(entry["rows"]) for entry in self._document["squares"])
+
+    def to_json(self) -> str:
+        """The content of the file."""
+        text = json.dumps(self._document, indent=1)
+        # Lists of plain values go on one line. A line break is never part of a string.
+        return re.sub(r'\[\n(?: *(?:".*"|\d+),?\n)+ *\]', _one_line, text) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        """Write the file that `symnpa.verify` checks."""
+        try:
+            Path(path).write_text(self.to_json(), encoding="ascii")
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _one_line(match: re.Match[str]) -> str:
+    return "[" + " ".join(line.strip() for line in match[0].split("\n")[1:-1]) + "]"

@@ -1,0 +1,69 @@
+"""From a numerical solution to a certificate."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from symnpa.certificates import DEFAULT_SECONDS
+from symnpa.certificates.certificate import Certificate
+from symnpa.certificates.planning import planned
+from symnpa.certificates.preamble import Preamble, preamble_of
+from symnpa.certificates.rigorous import rigorous_document
+from symnpa.certificates.search import exact_document
+from symnpa.certificates.verifier import seconds
+from symnpa.certificates.verifier.bound import Bound
+from symnpa.certificates.verifier.child import Stopped, within
+from symnpa.certificates.verifier.maps import norm_bound
+from symnpa.certificates.verifier.reading import Refusal
+from symnpa.errors import NoResultError, TooLargeError
+from symnpa.progress import stage
+from symnpa.relaxation.result import Result
+
+_TIGHTNESS = "a moment solution, feasible to 30 digits, agrees with it to 30 digits"
+_NEAR = 1e-6
+_NO_OPTIMUM = {
+    "infeasible": "the problem is infeasible",
+    "unbounded": "the relaxation is unbounded at this level",
+    "failed": "the solver failed",
+}
+
+
+def certify(result: Result, exact: bool = False, time_limit: float | None = None) -> Certificate:
+    """A proved rational bound near the result's value; with `exact`, the optimum itself.
+
+    If no exact optimum is found within `time_limit` seconds, the rational bound is returned.
+    """
+    limit = seconds(DEFAULT_SECONDS if time_limit is None else time_limit)
+    if result.value is None:
+        raise NoResultError(f"there is no bound to certify: {_NO_OPTIMUM[result.status]}")
+    preamble, level, notes = preamble_of(result.relaxation), result.relaxation.level, []
+    if exact:
+        try:
+            with stage("exact optimum"):
+                found = within(limit, exact_document, planned(result, preamble), None)
+            return Certificate(*found, level, _TIGHTNESS)
+        except (Stopped, NoResultError, TooLargeError) as reason:
+            notes.append(f"no exact optimum was found ({reason}), so the bound is a rational one")
+    certificate = _rational(result, preamble, limit)
+    if (distance := abs(certificate.value - result.value)) > _NEAR * max(1, abs(result.value)):
+        notes.append(f"the proved bound lies {distance:.1e} from the solver's value")
+    return replace(certificate, notes=tuple(notes))
+
+
+def _rational(result: Result, preamble: Preamble, limit: float) -> Certificate:
+    algebra, level = preamble.algebra, result.relaxation.level
+    unbounded = [name for k, name in enumerate(algebra.names) if norm_bound(algebra, k) is None]
+    try:
+        if not unbounded:
+            document, proof = rigorous_document(result, preamble)
+            return Certificate(document, Bound.of(proof.field, proof.bound), level)
+        search = planned(result, preamble)
+        unit = Fraction(10) ** (math.floor(math.log10(max(1, abs(search.estimate)))) - 7)
+        relaxed = (math.ceil((search.estimate + (result.accuracy or 0)) / unit) + 1) * unit
+        with stage("rounding exactly"):
+            return Certificate(*within(limit, exact_document, search, relaxed), level)
+    except (Refusal, Stopped, NoResultError) as reason:
+        why = f"; the relations do not bound the norm of {unbounded[0]}" if unbounded else ""
+        raise NoResultError(f"no proof was found: {reason}{why}") from None

@@ -1,0 +1,102 @@
+"""Null operators, with the exact reason why the constraints make them annihilate the state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symnpa.algebra.numbers import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Problem
+from symnpa.algebra.ring import Word
+from symnpa.algebra.spans import echelon_basis
+from symnpa.certificates.forms import unknowns
+from symnpa.errors import NoResultError
+
+
+@dataclass(frozen=True)
+class Nulls:
+    """Projectors T, in working letters, with Σ weight · T + Σ multiplier · slack = 0."""
+
+    operators: Sequence[Polynomial] = ()
+    weights: Sequence[Number] = ()
+    multipliers: Sequence[Number] = ()
+
+    def cofactors(
+        self, words: Sequence[Word], conjugates: Sequence[int] | None
+    ) -> list[tuple[int, Polynomial]]:
+        """The products v*u, each with the number of an operator T for which the words span u T.
+
+        They come with their multiples by i; in a real problem, as real and imaginary parts.
+        """
+        found: dict[tuple[int, Polynomial], None] = {}
+        span = set(words)
+        for number, operator in enumerate(self.operators):
+            algebra = operator.algebra
+            rights = [
+                u for u in words if span >= set((Polynomial(algebra, {u: 1}) * operator).terms)
+            ]
+            products = {algebra.adjoint_word(v) + u: None for v in words for u in rights}
+            for word in products:
+                u = Polynomial.word(algebra, *word)
+                mirror = (
+                    Polynomial.word(algebra, *(conjugates[a] for a in word)) if conjugates else 0
+                )
+                for part in filter(None, (u + mirror, (u - mirror) * IMAGINARY_UNIT)):
+                    found[number, u if u == mirror else part] = None
+        return list(found)
+
+    def description(self, terms: dict[tuple[int, Polynomial], Any]) -> dict[str, Any] | None:
+        """The "null" object of a file, for these coefficients of cofactors."""
+        if not terms:
+            return None
+        return {
+            "operators": list(map(str, self.operators)),
+            "weights": list(map(str, self.weights)),
+            "multipliers": list(map(str, self.multipliers)),
+            "terms": [
+                {str(u): x for (k, u), x in terms.items() if k == number}
+                for number in range(len(self.operators))
+            ],
+        }
+
+
+def nulls_of(
+    problem: Problem, projectors: Sequence[Polynomial], working: list[Polynomial]
+) -> Nulls:
+    """Find the weights by a linear program, then make them exact within its face."""
+    if not projectors:
+        return Nulls()
+    from scipy.optimize import linprog
+
+    columns = [*projectors, *(c.slack for c in problem.constraints)]
+    least = [1] * len(projectors) + [
+        None if c.comparison == "=" else 0 for c in problem.constraints
+    ]
+    equations = [
+        [part(p.terms.get(word, 0)) for p in columns]
+        for word in {word: None for p in columns for word in p.terms}
+        for part in (real_part, imaginary_part)
+    ]
+    answer = linprog(
+        c=[low is not None for low in least],
+        A_eq=np.array(equations, dtype=float),
+        b_eq=np.zeros(len(equations)),
+        bounds=[(low, None) for low in least],
+    )
+    if answer.success:
+        values: list[Number] = [Fraction(x).limit_denominator(10**9) for x in answer.x]
+        algebra = unknowns(len(columns))
+        forms = (
+            Polynomial.of(algebra, (((k,), c) for k, c in enumerate(row) if values[k]))
+            for row in equations
+        )
+        for (lead,), form in echelon_basis(forms).items():
+            values[lead] -= sum(c * values[k] for (k,), c in form.terms.items())
+        if all(low is None or sign(x) >= low for x, low in zip(values, least, strict=True)):
+            return Nulls(working, values[: len(projectors)], values[len(projectors) :])
+    raise NoResultError(
+        "no proof was found: the constraints make some probabilities nearly, but not exactly, zero"
+    )

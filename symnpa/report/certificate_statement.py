@@ -1,0 +1,67 @@
+"""The statement that a certificate proves, from just the texts that the verifier read."""
+
+import math
+from fractions import Fraction
+
+from flint import fmpz
+
+from symnpa.certificates.closed_form import closed_form, polynomial_text
+from symnpa.certificates.verifier import Verification
+from symnpa.certificates.verifier.bound import Bound
+from symnpa.certificates.verifier.statement import Statement
+from symnpa.report.document import Cell, Document, Fields, Math, Paragraph
+
+_DIGITS = 20
+
+
+def verification_view(verification: Verification) -> Document:
+    statement, number = verification.statement, verification.number
+    if statement is None or number is None:
+        return Document([Paragraph(f"Not valid: {verification.reason}.")])
+    subject = "every quantum strategy" if statement.scenario else "all such operators and states"
+    opening = Paragraph(f"Valid. For {subject}, the expectation value obeys the bound.")
+    return Document([opening]) + statement_view(statement, number)
+
+
+def statement_view(statement: Statement, number: Bound) -> Document:
+    """Nothing is shortened: a reader must be able to compare it with the problem."""
+    rows: list[tuple[str, Cell]] = []
+    if statement.scenario:
+        parties = (" ".join(map(str, party)) for party in statement.scenario)
+        rows.append(("Scenario", " ".join(f"[{party}]" for party in parties)))
+    else:
+        rows.append(("Operators", " ".join(statement.operators)))
+        rows += [("Relations", ", ".join(statement.relations))] * bool(statement.relations)
+    rows.append(("Expression", statement.expression))
+    conditions = [f"{text}, in expectation" for text in statement.constraints]
+    conditions += [f"{text} is a positive operator" for text in statement.positive]
+    rows += [("" if k else "Subject to", text) for k, text in enumerate(conditions)]
+    return Document([Fields(rows + _bound_rows(number, statement.direction == "maximize"))])
+
+
+def _bound_rows(number: Bound, is_upper: bool) -> list[tuple[str, Cell]]:
+    name, sign, latex = ("Upper bound", "≤", r"\leq") if is_upper else ("Lower bound", "≥", r"\geq")
+    decimal, is_exact = _decimal(number)
+    shown, tex = (decimal, decimal) if is_exact else (decimal + "…", decimal + r"\ldots")
+    radicals = closed_form(number)
+    if radicals and not is_exact:
+        shown, tex = f"{radicals.text()} = {shown}", f"{radicals.text(latex=True)} = {tex}"
+    rows: list[tuple[str, Cell]] = [(name, Math(f"{sign} {shown}", f"{latex} {tex}"))]
+    if number.degree > 1:
+        text = polynomial_text(number.polynomial, " x^{}", " x")
+        formula = Math(text, polynomial_text(number.polynomial, " x^{{{}}}", " x"))
+        rows.append(("Root of", formula))
+    return rows
+
+
+def _decimal(number: Bound) -> tuple[str, bool]:
+    """The first digits, and whether they are all."""
+    size = abs(number.low)
+    magnitude = math.log10(size.numerator) - math.log10(size.denominator) if size else 0
+    places = max(0, _DIGITS - 1 - math.floor(magnitude))
+    scaled = size * Fraction(10) ** places
+    digits = str(fmpz(math.floor(scaled))).rjust(places + 1, "0")
+    whole, rest = digits[: len(digits) - places], digits[len(digits) - places :]
+    is_exact = number.degree == 1 and scaled.denominator == 1
+    rest = rest.rstrip("0") if is_exact else rest
+    return "-" * (number.low < 0) + whole + "." * bool(rest) + rest, is_exact
