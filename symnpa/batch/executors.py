@@ -1,5 +1,6 @@
 """Where jobs run: in local processes, or on a Dask cluster. Both yield rows as they finish."""
 
+import logging
 from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -59,7 +60,8 @@ def run_on_cluster(requests: Requests, timeout: float | None, scheduler: str) ->
     except NoResultError:
         raise
     except Exception as error:  # whatever the cluster raises; the rows so far are safe
-        raise NoResultError(f"the Dask cluster failed: {error!r}. Run again to resume") from None
+        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+        raise NoResultError(f"the Dask cluster failed; run again to resume ({cause})") from None
     finally:
         with suppress(Exception):
             if client.status == "running":
@@ -72,6 +74,8 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "symnpa[dask]"') from None
+    # Dask logs tracebacks when it loses the scheduler, which we report in one line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(scheduler, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

@@ -43,6 +43,8 @@ def split_columns(above: list[Row], body: list[Row]) -> tuple[tuple[str, ...], l
     header: list[str] = []
     if above and used[-1] < len(above[-1].cells) <= width:
         header = [above[-1].cells[k].lstrip("#% ") for k in used]
+    if 2 * header.count("") > len(header):
+        header = []  # a title, which a spreadsheet has padded with empty cells
     table = [[row.cells[k] for k in used if k < len(row.cells)] for row in body]
     labels = _label_columns(table, header)
     bound = next((k for k, title in enumerate(header) if _BOUND.fullmatch(title)), None)
@@ -69,7 +71,7 @@ def _label_columns(table: list[list[str]], header: list[str]) -> list[int]:
         return sum(not is_numeric(cell) and not _NOT_A_NAME.fullmatch(cell) for cell in column(k))
 
     labels = [k for k, title in enumerate(header) if _NAME.fullmatch(title)]
-    numbered = any(header) and _SERIAL.fullmatch(header[0])
+    numbered = header and _SERIAL.fullmatch(header[0])
     if 2 * words(0) > len(table) or numbered or (header and parties_named(column(0))):
         labels.append(0)
     notes = (k for k, title in enumerate(header) if title and not is_term(title))

@@ -14,11 +14,12 @@ from symnpa.formats.bell_file import read_bell
 from symnpa.formats.entry import Entry
 from symnpa.formats.faacets import faacets_entries
 from symnpa.formats.grid import Row, sheet_rows, text_rows
+from symnpa.formats.matlab import matlab_variables
 from symnpa.formats.options import Options
 from symnpa.formats.polytopes import polytope_entries
 from symnpa.formats.tables import table_entries
 from symnpa.formats.text import decode, read_bytes
-from symnpa.formats.variables import matlab_variables, numpy_variables, variable_entries
+from symnpa.formats.variables import numpy_variables, variable_entries
 
 
 def file_entries(path: Path, options: Options) -> list[Entry]:

@@ -1,9 +1,7 @@
-"""Files of named arrays: NumPy's .npy and .npz, and MATLAB's .mat. Nothing is unpickled."""
+"""Named arrays, as in NumPy's .npy and .npz files and MATLAB's .mat files."""
 
 import io
 import re
-import struct
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -18,7 +16,7 @@ from symnpa.errors import InputError
 from symnpa.formats.coefficients import completed, from_coefficients, is_one, misfit, shape_text
 from symnpa.formats.entry import Entry, located
 from symnpa.formats.options import KEYS, Options
-from symnpa.formats.text import largest_file, require_size, require_small_archive
+from symnpa.formats.text import require_small_archive
 from symnpa.limits import require_terms
 
 Variables = dict[str, np.ndarray]
@@ -26,7 +24,6 @@ Variables = dict[str, np.ndarray]
 _GAMES = (("prob_mat", "pred_mat"), ("distribution", "predicate"))
 _BOUNDS = re.compile(r"(?:(?:local|classical)_?)?(?:upper|lower)?_?bounds?", re.IGNORECASE)
 _SIZES = ("ins", "outs", "desc")
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
 
 
 def numpy_variables(data: bytes) -> Variables:
@@ -46,27 +43,9 @@ def numpy_variables(data: bytes) -> Variables:
         raise
 
 
-def matlab_variables(data: bytes) -> Variables:
-    """The variables of a .mat file, in the order of their names with numbers counted."""
-    from scipy.io import loadmat
-    from scipy.sparse import issparse
-
-    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise InputError("this is an HDF5 file: in MATLAB, save it again with -v7")
-    _require_small_unpacked(data)
-    variables = {}
-    for name, value in loadmat(io.BytesIO(data)).items():
-        if issparse(value):
-            require_size(value.shape[0] * value.shape[1])
-            value = value.toarray()
-        if not name.startswith("__"):
-            variables[name] = value
-    return {name: variables[name] for name in sorted(variables, key=_natural)}
-
-
 def variable_entries(variables: Variables, options: Options) -> list[Entry]:
     """A game, or each array of coefficients, with what the other variables state."""
-    variables = {name: v for name, v in variables.items() if isinstance(v, np.ndarray)}
+    variables = {k: v for k, v in variables.items() if isinstance(v, np.ndarray) and k[:2] != "__"}
     for pair in _GAMES:
         if options.variable is None and all(name in variables for name in pair):
             distribution, predicate = (variables[name] for name in pair)
@@ -150,21 +129,3 @@ def _scenario(variables: Variables) -> Scenario | None:
         raise InputError("ins and outs, or desc, must count each party's settings and outcomes")
     require_terms(sum(whole), "this scenario")
     return arrays.scenario_from_shape(whole, "fp")
-
-
-def _natural(name: str) -> str:
-    return re.sub(r"\d+", lambda match: match[0].zfill(20), name)
-
-
-def _require_small_unpacked(data: bytes) -> None:
-    """Refuse a MAT file whose compressed variables are too large, before they are loaded."""
-    tag = "<II" if data[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II"
-    place, total = _MAT_HEADER, 0
-    while data.startswith(b"MATLAB") and place + 8 <= len(data):
-        kind, size = struct.unpack_from(tag, data, place)
-        place += 8 + size
-        if kind == _MAT_COMPRESSED:
-            total += len(
-                zlib.decompressobj().decompress(data[place - size : place], largest_file() + 1)
-            )
-            require_size(total)

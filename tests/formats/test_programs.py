@@ -175,6 +175,14 @@ def test_damaged_binary_files_are_refused(saved, name):
         load(saved(name, b"PK" + bytes(range(200))))
 
 
+def test_a_matlab_file_with_an_unknown_number_type_is_refused(saved):
+    savemat(buffer := io.BytesIO(), {"M": np.ones((3, 3))})
+    doubles = b"\x09\0\0\0\x48\0\0\0"
+    assert buffer.getvalue().count(doubles) == 1
+    with pytest.raises(InputError, match="damaged"):
+        load(saved("a.mat", buffer.getvalue().replace(doubles, b"\x08" + doubles[1:])))
+
+
 def test_files_that_unpack_to_too_much_are_refused(tmp_path):
     zeros = np.zeros((500, 500))
     np.savez_compressed(tmp_path / "a.npz", zeros)

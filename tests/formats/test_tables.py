@@ -33,6 +33,8 @@ CHSH = load("chsh").objective
         MATRIX.replace("1.5", "3/2") + "Source: my notes\n",
         MATRIX.replace("1.5", "1.500000000000000000E+00"),
         MATRIX[1:],
+        "Inequality,,,\n" + MATRIX,
+        ",My table,,\n" + MATRIX,
         ",0,1,2,3\n0,0,-2,-1,0\n1,-1,1,1.5,1\n2,0,1,1,-1\n",
         "   | -2 -1 0\n---+----\n-1 | 1 1.5 1\n 0 | 1 1 -1\n",
         "[[ 0. -2. -1. 0.]\n [-1. 1. 1.5 1.]\n [ 0. 1. 1. -1.]]",

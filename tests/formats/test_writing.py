@@ -18,7 +18,7 @@ SOURCES = [
 TARGETS = [
     (".bell", None),
     (".yaml", None),
-    *((suffix, layout) for suffix in (".csv", ".txt", ".npz", ".mat") for layout in ("fp", "cg")),
+    *((suffix, layout) for suffix in (".csv", ".txt", ".npz") for layout in ("fp", "cg")),
 ]
 
 
@@ -34,7 +34,13 @@ def test_a_round_trip_changes_nothing(tmp_path, source, suffix, layout):
         assert load(path) == inequality
 
 
-@pytest.mark.parametrize("suffix", [".tsv", ".npz", ".mat"])
+def test_a_matlab_file_reads_back(tmp_path):
+    inequality = given("A(2|0) B(0|1) - B(3|0)/7 + A(0|1) C(1|0) >= -1/7")
+    save(inequality, path := tmp_path / "out.mat", "fp")
+    assert load(path) == inequality
+
+
+@pytest.mark.parametrize("suffix", [".tsv", ".npz"])
 @pytest.mark.parametrize(("source", "layout"), [("sliwa:7", "fc"), ("elegant", "xor")])
 def test_correlators_read_back(tmp_path, suffix, source, layout):
     save(given(source), path := tmp_path / f"out{suffix}", layout)

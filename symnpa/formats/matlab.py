@@ -1,0 +1,61 @@
+"""The variables of a .mat file. SciPy can crash on a damaged one, so a child process reads it."""
+
+import pickle
+import re
+import struct
+import subprocess
+import sys
+import zlib
+from typing import Any
+
+from symnpa.errors import InputError
+from symnpa.formats.text import largest_file, require_size
+
+_HEADER, _COMPRESSED = 128, 15
+# What comes back is the child's own pickle of arrays: a .mat file holds no code and no pickle.
+_CHILD = """
+import io, pickle, sys
+sys.path[:] = sys.argv[1:]
+from scipy.io import loadmat
+pickle.dump(loadmat(io.BytesIO(sys.stdin.buffer.read())), sys.stdout.buffer)
+"""
+
+
+def matlab_variables(data: bytes) -> dict[str, Any]:
+    """The variables, in the order of their names with numbers counted: M9 comes before M10."""
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        raise InputError("this is an HDF5 file: in MATLAB, save it again with -v7")
+    _require_small_unpacked(data)
+    command = [sys.executable, "-P", "-c", _CHILD, *sys.path]
+    child = subprocess.run(command, input=data, capture_output=True, check=False)
+    if child.returncode:
+        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise InputError(f"damaged, or not a .mat file ({cause or 'SciPy crashed on it'})")
+    variables = pickle.loads(child.stdout)
+    return {name: _dense(variables[name]) for name in sorted(variables, key=_natural)}
+
+
+def _dense(value: Any) -> Any:
+    if not hasattr(value, "toarray"):
+        return value
+    require_size(value.shape[0] * value.shape[1])
+    value = value.tocsc()
+    value.check_format()
+    return value.toarray()
+
+
+def _natural(name: str) -> str:
+    return re.sub(r"\d+", lambda match: match[0].zfill(20), name)
+
+
+def _require_small_unpacked(data: bytes) -> None:
+    """Refuse a file whose compressed variables are too large, before they are loaded."""
+    tag = "<II" if data[_HEADER - 2 : _HEADER] == b"IM" else ">II"
+    place, total = _HEADER, 0
+    while data.startswith(b"MATLAB") and place + 8 <= len(data):
+        kind, size = struct.unpack_from(tag, data, place)
+        place += 8 + size
+        if kind == _COMPRESSED:
+            packed = data[place - size : place]
+            total += len(zlib.decompressobj().decompress(packed, largest_file() + 1))
+            require_size(total)
