@@ -45,11 +45,15 @@ class _Limit:
 
 
 _MEMORY = _Limit("memory", 8, ContextVar("memory", default=None))
-_WORK = _Limit("work", 1, ContextVar("work", default=None))
+_WORK = _Limit("work", 2, ContextVar("work", default=None))
 
 
 def allowed_bytes() -> int:
     return int(_MEMORY.value * 1e9)
+
+
+def allowed_operations() -> float:
+    return _WORK.value * 1e12
 
 
 def memory_limit(gigabytes: float) -> AbstractContextManager[None]:
@@ -62,9 +66,9 @@ def work_limit(teraflops: float) -> AbstractContextManager[None]:
     return _WORK.set(teraflops)
 
 
-def require_work(operations: int, what: str, advice: str) -> None:
+def require_work(operations: float, what: str, advice: str) -> None:
     """Refuse `what` if one step of a solver needs more floating-point operations than the limit."""
-    if operations > _WORK.value * 1e12:
+    if operations > allowed_operations():
         raise TooLargeError(
             f"{what} needs about {operations / 1e12:.2g} teraflop for each of some 20 steps, and "
             f"the limit is {_WORK.value:g}. {advice}. "

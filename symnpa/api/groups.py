@@ -37,7 +37,7 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
     problem = as_problem(problem)
     with stage("symmetry group"):
         if generators is not None:
-            group = group_from_images(problem.algebra, generators)
+            group = group_from_images(problem.algebra, generators, problem.polynomial)
             require_invariant(group, problem)
             return group
         if isinstance(problem, Inequality) and not problem.symmetries:

@@ -27,8 +27,12 @@ COMMANDS = (
     "certify",
     "verify",
     "export",
+    "plot",
+    "bounds",
+    "compare",
     "convert",
     "batch",
+    "list",
 )
 
 
@@ -107,5 +111,5 @@ def _add_shared_arguments(parser: argparse.ArgumentParser) -> None:
     limits = parser.add_argument_group("limits")
     limits.add_argument("--max-memory", type=float, metavar="GB", help="default: 8")
     limits.add_argument(
-        "--max-work", type=float, metavar="TFLOP", help="for each solver step; default: 1"
+        "--max-work", type=float, metavar="TFLOP", help="for each solver step; default: 2"
     )

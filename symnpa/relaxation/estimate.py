@@ -1,48 +1,75 @@
-"""Size and memory of a relaxation, estimated before it is built."""
+"""Memory and work of a relaxation, estimated before it is built."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 
 from symnpa.algebra.ring import Algebra
-from symnpa.limits import allowed_bytes, require_memory, require_work
+from symnpa.limits import allowed_bytes, allowed_operations, require_memory, require_work
 from symnpa.relaxation.levels import Level
 
 _BYTES_PER_MOMENT = 400
+_BYTES_PER_ENTRY = 600
 
 
-def estimated_bytes(algebra: Algebra, level: Level, order: int | None) -> int:
-    """Memory for the moments and, once the group's order is known, for blocks and solver."""
+def require_level_fits(algebra: Algebra, level: Level, order: int | None) -> None:
+    """Refuse a level that needs too much memory. Before G is known, only the moments count."""
+
+    def fits(lower: Level) -> bool:
+        variables = lower.doubled().size(algebra) // (2 * (order or 1))
+        memory = _level_bytes(algebra, lower, order or 1)
+        return memory <= allowed_bytes() and _step_work(variables, []) <= allowed_operations()
+
+    needed = _level_bytes(algebra, level, order)
+    if needed > allowed_bytes():
+        what = f"level {level.text}, with {level.size(algebra):.3g} words,"
+        require_memory(needed, what, _advice(algebra, level, fits))
+
+
+def require_solve_fits(
+    algebra: Algebra, level: Level | None, variables: int, sizes: Sequence[int]
+) -> None:
+    """Refuse an SDP whose solver steps, a Schur complement and its factor, cost too much."""
+
+    def fits(count: float, blocks: Sequence[float]) -> bool:
+        memory, work = _solver_bytes(count, blocks), _step_work(count, blocks)
+        return memory <= allowed_bytes() and work <= allowed_operations()
+
+    if fits(variables, sizes):
+        return
+    advice = "A shorter sequence would be smaller"
+    if level is not None:
+        words, moments = level.size(algebra), level.doubled().size(algebra)
+        advice = _advice(
+            algebra,
+            level,
+            lambda lower: fits(
+                variables * lower.doubled().size(algebra) / moments,
+                [m * lower.size(algebra) / words for m in sizes],
+            ),
+        )
+    what = f"solving for {variables:,} variables in blocks of size up to {max(sizes)}"
+    require_memory(_solver_bytes(variables, sizes), what, advice)
+    require_work(_step_work(variables, sizes), what, advice)
+
+
+def _advice(algebra: Algebra, level: Level, fits: Callable[[Level], bool]) -> str:
+    lower = (Level.read(k, algebra) for k in range(1, level.degree))
+    fitting = list(itertools.takewhile(fits, lower))
+    return f"Level {fitting[-1].text} would fit" if fitting else "Only a smaller problem would fit"
+
+
+def _level_bytes(algebra: Algebra, level: Level, order: int | None) -> float:
     moments = level.doubled().size(algebra)
-    needed = moments * (_BYTES_PER_MOMENT + 16 * len(algebra.factor_letters))
+    needed: float = moments * (_BYTES_PER_MOMENT + 16 * len(algebra.factor_letters))
     if order is not None:
-        entries = level.size(algebra) ** 2 // order
-        needed += 600 * entries + _solver_bytes(moments // (2 * order))
+        needed += _BYTES_PER_ENTRY * (level.size(algebra) ** 2 // order)
+        needed += _solver_bytes(moments // (2 * order), [])
     return needed
 
 
-def require_level_fits(algebra: Algebra, level: Level, order: int | None = None) -> None:
-    """Refuse a level that needs too much memory, and name the highest that would fit."""
-    needed = estimated_bytes(algebra, level, order)
-    if needed <= allowed_bytes():
-        return
-    fits = 0
-    while fits < level.degree:
-        if estimated_bytes(algebra, Level.read(fits + 1, algebra), order) > allowed_bytes():
-            break
-        fits += 1
-    advice = f"Level {fits} would fit" if fits else "No level fits; try a smaller scenario"
-    require_memory(needed, f"level {level.text}, with {level.size(algebra):.3g} words,", advice)
+def _solver_bytes(variables: float, sizes: Sequence[float]) -> float:
+    return 24 * variables**2 + _BYTES_PER_ENTRY * sum(m * m for m in sizes)
 
 
-def require_solve_fits(variables: int, sizes: Sequence[int]) -> None:
-    """Refuse an SDP whose solver steps, a Schur complement and its factor, cost too much."""
-    what = f"solving for {variables:,} variables in blocks of size up to {max(sizes, default=0)}"
-    advice = (
-        "A lower level would be smaller, and `symnpa export` writes the SDP for another machine"
-    )
-    require_memory(_solver_bytes(variables) + 200 * sum(m * m for m in sizes), what, advice)
-    schur = sum(min(4 * variables * m**3, 10 * m**4) for m in sizes)
-    require_work(variables**3 // 3 + schur, what, advice)
-
-
-def _solver_bytes(variables: int) -> int:
-    return 16 * variables**2
+def _step_work(variables: float, sizes: Sequence[float]) -> float:
+    return variables**3 / 3 + sum(min(4 * variables * m**3, 10 * m**4) for m in sizes)

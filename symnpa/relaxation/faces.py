@@ -42,7 +42,7 @@ def face_equalities(
     kernel: list[Floats] = []
     for terms in map(frame.convert, operators):
         for u in sequence.words:
-            multiple = frame.ring.reduce((u + word, c) for word, c in terms.items())
+            multiple: Floats = frame.ring.reduce((u + word, c) for word, c in terms.items())
             multiple = {word: c for word, c in multiple.items() if abs(c) > 1e-13}
             try:
                 sequence.vectors([multiple])

@@ -143,7 +143,9 @@ class Relaxation(Renderable):
     def solve(self, solver: str | None = None) -> Result:
         """Solve with the named solver, or the one that suits the size, and check the answer."""
         start = perf_counter()
-        require_solve_fits(self.variables, [block.size for block in self.blocks])
+        generators, sizes = self.structure.setting.generators, [b.size for b in self.blocks]
+        level = generators if isinstance(generators, Level) else None
+        require_solve_fits(self.frame.source, level, self.variables, sizes)
         program = self.program
         with stage("solver"):
             solution = solve_program(program, solver)

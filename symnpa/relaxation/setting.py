@@ -21,6 +21,9 @@ LevelSource = str | int | Sequence[str | Polynomial] | None
 Generators = Level | tuple[Polynomial, ...]
 """A level, or the user's own generating sequence."""
 
+# With more terms than this the search for G takes seconds, so a hopeless level is refused first.
+_SLOW_SEARCH = 20_000
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -50,8 +53,8 @@ def read_level(problem: Problem, source: LevelSource) -> Generators:
                 f"level {level.text} is too small: the term {Polynomial(algebra, {missing: 1})} "
                 f"is not among its moments. Level {enough} holds the problem"
             )
-    if algebra.confluent:
-        require_level_fits(algebra, level)
+    if algebra.confluent and len(words) > _SLOW_SEARCH:
+        require_level_fits(algebra, level, None)
     return level
 
 

@@ -98,7 +98,7 @@ class Structure:
         with stage("blocks"):
             for number, block in enumerate(blocks, 1):
                 detail(f"{number} of {len(blocks)}")
-                weight = {(): 1.0} if block.weight is None else self.convert(block.weight)
+                weight: Floats = {(): 1.0} if block.weight is None else self.convert(block.weight)
                 found.append(block_coefficients(block, weight, moments))
         return tuple(found)
 

@@ -65,13 +65,13 @@ class WordList:
     def __init__(self, lexicon: Lexicon, rows: np.ndarray) -> None:
         self.lexicon = lexicon
         code_of = np.array(lexicon.codes, dtype=np.uint64)
-        length_of = np.array(list(map(len, lexicon.words)))
+        length_of = np.array(list(map(len, lexicon.words)), dtype=np.int16)
         codes, first, same = np.unique(
             sum(code_of[column] for column in rows.T), return_index=True, return_inverse=True
         )
         if len(codes) < len(rows) and (rows != rows[first[same]]).any():
             raise NoResultError("two words have the same 64-bit code; reorder the operators")
-        lengths = sum(length_of[column[first]] for column in rows.T)
+        lengths = length_of[rows[first]].sum(axis=1, dtype=int)
         order = np.lexsort((first, lengths))
         self.rows, self.lengths = rows[first[order]], lengths[order]
         self._sorted_codes, self._places = codes, np.argsort(order)
@@ -132,7 +132,8 @@ class WordList:
             if (sizes != 1).any():
                 counts, ends = sizes[picks], np.cumsum(sizes)[picks]
                 require_memory(80 * counts.sum(), "expanding the moments")
-                sources, codes, values = (np.repeat(a, counts) for a in (sources, codes, values))
+                copies = np.repeat(np.arange(len(sources)), counts)
+                sources, codes, values = sources[copies], codes[copies], values[copies]
                 picks = np.arange(len(sources)) + np.repeat(ends - np.cumsum(counts), counts)
             codes, values = codes + local_codes[picks], values * local_values[picks]
         found = np.searchsorted(self._sorted_codes, codes).clip(max=len(self) - 1)
@@ -145,4 +146,4 @@ class WordList:
 
 def _column(keys: np.ndarray, polynomial: Callable[[int], Floats]) -> Column:
     present = np.bincount(keys) > 0
-    return (np.cumsum(present) - 1)[keys], [polynomial(k) for k in np.flatnonzero(present)]
+    return (np.cumsum(present) - 1)[keys], [polynomial(k) for k in np.flatnonzero(present).tolist()]

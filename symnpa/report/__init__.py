@@ -15,11 +15,14 @@ STYLES = {
 
 # The view of each class, by name, so that showing one value does not import every other.
 _VIEWS = {
+    "Bounds": "bounds:bounds_view",
     "Certificate": "certificates:certificate_view",
     "CharacterTable": "groups:character_view",
+    "Comparison": "bounds:comparison_view",
     "MultiplicityTable": "relaxations:multiplicity_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",
+    "Strategy": "strategies:strategy_view",
     "SymmetryGroup": "groups:group_view",
     "Verification": "certificate_statement:verification_view",
 }

@@ -21,17 +21,17 @@ def _part(part: Part) -> str:
         return _table(part)
     if isinstance(part, Fields):
         width = max((len(name) for name, _ in part.rows), default=0)
-        return "\n".join(_wrapped(str(cell), name.ljust(width) + _GAP) for name, cell in part.rows)
-    return _wrapped(str(part.content), "")
+        return "\n".join(folded(str(cell), name.ljust(width) + _GAP) for name, cell in part.rows)
+    return folded(str(part.content))
 
 
-def _wrapped(text: str, start: str) -> str:
+def folded(text: str, start: str = "") -> str:
     """Fold between the terms of a sum or the items of a list where possible, else at any space."""
     room = WIDTH - len(start)
     lines = []
     for line in "".join(c if c.isprintable() or c == "\n" else " " for c in text).split("\n"):
         pieces = re.split(r"(?<=[,:;]) | (?=[-+=] )", line)
-        glued = " ".join(p.replace(" ", _GLUE) if len(p) <= room // 2 else p for p in pieces)
+        glued = " ".join(p.replace(" ", _GLUE) if len(p) <= room // 3 else p for p in pieces)
         lines += textwrap.wrap(glued, room, break_on_hyphens=False) or [""]
     return (start + ("\n" + " " * len(start)).join(lines)).replace(_GLUE, " ").rstrip()
 
@@ -51,7 +51,7 @@ def _table(table: Table) -> str:
             panels.append(list(labels))
         panels[-1].append(column)
     shown = "\n\n".join(_panel(rows, columns, widths, table.left) for columns in panels)
-    return f"{_wrapped(table.title, '')}\n{shown}" if table.title else shown
+    return f"{folded(table.title)}\n{shown}" if table.title else shown
 
 
 def _panel(
@@ -63,7 +63,7 @@ def _panel(
         whole = _GAP.join([*start, last]).rstrip()
         if _width(whole) <= WIDTH or _width(_GAP.join(start)) > WIDTH // 2:
             return whole
-        return _wrapped(last.strip(), _GAP.join([*start, ""]))
+        return folded(last.strip(), _GAP.join([*start, ""]))
 
     rule = "─" * min(WIDTH, sum(widths[k] + len(_GAP) for k in columns) - len(_GAP))
     return "\n".join([line(rows[0]), rule, *map(line, rows[1:])])

@@ -15,7 +15,8 @@ _PARAMETERS = "100 {0} {1} 2 -1e9 1e9 0.1 0.2 0.9 {0} %+.16e NOPRINT %+.16e %+.1
 
 def solve(program: BlockProgram, attempt: Attempt) -> Answer:
     cones = Cones(program)
-    parameters = _PARAMETERS.format(attempt.tolerance, attempt.start).replace(" ", "\n") + "\n"
+    values = _PARAMETERS.format(attempt.tolerance, attempt.start).split()
+    parameters = "".join(f"{value} is followed by a comment\n" for value in values)
     command = ["sdpa", "-ds", "problem.dat-s", "-o", "solution", "-p", "parameters"]
     _, text = run_on_file(program, command, {"parameters": parameters}, r" *(\d+) +\d\.\de")
     y, x = _numbers(text, "xVec"), _numbers(text, "yMat")

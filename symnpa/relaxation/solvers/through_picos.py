@@ -64,8 +64,6 @@ def _affine(name: str, matrix: Sparse, shape: tuple[int, int], y: Any) -> Any:
 
 
 def solve(program: BlockProgram, attempt: Attempt) -> Answer:
-    import picos
-
     solver, tolerance = attempt.solver, attempt.tolerance
     problem, cones = picos_problem(program), Cones(program)
     options: dict[str, Any] = dict.fromkeys(
@@ -77,7 +75,9 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             problem.solve(solver=solver, primals=None, duals=None, max_iterations=100, **options)
-    except (ArithmeticError, ValueError, picos.SolutionFailure) as error:
+    except MemoryError:
+        raise
+    except Exception as error:  # Each solver, and PICOS around it, breaks down in its own way.
         raise SolverFailure(str(error)) from error
     y = problem.variables["y"].value
     duals = [constraint.dual for constraint in problem.constraints.values()]
