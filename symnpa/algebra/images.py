@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Complex, Rational
 from typing import Any
@@ -21,17 +21,26 @@ _ARROW = re.compile("(<->|↔|->|→|↦)")
 _ROUNDING = 1e-13
 
 
-def read_images(algebra: Algebra, source: Any) -> Images:
+def read_images(
+    algebra: Algebra, source: Any, parse: Callable[[str], Polynomial] | None = None
+) -> Images:
     """φ(X) for each letter X, from a text, a mapping, all the images in order, or a matrix ω.
 
-    A text is like "X -> Y, Y -> -X" or "X <-> Y". A letter left out follows its adjoint, or the
-    letters of which it is a combination, or else is fixed. For a matrix, φ(X) = ω⁻¹X with
-    X = (1, X₁, …, X_N).
+    A text is like "X -> Y, Y -> -X" or "X <-> Y"; `parse` reads its operators, if they are not
+    the letters. A letter is fixed unless its image follows, by linearity or by the adjoint, from
+    those given. For a matrix, φ(X) = ω⁻¹X with X = (1, X₁, …, X_N).
     """
-    if isinstance(source, str):
-        return _from_pairs(algebra, _pairs(source))
-    if isinstance(source, Mapping):
-        return _from_pairs(algebra, list(source.items()))
+
+    def polynomial(value: Any) -> Polynomial:
+        if isinstance(value, str):
+            return parse(value) if parse else parse_polynomial(value, algebra)
+        if isinstance(value, Polynomial):
+            return transported(value, algebra)
+        return Polynomial.word(algebra).coerce(value)
+
+    if isinstance(source, str | Mapping):
+        pairs = _pairs(source) if isinstance(source, str) else source.items()
+        return _from_pairs(algebra, [(polynomial(x), polynomial(image)) for x, image in pairs])
     rows = source.tolist() if hasattr(source, "tolist") else source
     if not isinstance(rows, Sequence):
         raise InputError(f"a symmetry is given by images or by a matrix, not by {source!r}")
@@ -39,7 +48,7 @@ def read_images(algebra: Algebra, source: Any) -> Images:
         return _from_matrix(algebra, rows)
     if len(rows) != len(algebra.names):
         raise InputError(f"expected one image for each of {', '.join(algebra.names)}")
-    return tuple(_polynomial(algebra, image) for image in rows)
+    return tuple(map(polynomial, rows))
 
 
 def images_text(algebra: Algebra, images: Images) -> str:
@@ -47,9 +56,10 @@ def images_text(algebra: Algebra, images: Images) -> str:
     letters = algebra_letters(algebra)
     moves = [
         f"{name} -> {image}"
-        for k, (name, image) in enumerate(zip(algebra.names, images, strict=True))
-        if (k <= algebra.adjoints[k] and image != letters[k])
-        or (k > algebra.adjoints[k] and image != images[algebra.adjoints[k]].adjoint())
+        for k, (name, image, j) in enumerate(
+            zip(algebra.names, images, algebra.adjoints, strict=True)
+        )
+        if image != (letters[k] if k <= j else images[j].adjoint())
     ]
     return ", ".join(moves) or "identity"
 
@@ -102,36 +112,23 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     return pairs
 
 
-def _polynomial(algebra: Algebra, source: Any) -> Polynomial:
-    if isinstance(source, str):
-        return parse_polynomial(source, algebra)
-    if isinstance(source, Polynomial):
-        return transported(source, algebra)
-    return Polynomial.word(algebra).coerce(source)
-
-
-def _from_pairs(algebra: Algebra, pairs: list[tuple[Any, Any]]) -> Images:
-    free = free_algebra(algebra.names, algebra.adjoints)
-    letters = algebra_letters(algebra)
-    given: dict[int, Polynomial] = {}
-    for source, target in pairs:
-        left = _polynomial(free if isinstance(source, str) else algebra, source)
-        if [len(word) for word in left.terms] == [1]:
-            [((letter,), c)] = left.terms.items()
-        elif left in letters:
-            letter, c = letters.index(left), 1
-        else:
-            raise InputError(f"only an operator can be given an image, and {source} is not one")
-        image = _polynomial(algebra, target) / c
-        if given.setdefault(letter, image) != image:
-            raise InputError(f"{algebra.names[letter]} is given two images")
-    images = list(letters)
-    for letter, adjoint in enumerate(algebra.adjoints):
-        if letter in given or adjoint in given:
-            images[letter] = given[letter] if letter in given else given[adjoint].adjoint()
-        elif (letter,) in algebra.rules:
-            images[letter] = letters[letter].substitute(images)
-    return tuple(images)
+def _from_pairs(algebra: Algebra, given: list[tuple[Polynomial, Polynomial]]) -> Images:
+    for x, _ in given:
+        if x.degree > 1:
+            raise InputError(f"only an operator can be given an image, and {x} is a product")
+    one, letters = Polynomial.word(algebra), algebra_letters(algebra)
+    adjoints = [(x.adjoint(), image.adjoint()) for x, image in given]
+    sources, targets = zip((one, one), *given, *adjoints, *((x, x) for x in letters), strict=True)
+    images = tuple(
+        Polynomial.sum(
+            algebra, (c * target for c, target in zip(row or (), targets, strict=True) if c)
+        )
+        for row in coordinates(letters, sources)
+    )
+    for x, image in given:
+        if (other := x.substitute(images)) != image:
+            raise InputError(f"{x} is given two images, {other} and {image}")
+    return images
 
 
 def _from_matrix(algebra: Algebra, rows: Sequence[Any]) -> Images:

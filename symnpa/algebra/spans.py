@@ -33,7 +33,10 @@ def remainder(polynomial: Polynomial, basis: Mapping[Word, Polynomial]) -> Polyn
 def coordinates(
     polynomials: Iterable[Polynomial], spanning: Sequence[Polynomial]
 ) -> list[list[Number] | None]:
-    """Each polynomial as a combination of `spanning`, or None if it is not one."""
+    """Each polynomial as a combination of `spanning`, or None if it is not one.
+
+    Of dependent polynomials in `spanning`, the earliest are used.
+    """
     words = {word: k for k, word in enumerate({w: None for p in spanning for w in p.terms})}
     size = len(spanning) + len(words)
     labels = Algebra(tuple(map(str, range(size))), tuple(range(size)), (0,) * size, {})

@@ -1,6 +1,6 @@
 """Groups from stated automorphisms, and the part of a group that keeps a problem."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
@@ -23,18 +23,21 @@ _LONGEST_TEXT = 200
 _SMALL_ORDER = 50
 
 
-def group_from_images(algebra: Algebra, generators: Iterable[Any]) -> SymmetryGroup:
+def group_from_images(
+    algebra: Algebra, generators: Iterable[Any], parse: Callable[[str], Polynomial] | None = None
+) -> SymmetryGroup:
     """The finite group that these automorphisms generate; they stay its generators.
 
     Each is a text "X -> Y, Y -> X", a mapping, the images of all letters, or a matrix ω with
     φ(X) = ω⁻¹X for X = (1, X₁, …, X_N). InputError names one that is not an affine automorphism.
+    `parse` reads texts in a notation other than the algebra's letters.
     """
     maps = []
     sources = [generators] if isinstance(generators, str | Mapping) else generators
     for number, source in enumerate(sources, 1):
         name = f"symmetry {number}"
         try:
-            images = read_images(algebra, source)
+            images = read_images(algebra, source, parse)
             name += f" ({_short(images_text(algebra, images))})"
             require_automorphism(algebra, images)
         except InputError as error:
