@@ -80,7 +80,8 @@ def require_memory(needed: float, what: str, advice: str = "") -> None:
     """Refuse `what` if it needs more bytes than the limit; `advice` says what would fit."""
     allowed = allowed_bytes()
     if needed > allowed:
-        size = f"about {needed / 1e9:.3g} GB" if needed < 1e15 else "over a million GB"
+        gigabytes = float(f"{min(needed, 1e15) / 1e9:.3g}")
+        size = f"about {gigabytes:,g} GB" if gigabytes < 1e6 else "over a million GB"
         raise TooLargeError(
             f"{what} needs {size}, and the limit is {allowed / 1e9:g} GB. "
             + (f"{advice}. " if advice else "")

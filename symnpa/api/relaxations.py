@@ -18,6 +18,7 @@ from symnpa.symmetry.group import SymmetryGroup
 if TYPE_CHECKING:
     from symnpa.bell.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
+    from symnpa.relaxation.exact import ExactReduction
 
 
 class Result(result.Result):
@@ -51,6 +52,12 @@ class Relaxation(relaxation.Relaxation):
     def solve(self, solver: str | None = None) -> Result:
         """Solve with the named solver, or the one that suits the size, and check the answer."""
         return cast(Result, super().solve(solver))
+
+    def exact(self) -> ExactReduction:
+        """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
+        from symnpa.relaxation.exact import ExactReduction
+
+        return ExactReduction(self.problem, self.group, self.sequence)
 
 
 def relax(

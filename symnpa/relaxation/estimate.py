@@ -21,7 +21,8 @@ def require_level_fits(algebra: Algebra, level: Level, order: int | None) -> Non
 
     needed = _level_bytes(algebra, level, order)
     if needed > allowed_bytes():
-        what = f"level {level.text}, with {level.size(algebra):.3g} words,"
+        words = level.size(algebra)
+        what = f"level {level.text}, with {words:{',' if words < 1e9 else '.1e'}} words,"
         require_memory(needed, what, _advice(algebra, level, fits))
 
 

@@ -100,7 +100,8 @@ def plot_blocks(result: Result) -> Any:
     largest = max(block.size for block, _ in pairs)
     titles = (
         f"Moment matrix: {len(whole)} × {len(whole)}, {relaxation.moments:,} moments",
-        f"{len(pairs)} distinct blocks up to {largest} × {largest}, {relaxation.variables:,} variables",
+        f"{len(pairs)} distinct blocks up to {largest} × {largest}, "
+        f"{relaxation.variables:,} variables",
     )
     for axes, matrix, title in zip((before, after), (whole, reduced), titles, strict=True):
         shade = 0.15 + np.sqrt(matrix / np.nanmax(matrix))
