@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `symnpa --help` does not wait for numpy.
 _HOMES = {
-    "Bounds": "api.bounds",
+    "Bounds": "bell.summary",
     "Certificate": "certificates.certificate",
     "Constraint": "algebra.problem",
     "Inequality": "bell.inequality",

@@ -261,7 +261,7 @@ def _require_fit(entry: Entry, parameters: list[Any]) -> None:
     for place, value in enumerate(parameters):
         sizes = range(least, min(value, allowed, 10**15) + 1)
         before, after = fitting[:place], fitting[place + 1 :]
-        count = bisect.bisect(sizes, allowed, key=lambda n: entry.terms(*before, n, *after))  # noqa: B023
+        count = bisect.bisect(sizes, allowed, key=lambda n: entry.terms(*before, n, *after))
         fitting[place] = least + max(count - 1, 0)
     advice = f"Up to {_spelling(entry, fitting)} would fit" * (entry.terms(*fitting) <= allowed)
     require_terms(entry.terms(*parameters), _spelling(entry, parameters)[:60], advice)

@@ -59,6 +59,6 @@ def eliminate(polynomial: Polynomial, scenario: Scenario, plan: Plan) -> list[li
             tables[step] += larger.reduce(table)[axes]
     strategy = [[0] * len(settings) for settings in scenario.outcomes]
     for ((party, setting), *later), table in zip(scopes[::-1], tables[::-1], strict=True):
-        values = table[:, *(strategy[p][x] for p, x in later)].tolist()
+        values = np.moveaxis(table, 0, -1)[tuple(strategy[p][x] for p, x in later)].tolist()
         strategy[party][setting] = values.index(max(values, key=exact_order))
     return strategy

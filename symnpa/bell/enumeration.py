@@ -19,11 +19,17 @@ from symnpa.progress import detail
 Outcomes = Sequence[Sequence[int]]
 """A number for each setting of each party."""
 
-exact_order = cmp_to_key(lambda a, b: sign(a - b))
-
 _CHUNK = 1 << 17
 _NEAR = 1e-12
 _MOST_CONTENDERS = 2_000_000
+
+
+def _compare(a: Number, b: Number) -> int:
+    return sign(a - b)
+
+
+exact_order = cmp_to_key(_compare)
+"""A sort key for real exact numbers."""
 
 
 def strategy_count(outcomes: Outcomes) -> int:
@@ -110,7 +116,7 @@ class _Layers:
         for start, rows in strategy_values(self.floats, others):
             detail(f"{100 * start // count}% of the deterministic strategies")
             columns = np.ascontiguousarray(rows.T)
-            totals = sum(part.max(axis=0) for part in np.split(columns, ends[:-1]))
+            totals = np.sum([part.max(axis=0) for part in np.split(columns, ends[:-1])], axis=0)
             if totals.max() > top - margin:
                 top = max(top, totals.max())
                 near = np.flatnonzero(totals >= top - margin)[: None if margin else 1]

@@ -13,6 +13,7 @@ from symnpa.bell.enumeration import exact_order
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Leaf, Scenario
 from symnpa.errors import NoResultError
+from symnpa.rendering import Renderable
 from symnpa.symmetry.graph import ColouredGraph
 
 
@@ -29,8 +30,24 @@ class Equivalence:
     shift: Number
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Renderable):
+    """Two inequalities. It is true if they are one up to relabelling, scale and shift."""
+
+    first: Inequality
+    second: Inequality
+    equivalence: Equivalence | None
+    """The `relabelling`, `scale` and `shift` that turn the first into the second."""
+
+    def __bool__(self) -> bool:
+        return self.equivalence is not None
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {'equivalent' if self else 'different'}>"
+
+
 class Shape:
-    """What relabellings keep of an inequality's objective: its centred coefficients, up to scale."""
+    """What relabellings keep of an objective: its centred coefficients, up to scale."""
 
     def __init__(self, inequality: Inequality) -> None:
         require_behavioural(inequality, "the test of equivalence")
@@ -106,7 +123,7 @@ def match(first: Shape, second: Shape) -> Equivalence | None:
 
 
 def _isomorphism(first: Shape, second: Shape) -> dict[Leaf, Leaf] | None:
-    """The two graphs are connected, so they are isomorphic if a symmetry of their union swaps them."""
+    """Two connected graphs are isomorphic if a symmetry of their union swaps them."""
     sources = [first.inequality.scenario.leaves[k] for k in first.leaves]
     targets = [second.inequality.scenario.leaves[k] for k in second.leaves]
     if sources == targets and _by_leaves(first) == _by_leaves(second):

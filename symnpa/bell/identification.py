@@ -51,10 +51,10 @@ def _candidates(shape: Shape) -> Iterator[str]:
             yield f"chsh-mod:{d}"
         if (d, m) == (4, 3):
             yield "magic-square"
-        # SATWAP is costly to build, and has d distinct coefficients, not all rational.
+        # SATWAP is costly to build, and has at most d distinct coefficients, not all rational.
         if (
             d > 2
-            and len(shape.census) == d
+            and len(shape.census) <= d
             and any(isinstance(c, Algebraic) for _, c in shape.census)
         ):
             yield f"satwap:{d},{m}".removesuffix(",2")

@@ -1,4 +1,4 @@
-"""Exact strategies for the catalogue's inequalities. Each takes the inequality and its parameters."""
+"""Exact strategies for the catalogue. Each takes the inequality and its parameters."""
 
 from fractions import Fraction
 from typing import Any

@@ -214,7 +214,7 @@ def _atoms(number: Any) -> Iterator[Any]:
 
 def _indexed_root(atom: Any) -> Root:
     """A CRootOf. sympy lists real roots first, in increasing order, as FLINT does."""
-    polynomial = fmpz_poly([int(c) for c in reversed(atom.poly.all_coeffs())])
+    polynomial: Any = fmpz_poly([int(c) for c in reversed(atom.poly.all_coeffs())])
     if atom.index < sum(ball.imag.is_zero() for ball, _ in polynomial.complex_roots()):
         return Root.at(polynomial, lambda: polynomial.complex_roots()[atom.index][0])
 

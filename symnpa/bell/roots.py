@@ -36,7 +36,7 @@ class Root:
     @classmethod
     def all_of(cls, polynomial: Any) -> list[Root]:
         """The distinct roots of a rational polynomial, to FLINT's current precision."""
-        factors = (factor for factor, _ in fmpq_poly(polynomial).numer().factor()[1])
+        factors: list[Any] = [factor for factor, _ in fmpq_poly(polynomial).numer().factor()[1]]
         return [cls(factor, ball) for factor in factors for ball, _ in factor.complex_roots()]
 
     @classmethod
@@ -103,7 +103,7 @@ class Root:
         return self._indexed_root()
 
     def _indexed_root(self) -> Any:
-        """sympy can take minutes to factor and to isolate roots, so it is handed FLINT's results."""
+        """sympy can take minutes to factor and to isolate roots, so it gets FLINT's results."""
         from sympy import QQ, ZZ, CRootOf, PurePoly, Symbol
         from sympy.polys.rootisolation import RealInterval
         from sympy.polys.rootoftools import _reals_cache

@@ -18,6 +18,7 @@ from symnpa.bell.enumeration import Outcomes
 _SWEEPS_AT_FIXED_RANKS = 12
 # How many more sweeps are made, and then which share of the runs goes on.
 _SCHEDULE = ((50, 1 / 4), (150, 0), (1500, 0))
+_WORK_A_PHASE = 3 * 10**9
 _CONVERGED = 1e-14
 _KRYLOV_STEPS = 10
 _LARGEST_DIAGONALISED = 30
@@ -121,8 +122,9 @@ class Runs:
     def best(self) -> tuple[np.ndarray, list[list[np.ndarray]]]:
         """Climb, and return the state and the measurements of the best run."""
         self._climb(_SWEEPS_AT_FIXED_RANKS, free_ranks=False)
+        affordable = max(40, _WORK_A_PHASE // sweep_cost(self.outcomes, self.dimensions))
         for sweeps, share in _SCHEDULE:
-            self._climb(sweeps, free_ranks=True)
+            self._climb(min(sweeps, affordable), free_ranks=True)
             self._keep(np.argsort(-self.values)[: max(1, int(share * len(self.values)))])
         effects = [self._effects(p)[0].reshape(-1, d, d) for p, d in enumerate(self.dimensions)]
         pairs = zip(effects, self.outcomes, strict=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.inequality import parse_inequality
+from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.bell.strategy_input import Floats, Given, read_measurements, read_state, read_subspace
 from symnpa.bell.strategy_operators import operator_on
 from symnpa.errors import InputError
@@ -27,6 +29,7 @@ Expression = Problem | Polynomial | str
 # Exact entries are checked exactly at once if that takes at most this many products.
 _QUICK_CHECK = 5000
 _RANK_TOLERANCE = 1e-9
+_FILE_VERSION = 1
 
 
 class Strategy(Renderable):
@@ -122,6 +125,17 @@ class Strategy(Renderable):
     def ranks(self, relaxation: Relaxation) -> list[int]:
         """The rank of each Z̃."""
         return [kernel.shape[0] - kernel.shape[1] for kernel in self.kernels(relaxation)]
+
+    def save(self, path: str | Path) -> None:
+        """Write numpy's .npz: `version`, `state`, and the effects of A0, A1, …, B0, …"""
+        arrays: dict[str, Any] = {"version": _FILE_VERSION, "state": self.state}
+        for name, party in zip(PARTY_NAMES, self.measurements, strict=False):
+            arrays |= {f"{name}{x}": effects for x, effects in enumerate(party)}
+        try:
+            with open(path, "wb") as file:
+                np.savez(file, **arrays)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
 
     def _purification(self) -> np.ndarray:
         """Vectors v as columns, with Σ |v⟩⟨v| the state."""

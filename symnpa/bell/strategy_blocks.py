@@ -52,7 +52,7 @@ def _moments(relaxation: Relaxation, effects: Effects, vectors: np.ndarray) -> n
     for (party, matrix), letter in zip(originals, frame.letters, strict=True):
         unit = np.eye(len(matrix))
         terms = (to_float(c) * (originals[w[0]][1] if w else unit) for w, c in letter.terms.items())
-        letters.append((party, sum(terms)))
+        letters.append((party, sum(terms, 0 * unit)))
     operator = operator_on(vectors, letters, to_float)
     words = relaxation.structure.moments.words.words
     return np.array([np.vdot(vectors, operator(Polynomial(frame.algebra, {w: 1}))) for w in words])

@@ -1,0 +1,44 @@
+"""The view of a state with its measurements."""
+
+import numpy as np
+
+from symnpa.bell.scenario import PARTY_NAMES
+from symnpa.bell.strategy import Strategy
+from symnpa.report.document import Cell, Document, Fields, Part, Table
+
+_DECIMALS = 5
+
+
+def strategy_view(strategy: Strategy) -> Document:
+    dimensions = strategy.dimensions
+    head = [("Scenario", str(strategy.scenario)), ("Dimensions", " × ".join(map(str, dimensions)))]
+    parts: list[Part] = [Fields(head)]
+    if strategy.state.ndim == 1:
+        joint = "," if max(dimensions) > 10 else ""
+        rows: list[list[Cell]] = [
+            [f"|{joint.join(map(str, index))}⟩", _entry(amplitude)]
+            for index, amplitude in np.ndenumerate(strategy.state.reshape(dimensions))
+            if round(abs(amplitude), _DECIMALS)
+        ]
+        parts.append(Table(["state", "amplitude"], rows))
+    else:
+        parts.append(_matrix("density matrix", strategy.state))
+    for name, party in zip(PARTY_NAMES, strategy.measurements, strict=False):
+        for x, effects in enumerate(party):
+            if len(effects) == 2:
+                parts.append(_matrix(f"{name}{x}", effects[0] - effects[1]))
+            else:
+                parts += [_matrix(f"{name}({a}|{x})", m) for a, m in enumerate(effects)]
+    return Document(parts)
+
+
+def _matrix(name: str, matrix: np.ndarray) -> Table:
+    rows: list[list[Cell]] = [[k, *map(_entry, row)] for k, row in enumerate(matrix)]
+    return Table([name, *range(len(matrix))], rows)
+
+
+def _entry(z: complex) -> str:
+    real, imaginary = (round(part, _DECIMALS) + 0.0 for part in (z.real, z.imag))
+    if not imaginary:
+        return f"{real:.{_DECIMALS}f}" if real else "0"
+    return f"{real:.{_DECIMALS}f}{imaginary:+.{_DECIMALS}f}i"
