@@ -45,6 +45,5 @@ Symnpa.Serve := function()
     od;
 end;
 
+# Returns its argument, to check a transport.
 Symnpa.Exported.Echo := IdFunc;
-
-Symnpa.Exported.Version := ignored -> GAPInfo.Version;

@@ -58,6 +58,8 @@ Symnpa.FromJson := function(text)
         word := text{[start .. at - 1]};
         if word = "true" or word = "false" then
             return word = "true";
+        elif word <> "null" and Int(word) = fail then
+            ErrorNoReturn("cannot read ", word);
         fi;
         return Int(word);
     end;

@@ -25,8 +25,8 @@ def serve(import_path: str, folder: str) -> None:
     from gappy.core import Gap
 
     gap = Gap(gap_root=gap_root(), workspace=None, autoload=False)
-    gap.LoadPackage("smallgrp", False)
-    gap.LoadPackage("digraphs", False)
+    for package in ("smallgrp", "primgrp", "transgrp", "digraphs"):
+        gap.LoadPackage(package, False)
     gap.Read(os.path.join(folder, "init.g"))
     gap.eval("Symnpa.Load")(folder)
     answer = gap.eval("Symnpa.Answer")

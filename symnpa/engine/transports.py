@@ -52,7 +52,7 @@ def _gappy() -> Launch:
 
 
 def _embedded(memory: int) -> Iterator[Launch]:
-    root = _embedded_root()
+    root = embedded_root()
     executable = root / "gap"
     status = executable.stat()
     options = ("-q", "-r", "-A", "-n", "--quitonbreak", "-o", "0", "-K", f"{memory >> 20}m")
@@ -70,7 +70,7 @@ def _embedded(memory: int) -> Iterator[Launch]:
     yield Launch("embedded", (*gap, "-c", load + serve))
 
 
-def _embedded_root() -> Path:
+def embedded_root() -> Path:
     """The wheel's folder `gap`. Importing it by name could find a checkout's `gap` instead."""
     for entry in sys.path:
         root = Path(entry, "gap").absolute()

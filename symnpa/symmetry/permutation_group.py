@@ -153,11 +153,14 @@ def graph_automorphisms(
     """
     if degree == 0:
         return PermutationGroup(0)
-    ranks = {colour: rank for rank, colour in enumerate(dict.fromkeys(colours))}
+    # Not every search for automorphisms sees loops, so they become part of the colour.
+    loops = {tail for tail, head in edges if tail == head}
+    kinds = [(colour, vertex in loops) for vertex, colour in enumerate(colours)]
+    ranks = {kind: rank for rank, kind in enumerate(dict.fromkeys(kinds))}
     graph = {
-        "colours": [ranks[colour] for colour in colours],
-        "tails": [int(tail) for tail, _ in edges],
-        "heads": [int(head) for _, head in edges],
+        "colours": [ranks[kind] for kind in kinds],
+        "tails": [int(tail) for tail, head in edges if tail != head],
+        "heads": [int(head) for tail, head in edges if tail != head],
         "degree": int(degree),
     }
     return _reduced_group(degree, engine.call("GraphAutomorphisms", graph))
