@@ -92,7 +92,7 @@ class Polynomial:
         """Whether all coefficients are real."""
         return all(map(is_real, self.terms.values()))
 
-    @property
+    @cached_property
     def is_self_adjoint(self) -> bool:
         return self == self.adjoint()
 

@@ -16,7 +16,8 @@ Images = tuple[Polynomial, ...]
 
 def require_self_adjoint(polynomial: Polynomial, what: str) -> None:
     """Refuse a polynomial whose expectation value need not be real."""
-    if difference := polynomial - polynomial.adjoint():
+    if not polynomial.is_self_adjoint:
+        difference = polynomial - polynomial.adjoint()
         word = max(difference.terms, key=len)
         term = Polynomial(polynomial.algebra, {word: difference.terms[word]})
         raise InputError(

@@ -5,8 +5,9 @@ from __future__ import annotations
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -129,21 +130,27 @@ def _maximal(shapes: Iterable[Shape]) -> frozenset[Shape]:
     return frozenset(kept)
 
 
-def _counts(algebra: Algebra, letters: Sequence[int], longest: int) -> list[int]:
-    """The number of normal words of each length, by following only the ends that matter."""
+@lru_cache(maxsize=64)
+def _automaton(algebra: Algebra, letters: tuple[int, ...]) -> Callable[[Word], list[Word]]:
+    """From the end of a normal word, the ends of its extensions; an end is a start of some rule."""
     starts = {left[:k] for left in algebra.rules for k in range(len(left))} | {()}
-    steps: dict[Word, list[Word]] = {}
-    ends, counts = Counter({(): 1}), [1]
+
+    def end_of(word: Word) -> Word:
+        return word if word in starts else end_of(word[1:])
+
+    return cache(lambda end: list(map(end_of, algebra.extensions([end], letters))))
+
+
+def _counts(algebra: Algebra, letters: tuple[int, ...], longest: int) -> list[int]:
+    """The number of normal words of each length."""
+    following = _automaton(algebra, letters)
+    ends: Counter[Word] = Counter({(): 1})
+    counts = [1]
     for _ in range(longest):
-        grown: Counter = Counter()
+        grown: Counter[Word] = Counter()
         for end, count in ends.items():
-            if end not in steps:
-                steps[end] = [
-                    next(word[k:] for k in range(len(word) + 1) if word[k:] in starts)
-                    for word in algebra.extensions([end], letters)
-                ]
-            for following in steps[end]:
-                grown[following] += count
+            for longer in following(end):
+                grown[longer] += count
         ends = grown
         counts.append(ends.total())
     return counts

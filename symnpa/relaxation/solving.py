@@ -19,6 +19,8 @@ _USABLE = 1e-2
 
 
 class Status(StrEnum):
+    """How a solve ended. Only `optimal` and `inaccurate` come with a value."""
+
     OPTIMAL = "optimal"
     INACCURATE = "inaccurate"
     INFEASIBLE = "infeasible"
