@@ -22,7 +22,7 @@ class RewritingSystem:
 
     def __init__(self, polynomials: list[Terms]) -> None:
         self.steps = 0
-        self.allowance = STEPS_PER_RELATION * len(polynomials)
+        self.allowance = min(STEPS_PER_RELATION * len(polynomials), 4 * MOST_STEPS)
         self._rules: dict[int, dict[Word, Terms]] = {}  # by the length of the left side
         self._starting: dict[Word, list[Word]] = {}
         self._ending: dict[Word, list[Word]] = {}
@@ -93,7 +93,7 @@ class RewritingSystem:
         if self.steps > MOST_STEPS + self.allowance:
             raise TooLargeError(
                 "completing the relations to rewriting rules of this degree is too much work. "
-                "Try a lower level, or declare the operators in another order."
+                "Try a lower level, fewer operators, or another order of declaring them."
             )
 
     def _match(self, word: Word) -> tuple[int, int] | None:

@@ -83,6 +83,9 @@ class _Reader:
         kind, text = match.lastgroup, match[match.lastgroup]
         if kind == "end":
             return Node(kind, len(self.text.rstrip()))
+        if kind == "number" and re.match("[eE][-+][0-9]", self.text[match.end() : match.end() + 3]):
+            advice = "this could be an exponent or an operator: add a space, or write a fraction"
+            raise error_at(self.text, match.end(), advice)
         if text == "−":
             text = "-"
         if text == ">=" and self.open_angles:

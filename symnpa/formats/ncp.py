@@ -145,7 +145,7 @@ def write_ncp(problem: Problem) -> str:
 
 def _with_plain_names(algebra: Algebra) -> Algebra:
     """The algebra with names that can be declared: the projector A(0|1) becomes A_0_1."""
-    names = tuple(re.sub(r"[^\w']+", "_", name).rstrip("_") for name in algebra.names)
+    names = tuple(re.sub(r"[^\w']+", "_", name.removesuffix(")")) for name in algebra.names)
     return algebra if names == algebra.names else replace(algebra, names=names, relations=())
 
 

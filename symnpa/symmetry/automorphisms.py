@@ -86,9 +86,7 @@ def _within_candidates(group: Group, problem: Problem, kept: Sequence[Feature]) 
     for positives in (problem.positives, ()):
         letters = centred_letters(group.algebra, positives)
         signed = [g for images in maps if (g := letters.permutation(images)) is not None]
-        if len(signed) == len(maps) and (
-            candidates := signed_candidates(letters, kept, complete=True)
-        ):
+        if len(signed) == len(maps) and (candidates := signed_candidates(letters, kept)):
             common = PermutationGroup(candidates.degree, signed).intersection(candidates)
             place = {point: k for k, point in enumerate(group.points)}
             elements = [

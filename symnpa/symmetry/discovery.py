@@ -19,7 +19,8 @@ from symnpa.symmetry.invariance import features
 from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.signed_graph import signed_candidates
 
-_MOST_LETTERS_FOR_AMBIENT_ORDER = 50
+_MOST_LETTERS_FOR_AMBIENT = 50
+_LONGEST_SEARCH = 500
 
 
 def general_symmetries(problem: Problem) -> SymmetryGroup:
@@ -40,19 +41,24 @@ def general_symmetries(problem: Problem) -> SymmetryGroup:
 
 
 def _discovered(problem: Problem) -> SymmetryGroup:
-    algebra = problem.algebra
-    letters = centred_letters(algebra, problem.positives)
+    letters = centred_letters(problem.algebra, problem.positives)
     if not letters.letters:
-        return SymmetryGroup.trivial(algebra)
-    candidates = signed_candidates(letters, features(problem)) or PermutationGroup(0)
+        return SymmetryGroup.trivial(problem.algebra)
+    kept = features(problem)
+    candidates = signed_candidates(letters, kept)
+    ambient = _ambient(letters)
+    if candidates is None:
+        candidates = signed_candidates(letters, kept, literal=True) or PermutationGroup(0)
+        if ambient and ambient.order <= _LONGEST_SEARCH * candidates.order:
+            candidates = ambient
     maps = _automorphisms(letters, candidates)
     kept = features(problem, maps)
     exact = [images for images in maps if not any(f.first_lost(images) for f in kept)]
-    group = generated_group(algebra, exact)
+    group = generated_group(problem.algebra, exact)
     if len(exact) < len(maps):
         with suppress(TooLargeError):
-            group = feature_stabiliser(generated_group(algebra, maps), kept)
-    return replace(group, ambient_order=_ambient_order(letters))
+            group = feature_stabiliser(generated_group(problem.algebra, maps), kept)
+    return replace(group, ambient_order=ambient.order if ambient else None)
 
 
 def _automorphisms(letters: CentredLetters, candidates: PermutationGroup) -> list[Images]:
@@ -65,11 +71,11 @@ def _automorphisms(letters: CentredLetters, candidates: PermutationGroup) -> lis
     return found
 
 
-def _ambient_order(letters: CentredLetters) -> int | None:
-    """The number of signed permutations that keep the relations, if it is quick to find."""
-    if len(letters.letters) > _MOST_LETTERS_FOR_AMBIENT_ORDER:
+def _ambient(letters: CentredLetters) -> PermutationGroup | None:
+    """The signed permutations that keep the relations, if there are few enough letters to ask."""
+    if len(letters.letters) > _MOST_LETTERS_FOR_AMBIENT:
         return None
-    ambient = signed_candidates(letters, [], complete=True)
+    ambient = signed_candidates(letters, [])
     if ambient is None or len(_automorphisms(letters, ambient)) < len(ambient.generators):
         return None
-    return ambient.order
+    return ambient

@@ -15,6 +15,7 @@ import numpy as np
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import rule_terms
 from symnpa.algebra.ring import Algebra, Word
+from symnpa.errors import TooLargeError
 
 Monomial = tuple[Word, ...]
 """One word for each factor that takes part."""
@@ -22,6 +23,8 @@ Vector = dict[Monomial, complex]
 Row = dict[Word, complex]
 
 NEGLIGIBLE = 1e-11
+_MOST_LINKED = 800
+_FEW_LINKED = 30
 
 
 class _Component(NamedTuple):
@@ -37,12 +40,13 @@ class _Component(NamedTuple):
 class Representatives:
     """The orthogonal representatives in an algebra.
 
-    Where more than `most_linked` words are linked, the rules and normal forms stand as they are.
+    Where very many words are linked, TooLargeError is raised; or, if `literal`, the rules and
+    normal forms there stand as they are.
     """
 
-    def __init__(self, algebra: Algebra, most_linked: int) -> None:
+    def __init__(self, algebra: Algebra, literal: bool) -> None:
         self._algebra = algebra
-        self._most_linked = most_linked
+        self._literal = literal
         self._highest_terms: dict[Word, list[Row]] = {}
         for left, terms in zip(algebra.rules, rule_terms(algebra), strict=True):
             row = {word: complex(c) for word, c in terms.items() if len(word) == len(left)}
@@ -51,11 +55,6 @@ class Representatives:
         self._lengths = sorted(set(map(len, algebra.rules)))
         self._components: dict[Word, _Component | None] = {}
         self._words: dict[Word, Row] = {(): {(): 1}}
-
-    @property
-    def some_are_literal(self) -> bool:
-        """Whether any rule or normal form has had to stand as it is, so far."""
-        return any(component is None for component in self._components.values())
 
     def of(self, polynomial: Polynomial) -> Iterator[tuple[Monomial, complex]]:
         """The terms of the polynomial's representative; a monomial may come more than once."""
@@ -123,7 +122,9 @@ class Representatives:
                     for other in rows[key]:
                         if places.setdefault(other, len(words)) == len(words):
                             words.append(other)
-            if len(words) > self._most_linked:
+            if len(words) > (_FEW_LINKED if self._literal else _MOST_LINKED):
+                if not self._literal:
+                    raise TooLargeError("too many words are linked")
                 self._components.update(dict.fromkeys(words))
                 return None
         multiples = [row for (before, _, after), row in rows.items() if before or after]

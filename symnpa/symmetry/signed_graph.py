@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -16,7 +15,6 @@ from symnpa.symmetry.invariance import Feature
 from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
 
-_MOST_LINKED_WORDS = 800
 _MOST_VERTICES = 300_000
 _FEW_SIGNS = 4
 _MOST_SPAN_ENTRIES = 3000
@@ -28,25 +26,23 @@ Entries = dict[tuple[Monomial | None, Monomial], complex]
 
 
 def signed_candidates(
-    letters: CentredLetters, features: Sequence[Feature], complete: bool = False
+    letters: CentredLetters, features: Sequence[Feature], literal: bool = False
 ) -> PermutationGroup | None:
     """The permutations of the signed letters that seem to keep the relations and the features.
 
     The graph may leave out detail, so the caller must check the generators. If it would be huge,
-    only permutations that keep the normal forms as they are written are found; or the answer is
-    None, if it must be `complete` or if that graph is huge too.
+    the answer is None. A `literal` graph is smaller, but takes long rules and normal forms as they
+    are written, and so may miss permutations.
     """
     degree = max((len(w) for r in defining_relations(letters.original) for w in r.terms), default=0)
-    for literal in (False,) if complete else (False, True):
-        representatives = Representatives(letters.algebra, 0 if literal else _MOST_LINKED_WORDS)
-        with suppress(TooLargeError, OverflowError):
-            graph = _Graph(letters, representatives)
-            graph.add_relations(degree)
-            for feature in features:
-                graph.add_feature(feature)
-            if not (complete and representatives.some_are_literal):
-                return graph.automorphisms()
-    return None
+    try:
+        graph = _Graph(letters, Representatives(letters.algebra, literal))
+        graph.add_relations(degree)
+        for feature in features:
+            graph.add_feature(feature)
+    except (TooLargeError, OverflowError):
+        return None
+    return graph.automorphisms()
 
 
 class _Graph(ColouredGraph):

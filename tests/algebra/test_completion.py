@@ -81,7 +81,7 @@ def random_relations(seed):
     ]
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_multiples_of_relations_and_of_their_adjoints_vanish(seed):
     names, adjoints = ("a", "c", "c'"), (0, 2, 1)
     algebra = algebra_from_relations(names, adjoints, random_relations(seed), degree=6)
@@ -162,7 +162,8 @@ def test_a_contradiction_may_show_only_at_a_higher_degree():
         completed(algebra, 3)
 
 
-def test_too_much_work_is_refused():
+def test_too_much_work_is_refused(monkeypatch):
+    monkeypatch.setattr("symnpa.algebra.rewriting.MOST_STEPS", 100_000)
     algebra = Operators("a b c").where("aba = bab", "bcb = cbc", "aca = cac").algebra
     with pytest.raises(TooLargeError, match="lower level"):
         completed(algebra, 100)

@@ -76,6 +76,7 @@ def test_problems_survive_pickling():
         (lambda: Operators("X").where("X >= 0"), "positive operator"),
         (lambda: Operators("X").where("X^2"), "needs ="),
         (lambda: Operators("X").where(False), r"write X\*X - 1"),
+        (lambda: Operators("E")["2E-1"], "an exponent or an operator"),
         (lambda: Operators("X Y").maximize("X Y"), "not self-adjoint"),
     ],
 )

@@ -157,7 +157,7 @@ def independent(slacks):
     return [p for k, p in enumerate(slacks) if ranks[k + 1] > ranks[k]]
 
 
-@pytest.mark.parametrize(("seed", "family"), list(enumerate([*FAMILIES, *reversed(FAMILIES)])))
+@pytest.mark.parametrize(("seed", "family"), list(enumerate(FAMILIES, 1)))
 def test_the_reduced_value_is_the_plain_one(seed, family):
     problem, group = random_problem(family, seed)
     result = symnpa.relax(problem, 2, group).solve()

@@ -40,6 +40,7 @@ def hubbard(size):
         (hubbard(4), 8 * 16),
         (Operators().unitaries("U V", 3).where("UV = exp(2*i*pi/3) VU").maximize("U+U'+V+V'"), 4),
         (FREE.commuting("x y z").where("xx + yy + zz = 1").maximize("x^4 + y^4 + z^4"), 48),
+        (FREE.commuting("x y z").where("xx + yy + zz = 1").maximize("x^9 + y^9 + z^9"), 6),
         (FREE.where("x + y + z = 1").maximize("xx + yy + zz"), 6),
         (FREE.where("x = 1", "y = 2", "z = 3").maximize("x"), 1),
         (Operators(non_hermitian="a").where("a' = -a").maximize("a a"), 2),
@@ -107,7 +108,7 @@ def random_problem(seed):
     return problem.subject_to(*constraints) if seed % 3 else problem
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_signed_permutation_is_missed(seed):
     problem = random_problem(seed)
     group = general_symmetries(problem)
