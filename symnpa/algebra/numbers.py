@@ -233,13 +233,23 @@ def to_text(x: Number) -> str:
         return str(x)
     real = is_real(x)
     parts = []
-    for (k, r), q in sorted(x.terms.items()):
+    for (k, r), q in sorted((_cosines(x.terms) if real else x.terms).items()):
         factors = [str(abs(q))] * (abs(q) != 1) + [f"sqrt({k})"] * (k > 1)
         if r:
-            angle = f"{2 * r.numerator}*pi/{r.denominator}"
+            angle = f"{(2 * r).numerator}*pi/{(2 * r).denominator}".removeprefix("1*")
             factors.append(f"cos({angle})" if real else "i" if 4 * r == 1 else f"exp(i*{angle})")
         parts.append(("- " if q < 0 else "+ ") + ("*".join(factors) or "1"))
     return joined(parts)
+
+
+def _cosines(terms: Terms) -> Terms:
+    """The real part as Σ q·√k·cos(2π r), with each r below a quarter turn."""
+    folded = (((k, min(r, 1 - r)), q) for (k, r), q in terms.items())
+    return radicals.collect(
+        ((k, r), q) if r < QUARTER_TURN else ((k, 2 * QUARTER_TURN - r), -q)
+        for (k, r), q in folded
+        if r != QUARTER_TURN
+    )
 
 
 def joined(signed: list[str]) -> str:
