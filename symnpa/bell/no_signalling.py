@@ -19,7 +19,7 @@ from symnpa.bell.scenario import Scenario
 from symnpa.errors import TooLargeError
 from symnpa.progress import stage
 
-LARGEST_TABLE = 1_100_000
+LARGEST_TABLE = 300_000
 LARGEST_PROGRAM = 50_000
 # Below this many probabilities, solving is quicker than finding the symmetries.
 _WORTH_REDUCING = 1000

@@ -130,32 +130,49 @@ class Runs:
         pairs = zip(effects, self.outcomes, strict=True)
         return self.states[0], [np.split(stack, np.cumsum(ds)[:-1]) for stack, ds in pairs]
 
+    @property
+    def _all_frames(self) -> list[_Frames]:
+        return [frames for party in self.frames for frames in party]
+
     def _keep(self, runs: np.ndarray) -> None:
         self.states, self.values = self.states[runs], self.values[runs]
-        for frames in (frames for party in self.frames for frames in party):
+        for frames in self._all_frames:
             frames.vectors, frames.labels = frames.vectors[runs], frames.labels[runs]
 
     def _climb(self, sweeps: int, free_ranks: bool) -> None:
-        """Each sweep starts from an extrapolation of the last two, for as long as that helps."""
+        """Each sweep starts from an extrapolation of the last two, and is undone if that loses."""
         parties = range(len(self.frames))
         current = previous = [self._effects(party) for party in parties]
         streak = np.zeros(len(self.values))
         for _ in range(sweeps):
+            states, values = self.states, self.values
+            before = [(frames, frames.vectors, frames.labels) for frames in self._all_frames]
             momentum = (streak / (streak + 3))[:, None, None]
             ahead = [a + momentum * (a - b) for a, b in zip(current, previous, strict=True)]
-            self._improve_states(ahead)
-            if not free_ranks:
-                self.states[np.arange(len(streak)) % 4 < 2] = self._entangled
-            for party in parties:
-                rewards = self._rewards(party, ahead)
-                for frames in self.frames[party]:
-                    frames.improve(rewards[:, frames.leaves], free_ranks)
-                ahead[party] = self._effects(party)
-            values = (rewards.conj().reshape(ahead[-1].shape) * ahead[-1]).real.sum(axis=(1, 2))
-            gains, self.values, previous, current = values - self.values, values, current, ahead
-            if (abs(gains) <= _CONVERGED * (1 + abs(values))).all():
+            self._sweep(ahead, free_ranks)
+            gains = self.values - values
+            if (lost := (gains < 0) & (streak > 0)).any():
+                self.states[lost], self.values[lost] = states[lost], values[lost]
+                for frames, vectors, labels in before:
+                    frames.vectors[lost], frames.labels[lost] = vectors[lost], labels[lost]
+                for new, old in zip(ahead, current, strict=True):
+                    new[lost] = old[lost]
+            if (abs(gains) <= _CONVERGED * (1 + abs(self.values))).all():
                 break
-            streak = np.where(gains > 0, streak + 1, 0)
+            previous, current, streak = current, ahead, np.where(gains > 0, streak + 1, 0)
+
+    def _sweep(self, effects: list[np.ndarray], free_ranks: bool) -> None:
+        """Improve the state, and then each party, whose new effects replace those in the list."""
+        self._improve_states(effects)
+        if not free_ranks:
+            self.states[np.arange(len(self.states)) % 4 < 2] = self._entangled
+        for party, groups in enumerate(self.frames):
+            rewards = self._rewards(party, effects)
+            for frames in groups:
+                frames.improve(rewards[:, frames.leaves], free_ranks)
+            effects[party] = self._effects(party)
+        terms = rewards.conj().reshape(effects[-1].shape) * effects[-1]
+        self.values = terms.real.sum(axis=(1, 2))
 
     def _effects(self, party: int) -> np.ndarray:
         """[run, leaf, entry of the matrix]."""

@@ -1,6 +1,7 @@
 """Views of all bounds side by side, of a comparison, and of the catalogue."""
 
 import itertools
+import textwrap
 
 from symnpa.algebra.numbers import Number, sign
 from symnpa.bell.catalogue import entries
@@ -12,13 +13,14 @@ from symnpa.report.figures import bound_text
 from symnpa.report.problems import problem_view
 
 _LONGEST_EXACT = 24
+_LONGEST_LIST = 160
 _TITLES = {"attained": "quantum, attained", "npa": "NPA"}
 
 
 def bounds_view(bounds: Bounds) -> Document:
     found: dict[str, list[Cell]] = {}
     if local := bounds._local:
-        how = f"outcomes {local.mixture[0][1]}"
+        how = textwrap.shorten(f"outcomes {local.mixture[0][1]}", _LONGEST_LIST, placeholder=" ...")
         if len(local.mixture) > 1:
             how = f"a mixture of {len(local.mixture)} deterministic strategies"
         found["local"] = _exact_row(local.value, how)

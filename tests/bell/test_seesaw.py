@@ -42,8 +42,10 @@ def test_known_values(name, dimension, value):
 
 
 def test_more_outcomes_than_dimensions():
-    found = seesaw(lookup("cglmp:3"), 2, restarts=64, seed=1)
-    assert 2 <= found.value <= 2 + 3 * (math.sqrt(2) - 1) / 2 + 1e-9
+    """With qubits, CGLMP 3 reaches the value of the CHSH inequality inside it."""
+    for seed in range(3):
+        found = seesaw(lookup("cglmp:3"), 2, restarts=16, seed=seed)
+        assert found.value == pytest.approx(2 + 3 * (math.sqrt(2) - 1) / 2)
     assert found.strategy.behaviour().min() > -1e-12
 
 

@@ -65,6 +65,11 @@ def test_bad_flags(command, flags):
     assert (status, output, errors.count("error")) == (2, "", 1)
 
 
+def test_a_coefficient_beyond_floats_is_refused(command):
+    status, _, errors = command("bounds", "tilted:1e200*1e200")
+    assert (status, "too large" in errors) == (2, True)
+
+
 def test_compare(command, answer):
     data = answer("compare", "chsh", "ch")
     assert (data["equivalent"], data["scale"], data["shift"]) == (True, "1/4", "-1/2")
