@@ -77,6 +77,9 @@ def completed(
         doubled = (((j, k), x[j][k] * (1 + (j != k))) for j, k in part.entries if x[j][k])
         for v, entry in traces(part.entries, doubled).items():
             known[v] = known.get(v, 0) - entry
+    for form, multiple in zip(free, values[len(places) :], strict=True):
+        for v, c in form.items():
+            known[v] = known.get(v, 0) - multiple * embed(c)
     columns = [*(column(number) for _, number in pivots), known]
     system = [
         {k: entry for k, c in enumerate(columns) if v in c and (entry := c[v] % field.modulus)}

@@ -7,6 +7,7 @@ their Jacobian, in floats, then gains about ten digits a step, up to any precisi
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -21,11 +22,15 @@ from symnpa.limits import require_memory
 from symnpa.progress import detail
 
 _SPARE_BITS = 96
+_WINDOW = 1000
+
+Equations = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The optimal value and the factors R of an optimal X of largest rank, right to `bits`."""
+    """The value of a moment solution, which is feasible and optimal to over 30 digits, and the
+    factors R of an optimal X of largest rank, whose ranges are right to `bits`."""
 
     value: Any
     factors: list[np.ndarray]
@@ -48,37 +53,56 @@ class Refiner:
             unknown[1:] -= self._inverse @ misses
             if abs(misses).max(initial=0) < 1e-13:
                 break
-        self._unknown, self._bits = dense.lengthened(unknown), 40
+        self._unknown, self._bits = dense.lengthened(unknown), 32
 
     def optimum(self, bits: int) -> Optimum | None:
         """None if the iteration stalls, or ends at moments that are not feasible."""
-        with ctx.workprec(bits + 2 * _SPARE_BITS):
+        with ctx.workprec(bits + 3 * _SPARE_BITS):
             convert = cache(long_number)
             objective = np.array(list(map(convert, self._reduced.objective)))
             entries = [
                 [(j, k, v, convert(c)) for (j, k), form in block.items() for v, c in form.items()]
                 for block in self._reduced.entries
             ]
-        stalls = 0
+
+        def evaluated(unknown: np.ndarray) -> tuple[Any, list[np.ndarray], np.ndarray]:
+            y, factors = self._split(unknown)
+            residual, matrices = _evaluated(objective, entries, y, factors)
+            value = (objective @ y).mid()
+            return value, matrices, dense.middles(_stacked(residual, matrices, factors))
+
         while True:
-            with ctx.workprec(min(self._bits, bits + 32) + _SPARE_BITS):
-                y, factors = self._split(self._unknown)
-                residual, matrices = _evaluated(objective, entries, y, factors)
-                misses = _stacked(residual, matrices, factors)
-                size = max(map(abs, dense.middles(misses)), default=arb(0))
-                reached = min(-log2(size), ctx.prec - 16)
+            window = min(self._bits, _WINDOW, max(bits + 40 - self._bits, 40))
+            with ctx.workprec(min(self._bits, bits + 40) + window + _SPARE_BITS):
+                value, matrices, misses = evaluated(self._unknown)
+                reached = min(_accuracy(misses), ctx.prec - 16)
                 if reached > bits + 32:
                     feasible = all(_is_positive(z, bits) for z in matrices)
-                    return Optimum(residual[0].mid(), factors, bits) if feasible else None
-                stalls = stalls + 1 if reached < self._bits + 4 else 0
-                if stalls > 3:
+                    return Optimum(value, self._split(self._unknown)[1], bits) if feasible else None
+                if reached < self._bits - window // 2:
                     return None
-                self._bits, scale = max(reached, self._bits), arb(2) ** reached
-                step = self._inverse @ (misses * scale).astype(float)
-                self._unknown[1:] = dense.middles(
-                    self._unknown[1:] - step.astype(object) * (1 / scale)
-                )
-            detail(f"{int(reached * math.log10(2))} digits")
+                shift = arb(2) ** (reached - window)
+                step = self._step(lambda x: evaluated(x)[2], misses * shift, window)
+                if step is None:
+                    return None
+                self._unknown = dense.middles(self._unknown + step * (1 / shift))
+            self._bits = reached + window - 8
+            detail(f"{int(self._bits * math.log10(2))} digits")
+
+    def _step(self, equations: Equations, misses: np.ndarray, window: int) -> np.ndarray | None:
+        """Newton's step for misses of size 2^−window, to `window` bits, in short arithmetic."""
+        with ctx.workprec(2 * window + _SPARE_BITS):
+            start = dense.middles(self._unknown + 0)
+            offset, step, reached = misses - equations(start), 0 * start, window
+            while reached < 2 * window:
+                scale, before = arb(2) ** reached, reached
+                change = self._inverse @ (misses * scale).astype(float)
+                step[1:] = dense.middles(step[1:] - change.astype(object) * (1 / scale))
+                misses = dense.middles(equations(start + step) + offset)
+                reached = _accuracy(misses)
+                if reached < before + 2:
+                    return step if reached > 1.6 * window else None
+            return step
 
     def _split(self, unknown: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         sizes = [len(self._floats.objective), *map(math.prod, self._shapes)]
@@ -127,6 +151,10 @@ def _is_positive(z: np.ndarray, bits: int) -> bool:
     except np.linalg.LinAlgError:
         return False
     return True
+
+
+def _accuracy(misses: np.ndarray) -> int:
+    return -log2(max(map(abs, misses), default=arb(0)))
 
 
 def log2(x: Any) -> int:

@@ -73,7 +73,7 @@ def _followed(reduced: Reduced, point: Point, gap_bits: int) -> tuple[Point, Opt
             return None
         factors, rests = zip(*map(_leading_factor, point.x), strict=True)
         bits = min(gap_bits // 2, *(-log2(rest) for rest in rests)) - 8
-        return point, Optimum(program.residual(point.x)[0].mid(), list(factors), bits)
+        return point, Optimum((program.objective @ point.y).mid(), list(factors), bits)
 
 
 def _leading_factor(x: np.ndarray) -> tuple[np.ndarray, object]:

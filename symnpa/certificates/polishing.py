@@ -39,7 +39,7 @@ def _solved_again(program: BlockProgram, accuracy: float) -> list[np.ndarray] | 
     operations = sum(k * m * m * (k + 4 * m) for k, m, _ in shapes) + reduced.variables**3
     memory = 32 * sum(k * m * m for k, m, _ in shapes)
     if (
-        accuracy <= _GOOD_ENOUGH * scale
+        accuracy <= min(_GOOD_ENOUGH * scale, 1e-7)
         or operations > _MOST_OPERATIONS
         or memory > allowed_bytes()
     ):
@@ -49,7 +49,7 @@ def _solved_again(program: BlockProgram, accuracy: float) -> list[np.ndarray] | 
     blocks = zip(reduced.blocks, used, shapes, strict=True)
     tensors = [block[:, v].T.toarray().reshape(shape) for block, v, shape in blocks]
     dense = Program(reduced.objective / scale, used, tensors)
-    point, _ = best_point(dense, Point.start(dense), _GOOD_ENOUGH / 10)
+    point, _ = best_point(dense, Point.start(dense), min(_GOOD_ENOUGH, 1e-7 / scale) / 10)
     if error(dense, point) * scale > accuracy:
         return None
     return presolved.duals([x * scale for x in point.x])

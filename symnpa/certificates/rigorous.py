@@ -24,7 +24,6 @@ from symnpa.symmetry.frame import floats
 
 _DIGITS = 14
 """Of the coefficients in the squares."""
-_BOUND_DIGITS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,8 @@ def rigorous_document(result: Result, preamble: Preamble) -> tuple[dict[str, Any
         factors = polished_factors(result)
         value, multipliers, null_terms = _multipliers(relaxation, preamble, factors)
     scale = max(abs(value), abs(relaxation.program.objective).max()) or 1.0
-    unit = Fraction(10) ** (math.floor(math.log10(scale)) + 1 - _BOUND_DIGITS)
+    magnitude = math.floor(math.log10(scale))
+    unit = Fraction(10) ** min(magnitude - 9, max(magnitude - 12, -8))
     with stage("rounding"):
         squares, dropped = _without_smallest(
             _squares(relaxation, preamble, factors), float(unit) / 4

@@ -70,13 +70,11 @@ def exact_document(search: Search, relaxed: Fraction | None) -> tuple[Document, 
         if face is None or [r.shape[1] for r in optimum.factors] != list(map(len, face.pivots)):
             with stage("dropping blocks"):
                 face, field = layout.face(optimum), None
-        rows = face.rows(optimum)
         with stage("recognising"):
-            numbers = layout.numbers(optimum, rows)
-            field, found = recognised(numbers, optimum.bits, field)
+            field, found = recognised(layout.numbers(optimum, face), optimum.bits, field)
         if found is not None:
             try:
-                document = layout.document(face, rows, field, iter(found))
+                document = layout.document(optimum, face, field, iter(found))
                 with stage("verifying"):
                     return _verified(document, search.preamble.conjugates is not None)
             except (NoCompletion, Refusal):
@@ -133,27 +131,33 @@ class _Layout:
         ]
         return shortened(whole_face(optimum), optimum, self.program.program(long=False), lengths)
 
-    def numbers(self, optimum: Optimum, rows: list[np.ndarray]) -> list[Any]:
+    def numbers(self, optimum: Optimum, face: Face) -> list[Any]:
         """The constants, the bound, and the entries of each N."""
         with ctx.workprec(optimum.bits + 64):
             scale = arb(as_fmpq(self.scale))
             bound = optimum.value * scale if self.relaxed is None else arb(0)
             # Twice a cosine is an algebraic integer, and makes the better generator.
             constants = [writing.constant_value(c) * (1 + (c[0] == "c")) for c in self.constants]
-            return [x.mid() for x in (*constants, bound, *(x for n in rows for x in n.flat))]
+            entries = (x for n in face.rows(optimum) for x in n.flat)
+            return [x.mid() for x in (*constants, bound, *entries)]
 
     def document(
-        self, face: Face, rows: list[np.ndarray], recogniser: Recogniser, found: Iterator[fmpq_poly]
+        self, optimum: Optimum, face: Face, recogniser: Recogniser, found: Iterator[fmpq_poly]
     ) -> Document:
         search, exact = self.search, self.exact
         constants = {c: writing.number(next(found) / (1 + (c[0] == "c"))) for c in self.constants}
         described = {**description(recogniser), "constants": constants}
         field = Field(described)
-        bound = next(found) + as_fmpq(self.relaxed or 0)
+        bound = next(found)
+        with ctx.workprec(256):
+            miss = field.ball(bound, 256) / as_fmpq(self.scale) - optimum.value
+            if not abs(miss) < arb(10) ** -32:
+                raise NoCompletion
+        bound += as_fmpq(self.relaxed or 0)
         parts = {}
         for b, (block, members) in enumerate(zip(self.blocks, self.program.members, strict=True)):
-            if len(rows[b]):
-                exact_rows = [{k: next(found) for k in members} for _ in rows[b]]
+            if face.kept[b]:
+                exact_rows = [{k: next(found) for k in members} for _ in face.kept[b]]
                 full = [[row.get(k, fmpq_poly()) for k in range(block.size)] for row in exact_rows]
                 parts[b] = Part(block.entries, full, face.grams[b] * float(self.scale))
         free = [exact.vanishing[k] for k in self.chosen]
