@@ -9,7 +9,7 @@ from symnpa.algebra.parser import parse_number
 from symnpa.errors import InputError
 from symnpa.formats.pasted import plain_expression, plain_symbols
 
-_RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
+_RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
 _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")
 # Spreadsheets print this many digits of a float, and programs up to 17 or 19.
 _FLOAT_DIGITS = 15

@@ -33,7 +33,7 @@ def terms_in_prose(rows: list[Row], width: int) -> tuple[str, ...]:
     """A list of `width` terms, apart by commas, that runs over lines above a table."""
     terms: list[str] = []
     for row in rows:
-        parts = [part.strip() for part in re.split(r",(?![^()]*\))", row.text.strip("#% ,."))]
+        parts = [part.strip() for part in re.split(r",(?![^()]{0,100}\))", row.text.strip("#% ,."))]
         terms = [*terms, *parts] if all(map(is_term, parts)) else []
         if len(terms) == width:
             return tuple(terms)

@@ -67,7 +67,7 @@ def plain_symbols(text: str) -> str:
         return text
     text = re.sub("[₀-₉]+", lambda match: f"_{{{match[0]}}}", text)
     text = re.sub("[⁰¹²³⁴-⁹⁻⁽⁾]+", lambda match: f"^({match[0]})", text)
-    text = re.sub("([0-9]+)([¼-¾⅐-⅞])", r"(\1+\2)", text)
+    text = re.sub("(?<![0-9])([0-9]+)([¼-¾⅐-⅞])", r"(\1+\2)", text)
     text = re.sub("[¼-¾⅐-⅞]", lambda match: f"({match[0]})", text)
     return unicodedata.normalize("NFKC", text).translate(str.maketrans(_SYMBOLS))
 

@@ -25,7 +25,9 @@ _PANDA_ROWS = r"(?:reduced )?inequalities *:"
 
 def polytope_entries(text: str, options: Options) -> list[Entry] | None:
     """The inequalities, or None if the text is from none of these programs."""
-    lines = [(k, line.strip()) for k, line in enumerate(plain_symbols(text).split("\n"), 1)]
+    lines = [
+        (k, " ".join(line.split())) for k, line in enumerate(plain_symbols(text).split("\n"), 1)
+    ]
     lines = [(k, line) for k, line in lines if line]
     if _find(lines, "inequalities_section") is not None:
         return _porta(lines, options)
