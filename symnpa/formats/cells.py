@@ -7,7 +7,7 @@ from functools import lru_cache
 from symnpa.algebra.numbers import Algebraic, Number, simplest, to_text
 from symnpa.algebra.parser import parse_number
 from symnpa.errors import InputError
-from symnpa.formats.pasted import plain_expression, plain_symbols
+from symnpa.bell.pasted import plain_expression, plain_symbols
 
 _RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
 _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")

@@ -8,7 +8,7 @@ from symnpa.algebra.problem import Problem
 from symnpa.bell.inequality import Inequality
 from symnpa.errors import InputError
 from symnpa.formats.options import Options
-from symnpa.formats.pasted import plain_expression, plain_symbols
+from symnpa.bell.pasted import plain_expression, plain_symbols
 
 
 @dataclass(frozen=True)

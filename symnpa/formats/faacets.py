@@ -16,7 +16,7 @@ from symnpa.formats.cells import read_number
 from symnpa.formats.entry import Entry
 from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
-from symnpa.formats.pasted import plain_symbols
+from symnpa.bell.pasted import plain_symbols
 
 _LAYOUTS = {
     "signaling probabilities": "fp",

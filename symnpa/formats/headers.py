@@ -13,7 +13,7 @@ from symnpa.errors import InputError
 from symnpa.formats.bell_file import read_expression
 from symnpa.formats.grid import Row
 from symnpa.formats.options import Options
-from symnpa.formats.pasted import plain_expression
+from symnpa.bell.pasted import plain_expression
 
 _CONSTANT = re.compile(r"1|I|𝟙|id|const\.?|constant|identity", re.IGNORECASE)
 

@@ -14,7 +14,7 @@ from symnpa.formats.entry import Entry
 from symnpa.formats.grid import Row, split_line
 from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
-from symnpa.formats.pasted import plain_symbols
+from symnpa.bell.pasted import plain_symbols
 from symnpa.limits import require_terms
 
 _ALIKE = 0.75

@@ -13,7 +13,7 @@ from symnpa.formats.cells import read_number
 from symnpa.formats.coefficients import from_coefficients, is_one, misfit
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
-from symnpa.formats.pasted import plain_symbols
+from symnpa.bell.pasted import plain_symbols
 from symnpa.limits import require_terms
 
 Lines = list[tuple[int, str]]
