@@ -5,13 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from symnpa.algebra.numbers import Number, is_real
+from symnpa.algebra.numbers import Number, is_real, terms_of
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.polynomial import Polynomial, exact
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 
 Images = tuple[Polynomial, ...]
+
+BEYOND_FLOATS = "a coefficient is too large or too small for floating point: rescale it"
+_FLOAT_BITS = 460
 
 
 def require_self_adjoint(polynomial: Polynomial, what: str) -> None:
@@ -85,6 +88,14 @@ class Problem:
     def polynomials(self) -> tuple[Polynomial, ...]:
         """The objective, the constraints' slacks and the positive operators."""
         return (self.objective, *(c.slack for c in self.constraints), *self.positives)
+
+    def require_float_range(self) -> None:
+        """Refuse a polynomial whose largest coefficient has a square that floats cannot hold."""
+        for polynomial in filter(None, self.polynomials):
+            sizes = (q for c in set(polynomial.terms.values()) for q in terms_of(c).values())
+            bits = max(q.numerator.bit_length() - q.denominator.bit_length() for q in sizes)
+            if abs(bits) > _FLOAT_BITS:
+                raise InputError(BEYOND_FLOATS)
 
     def polynomial(self, source: Any) -> Polynomial:
         """A text, a number or a polynomial as a polynomial in this problem's operators."""

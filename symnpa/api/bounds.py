@@ -14,7 +14,7 @@ from symnpa.api.groups import Source, as_problem
 from symnpa.api.relaxations import Relaxation, relax
 from symnpa.bell import catalogue
 from symnpa.bell import seesaw as seesaws
-from symnpa.bell.coordinates import NotApplicableError, require_float_range
+from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.equivalence import Comparison, Equivalence, equivalence
 from symnpa.bell.identification import identify
 from symnpa.bell.inequality import Inequality
@@ -83,7 +83,7 @@ def collect(
     skip = [skip] if isinstance(skip, str) else skip
     if unknown := set(skip) - set(KINDS):
         raise InputError(f"cannot skip {unknown.pop()!r}: the bounds are {', '.join(KINDS)}")
-    require_float_range(inequality)
+    inequality.require_float_range()
     missing = dict.fromkeys(skip, "skipped")
 
     def attempt(kind: str, compute: Callable[[], _Found]) -> _Found | None:

@@ -35,6 +35,7 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
     after checking that they are symmetries.
     """
     problem = as_problem(problem)
+    problem.require_float_range()
     with stage("symmetry group"):
         if generators is not None:
             group = group_from_images(problem.algebra, generators, problem.polynomial)

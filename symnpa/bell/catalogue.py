@@ -263,5 +263,6 @@ def _require_fit(entry: Entry, parameters: list[Any]) -> None:
         before, after = fitting[:place], fitting[place + 1 :]
         count = bisect.bisect(sizes, allowed, key=lambda n: entry.terms(*before, n, *after))
         fitting[place] = least + max(count - 1, 0)
-    advice = f"Up to {_spelling(entry, fitting)} would fit" * (entry.terms(*fitting) <= allowed)
+    advice = f"Up to {_spelling(entry, fitting)} would fit as an expression"
+    advice *= entry.terms(*fitting) <= allowed
     require_terms(entry.terms(*parameters), _spelling(entry, parameters)[:60], advice)

@@ -8,16 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symnpa.algebra.numbers import terms_of
 from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import BEYOND_FLOATS
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
 
 _BYTES_PER_ENTRY = 200
-_LARGEST_FLOAT = 10**302
-_TOO_LARGE = "a coefficient is too large for floating point: rescale it"
 
 
 class NotApplicableError(InputError):
@@ -38,13 +36,6 @@ def require_behavioural(inequality: Inequality, what: str) -> None:
             raise NotApplicableError(
                 f"{what} does not apply to a product of two operators of party {name}"
             )
-
-
-def require_float_range(inequality: Inequality) -> None:
-    """Refuse coefficients that floats cannot hold."""
-    coefficients = {c for p in inequality.polynomials for c in p.terms.values()}
-    if any(abs(q) > _LARGEST_FLOAT for c in coefficients for q in terms_of(c).values()):
-        raise InputError(_TOO_LARGE)
 
 
 def maximand(inequality: Inequality) -> Polynomial:
@@ -89,5 +80,5 @@ def to_floats(table: np.ndarray) -> np.ndarray:
     try:
         floats = {c: float(c) for c in set(table.flat)}
     except OverflowError:
-        raise InputError(_TOO_LARGE) from None
+        raise InputError(BEYOND_FLOATS) from None
     return np.array([floats[c] for c in table.flat]).reshape(table.shape)

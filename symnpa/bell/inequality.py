@@ -12,6 +12,7 @@ from symnpa.algebra.polynomial import Polynomial, exact
 from symnpa.algebra.problem import Problem
 from symnpa.bell import notation
 from symnpa.bell.behaviour import behaviour_constraints
+from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import Scenario, scenario_of
 from symnpa.errors import InputError
 
@@ -61,7 +62,7 @@ class Inequality(Problem):
         return self.subject_to(*behaviour_constraints(self.scenario, behaviour))
 
     def _sides(self, text: str) -> tuple[Polynomial, str | None, Polynomial | None]:
-        statement = notation.read(text)
+        statement = notation.read(plain_expression(text))
         left, right = notation.sides(statement, self.scenario)
         return left, statement.comparison, right
 

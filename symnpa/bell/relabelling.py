@@ -31,7 +31,7 @@ def describe_relabelling(leaves: Sequence[Leaf], images: Sequence[Leaf]) -> str:
     for (party, x, _), image in zip(leaves, images, strict=True):
         settings.setdefault((party, x), []).append(image)
     moves = [
-        _move(party, x, targets)
+        describe_move(party, x, targets)
         for (party, x), targets in settings.items()
         if targets != [(party, x, a) for a in range(len(targets))]
     ]
@@ -46,7 +46,8 @@ def describe_relabelling(leaves: Sequence[Leaf], images: Sequence[Leaf]) -> str:
     return (f"{summary}: " if summary else "") + (", ".join(moves) or "identity")
 
 
-def _move(party: int, x: int, targets: list[Leaf]) -> str:
+def describe_move(party: int, x: int, targets: list[Leaf]) -> str:
+    """Where the outcomes of one setting go, such as "A(a|0) -> B(a+1|1)"."""
     source, target, y = PARTY_NAMES[party], PARTY_NAMES[targets[0][0]], targets[0][1]
     outcomes, d = [a for _, _, a in targets], len(targets)
     if d == 2:

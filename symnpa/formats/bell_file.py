@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality, parse_inequality
+from symnpa.bell.pasted import plain_expression, without_definition
 from symnpa.errors import InputError
 from symnpa.formats.entry import located
 from symnpa.formats.options import VERSION, Options
-from symnpa.bell.pasted import plain_expression, without_definition
 
 _KEYS = ("version", "name", "scenario", "direction", "constraint")
 _WIDTH = 100

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from symnpa.algebra.numbers import Algebraic, Number, simplest, to_text
 from symnpa.algebra.parser import parse_number
-from symnpa.errors import InputError
 from symnpa.bell.pasted import plain_expression, plain_symbols
+from symnpa.errors import InputError
 
 _RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
 _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")

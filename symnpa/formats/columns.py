@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
+from symnpa.bell.pasted import plain_symbols
 from symnpa.formats.cells import is_numeric, read_number
 from symnpa.formats.grid import Row
 from symnpa.formats.headers import is_term, parties_named
 from symnpa.formats.options import Options
-from symnpa.bell.pasted import plain_symbols
 
 _NAME = re.compile(r"name|label|inequality", re.IGNORECASE)
 _SERIAL = re.compile(r"|id|index|no\.?|nr\.?", re.IGNORECASE)

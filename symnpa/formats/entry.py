@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from symnpa.algebra.problem import Problem
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_expression, plain_symbols
 from symnpa.errors import InputError
 from symnpa.formats.options import Options
-from symnpa.bell.pasted import plain_expression, plain_symbols
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ import numpy as np
 from symnpa.algebra.numbers import Algebraic, Number, reciprocal
 from symnpa.bell import arrays
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_symbols
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.cells import read_number
 from symnpa.formats.entry import Entry
 from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
-from symnpa.bell.pasted import plain_symbols
 
 _LAYOUTS = {
     "signaling probabilities": "fp",

@@ -8,12 +8,12 @@ from functools import lru_cache
 from symnpa.algebra.numbers import Number
 from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.errors import InputError
 from symnpa.formats.bell_file import read_expression
 from symnpa.formats.grid import Row
 from symnpa.formats.options import Options
-from symnpa.bell.pasted import plain_expression
 
 _CONSTANT = re.compile(r"1|I|𝟙|id|const\.?|constant|identity", re.IGNORECASE)
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from symnpa.bell import catalogue
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_symbols
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.bell_file import read_expression
@@ -14,7 +15,6 @@ from symnpa.formats.entry import Entry
 from symnpa.formats.grid import Row, split_line
 from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
-from symnpa.bell.pasted import plain_symbols
 from symnpa.limits import require_terms
 
 _ALIKE = 0.75

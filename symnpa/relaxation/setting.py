@@ -37,6 +37,7 @@ class Setting:
 
 def read_level(problem: Problem, source: LevelSource) -> Generators:
     """The generating sequence that `source` names, checked for size and against the problem."""
+    problem.require_float_range()
     algebra = problem.algebra
     if isinstance(source, Sequence) and not isinstance(source, str):
         return tuple(dict.fromkeys(filter(None, map(problem.polynomial, (1, *source)))))

@@ -6,7 +6,7 @@ import textwrap
 from symnpa.algebra.numbers import Number, sign
 from symnpa.bell.catalogue import entries
 from symnpa.bell.equivalence import Comparison, Equivalence
-from symnpa.bell.relabelling import _move
+from symnpa.bell.relabelling import describe_move
 from symnpa.bell.summary import KINDS, Bounds
 from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
@@ -91,7 +91,7 @@ def _relabelling_text(equivalence: Equivalence) -> str:
     for (party, x), group in itertools.groupby(equivalence.relabelling.items(), lambda p: p[0][:2]):
         leaves, images = zip(*group, strict=True)
         if leaves != images:
-            moves.append(_move(party, x, list(images)))
+            moves.append(describe_move(party, x, list(images)))
     return ", ".join(moves) or "identity"
 
 

@@ -20,6 +20,10 @@ def test_spellings_of_chsh(text):
     assert (inequality.objective, inequality.minimize) == (CHSH.objective, False)
 
 
+def test_pasted_text_is_read_wherever_text_is():
+    assert CHSH.polynomial("−⟨A₀B₁⟩") == CHSH.polynomial("-A0 B1")
+
+
 def test_a_lower_bound_is_minimised():
     inequality = parse_inequality("<A0 B0>>= -1")
     assert (inequality.minimize, inequality.claimed_bound) == (True, -1)

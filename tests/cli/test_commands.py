@@ -77,6 +77,7 @@ def test_the_text_says_what_was_assumed(command):
         (["bound", "sliwa:2", "-l", "1"], "too small"),
         (["bound", "chsh", "--subgroup", "b"], "'b'"),
         (["bound", "chsh", "--max-memory", "-1"], "positive"),
+        (["bound", "1e200*1e200 A0"], "floating point"),
         (["bound", "cglmp:500"], "--max-memory"),
         (["bound", "mermin:40"], "--max-memory"),
         (["bound", "chsh", "-l", "50"], "Raise the limit"),
