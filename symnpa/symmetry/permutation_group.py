@@ -145,11 +145,15 @@ class PermutationGroup:
 
 
 def graph_automorphisms(
-    colours: Sequence[int], edges: Sequence[tuple[int, int]], degree: int
+    colours: Sequence[int],
+    edges: Sequence[tuple[int, int]],
+    degree: int,
+    seconds: float | None = None,
 ) -> PermutationGroup:
     """The automorphisms of an undirected graph with coloured vertices, as a reduced group.
 
     They are restricted to the first `degree` vertices, which must be an invariant set.
+    Raises GapTimeoutError if GAP works for more than `seconds`.
     """
     if degree == 0:
         return PermutationGroup(0)
@@ -163,7 +167,7 @@ def graph_automorphisms(
         "heads": [int(head) for tail, head in edges if tail != head],
         "degree": int(degree),
     }
-    return _reduced_group(degree, engine.call("GraphAutomorphisms", graph))
+    return _reduced_group(degree, engine.call("GraphAutomorphisms", graph, seconds))
 
 
 def _is_permutation(g: Permutation, degree: int) -> bool:
