@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from symnpa.algebra import radicals
@@ -19,15 +20,16 @@ LARGEST_RADICAND = 10**50
 class Algebraic:
     """An irrational number Σ q·√k·exp(2πi r). Arithmetic returns int or Fraction when it can."""
 
-    __slots__ = ("terms",)
+    __slots__ = ("_hash", "terms")
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
+        self._hash: int | None = None
 
     def __add__(self, other: Number) -> Number:
         if not isinstance(other, EXACT_TYPES):
             return NotImplemented
-        return from_terms([*self.terms.items(), *terms_of(other).items()])
+        return _sum(self, other)
 
     __radd__ = __add__
 
@@ -42,7 +44,7 @@ class Algebraic:
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Algebraic):
-            return from_terms(radicals.products(self.terms, other.terms))
+            return _product(self, other)
         if not isinstance(other, EXACT_TYPES):
             return NotImplemented
         return Algebraic({key: q * other for key, q in self.terms.items()}) if other else 0
@@ -72,7 +74,9 @@ class Algebraic:
         return isinstance(other, Algebraic) and self.terms == other.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        if self._hash is None:
+            self._hash = hash(frozenset(self.terms.items()))
+        return self._hash
 
     def __complex__(self) -> complex:
         parts = [
@@ -111,6 +115,17 @@ def from_terms(pairs: Iterable[tuple[Radical, Fraction]]) -> Number:
     if terms.keys() - {UNIT}:
         return Algebraic(terms)
     return simplest(terms.get(UNIT, 0))
+
+
+# A change to Fourier letters adds and multiplies the same few numbers over and over.
+@lru_cache(maxsize=1 << 14)
+def _sum(x: Algebraic, y: Number) -> Number:
+    return from_terms([*x.terms.items(), *terms_of(y).items()])
+
+
+@lru_cache(maxsize=1 << 14)
+def _product(x: Algebraic, y: Algebraic) -> Number:
+    return from_terms(radicals.products(x.terms, y.terms))
 
 
 def simplest(x: Number) -> Number:
