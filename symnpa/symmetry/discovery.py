@@ -75,7 +75,10 @@ def _ambient(letters: CentredLetters) -> PermutationGroup | None:
     """The signed permutations that keep the relations, if there are few enough letters to ask."""
     if len(letters.letters) > _MOST_LETTERS_FOR_AMBIENT:
         return None
-    ambient = signed_candidates(letters, [])
+    try:
+        ambient = signed_candidates(letters, [])
+    except TooLargeError:
+        return None
     if ambient is None or len(_automorphisms(letters, ambient)) < len(ambient.generators):
         return None
     return ambient

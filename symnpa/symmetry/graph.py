@@ -77,11 +77,11 @@ class ColouredGraph:
                 ends[head] = self._once("head", (ends[head],))
             self.vertex(("projector", name, colour), set(ends))
 
-    def automorphisms(self) -> PermutationGroup:
+    def automorphisms(self, seconds: float | None = None) -> PermutationGroup:
         """The automorphism group, acting on the points."""
         numbers: dict[Hashable, int] = {}
         colours = [numbers.setdefault(colour, len(numbers)) for colour in self.colours]
-        return graph_automorphisms(colours, self.edges, self.degree)
+        return graph_automorphisms(colours, self.edges, self.degree, seconds)
 
     def _once(self, colour: Hashable, neighbours: tuple[int, ...]) -> int:
         if (colour, neighbours) not in self._shared:

@@ -8,6 +8,7 @@ import numpy as np
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import defining_relations
+from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError
 from symnpa.symmetry.centring import CentredLetters
 from symnpa.symmetry.graph import ColouredGraph
@@ -16,6 +17,7 @@ from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
 
 _MOST_VERTICES = 300_000
+_MOST_SECONDS = 60
 _FEW_SIGNS = 4
 _MOST_SPAN_ENTRIES = 3000
 # Coefficients are compared after rounding. An irrational grid keeps simple ones off its edges.
@@ -42,7 +44,14 @@ def signed_candidates(
             graph.add_feature(feature)
     except (TooLargeError, OverflowError):
         return None
-    return graph.automorphisms()
+    try:
+        return graph.automorphisms(_MOST_SECONDS)
+    except GapTimeoutError:
+        raise TooLargeError(
+            f"the search for symmetries was stopped after {_MOST_SECONDS} s, which happens when "
+            "very many operators are interchangeable. State some symmetries, or use none with "
+            "--no-symmetry."
+        ) from None
 
 
 class _Graph(ColouredGraph):
