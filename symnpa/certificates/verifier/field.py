@@ -33,6 +33,7 @@ class Field:
         require(self.degree >= 1, "the field's polynomial is constant")
         factors = self.modulus.factor()[1]
         require(factors[0][0].degree() == self.degree, "the field's polynomial is reducible")
+        require(factors[0][0] == self.modulus, "the field's polynomial is not in lowest terms")
         self._isolate(*map(rational, listed(interval, "the interval", length=2)))
         require(isinstance(constants, dict), "the field's constants must be an object")
         self.constants = {name: self._constant(name, x) for name, x in constants.items()}

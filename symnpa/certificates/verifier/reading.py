@@ -46,6 +46,8 @@ def read_document(content: bytes, name: str) -> dict[str, Any]:
             "is truncated or damaged" if content.lstrip()[:1] == b"{" else "is not a certificate"
         )
         raise InputError(f"{name} {cause}: its JSON breaks off at line {error.lineno}") from None
+    except InputError as error:
+        raise InputError(f"{name} is not a certificate: {error}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{name} is not a certificate: it is not plain JSON text") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -57,7 +59,7 @@ def read_document(content: bytes, name: str) -> dict[str, Any]:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(dict(pairs)) < len(pairs):
-        raise InputError("a key is repeated")
+        raise InputError("one of its objects repeats a key")
     return dict(pairs)
 
 

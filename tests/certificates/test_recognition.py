@@ -1,0 +1,55 @@
+from fractions import Fraction
+
+import pytest
+import sympy
+from flint import arb, ctx, fmpq_poly
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from symnpa.certificates import closed_form
+from symnpa.certificates.recognition import description, inverse, recognised
+from symnpa.certificates.verifier.bound import Bound
+from symnpa.certificates.verifier.field import Field
+
+small = st.integers(-50, 50)
+seeded = settings(derandomize=True, deadline=None, max_examples=15)
+
+
+def found(numbers, bits=700):
+    """The numbers as bounds, or None."""
+    with ctx.workprec(bits + 32):
+        values = [x.mid() for x in numbers()]
+    recogniser, elements = recognised(values, bits, None)
+    field = Field({**description(recogniser), "constants": {}})
+    return elements and [Bound.of(field, x) for x in elements]
+
+
+@seeded
+@given(small, small, small, st.integers(1, 50))
+def test_numbers_of_a_biquadratic_field_come_back_in_radicals(a, b, c, d):
+    bounds = found(lambda: [arb(2).sqrt(), (a + b * arb(2).sqrt() + c * arb(3).sqrt()) / d])
+    assert closed_form.to_sympy(bounds[1]) == (a + b * sympy.sqrt(2) + c * sympy.sqrt(3)) / d
+
+
+def test_a_transcendental_number_is_not_recognised():
+    assert found(lambda: [arb(2).sqrt(), arb.pi()]) is None
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_the_right_root_of_a_cubic_is_named(k):
+    (bound,) = found(lambda: [(2 * k * arb.pi() / 7).cos()])
+    assert closed_form.exact_text(bound) == f"CRootOf(8*x**3 + 4*x**2 - 4*x - 1, {3 - k})"
+
+
+@seeded
+@given(st.lists(small, min_size=1, max_size=5).filter(any))
+def test_inverses_multiply_to_one(coefficients):
+    x, modulus = fmpq_poly(coefficients) / 7, fmpq_poly([-2, 4, 0, 6, 0, 3])
+    assert x * inverse(x, modulus) % modulus == 1
+
+
+@seeded
+@given(st.fractions())
+def test_floats_are_rounded_to_the_safe_side(q):
+    bound = Bound((-q.numerator, q.denominator), q, q)
+    assert Fraction(bound.rounded(upwards=False)) <= q <= Fraction(bound.rounded(upwards=True))
