@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from flint import arb, ctx, fmpz_poly
+from flint import arb, ctx, fmpz, fmpz_poly
 
 from symnpa.algebra.numbers import joined
 from symnpa.algebra.radicals import factorisation
@@ -53,11 +53,11 @@ class Radicals:
             terms.append((c, rf"\sqrt{{{inner}}}" if latex else f"sqrt({inner})"))
         parts = []
         for c, root in terms:
-            size = abs(c.numerator)
+            size, below = fmpz(abs(c.numerator)), fmpz(c.denominator)
             top = ("" if latex else "*").join(filter(None, ["" if size == 1 else str(size), root]))
             top = top or "1"
-            if c.denominator > 1:
-                top = rf"\frac{{{top}}}{{{c.denominator}}}" if latex else f"{top}/{c.denominator}"
+            if below > 1:
+                top = rf"\frac{{{top}}}{{{below}}}" if latex else f"{top}/{below}"
             parts.append(("- " if c < 0 else "+ ") + top)
         return joined(parts)
 
@@ -82,14 +82,19 @@ def closed_form(number: Bound) -> Radicals | None:
 
 def root_index(number: Bound) -> int:
     """The place of the number among the real roots of its polynomial, from the least."""
+    f, bits = fmpz_poly(list(number.polynomial)), 64
     with ctx.workprec(number.low.denominator.bit_length() + 64):
-        middle = arb(as_fmpq((number.low + number.high) / 2))
-        distances = [abs(x - middle).mid() for x in _real_roots(fmpz_poly(list(number.polynomial)))]
-    return distances.index(min(distances))
+        enclosure = arb(as_fmpq(number.low)).union(arb(as_fmpq(number.high)))
+    while True:
+        with ctx.workprec(bits):
+            near = [k for k, x in enumerate(_real_roots(f)) if x.overlaps(enclosure)]
+        if len(near) == 1:
+            return near[0]
+        bits *= 2
 
 
-def _real_roots(f: fmpz_poly) -> list[Any]:
-    return sorted(z.real.mid() for z, _ in f.complex_roots() if z.imag.is_zero())
+def _real_roots(f: Any) -> list[Any]:
+    return sorted((z.real for z, _ in f.complex_roots() if z.imag.is_zero()), key=arb.mid)
 
 
 def _nested(x: Any, f: fmpz_poly) -> Radicals | None:
@@ -100,9 +105,9 @@ def _nested(x: Any, f: fmpz_poly) -> Radicals | None:
     for other in _real_roots(f):
         if abs(other - x) > arb(2) ** -_BITS:
             halves = ((x + other) / 2).mid(), (((x - other) / 2) ** 2).mid()
-            polynomials = [_polynomial(half, f.degree() // 2) for half in halves]
-            if all(polynomials):
-                s, p = map(_nested, halves, polynomials)
+            g, h = (_polynomial(half, f.degree() // 2) for half in halves)
+            if g and h:
+                s, p = map(_nested, halves, (g, h))
                 if s and p and (root := _square_root(p)):
                     candidates.append(s + root * Fraction(1 if x > other else -1))
     return min(candidates, key=lambda found: len(found.text()), default=None)
@@ -143,7 +148,7 @@ def polynomial_text(
     for k, c in reversed(list(enumerate(coefficients))):
         if c:
             monomial = power.format(k) if k > 1 else linear * k
-            size = monomial.lstrip("* ") if abs(c) == 1 and k else f"{abs(c)}{monomial}"
+            size = monomial.lstrip("* ") if abs(c) == 1 and k else f"{fmpz(abs(c))}{monomial}"
             parts.append(("- " if c < 0 else "+ ") + size)
     return joined(parts)
 

@@ -61,7 +61,7 @@ def independent_columns(a: np.ndarray, tolerance: float = 1e-9) -> list[int]:
 
 
 def _matrix(a: np.ndarray) -> arb_mat:
-    return arb_mat(*a.shape, a.ravel().tolist()).mid()
+    return arb_mat(a.shape[0], a.shape[1], a.ravel().tolist()).mid()
 
 
 def _array(matrix: arb_mat) -> np.ndarray:

@@ -81,7 +81,7 @@ class ExactProgram:
 
 def exact_program(task: Task, symmetries: Symmetries) -> ExactProgram:
     moments = _Moments(task.objective.algebra, symmetries.generators)
-    blocks = []
+    blocks: list[ExactBlock] = []
     for positive, weight, words in task.sequences:
         for basis in _bases(words, weight, symmetries):
             detail(f"block {len(blocks) + 1}")
@@ -96,7 +96,7 @@ class _Moments:
 
     def __init__(self, algebra: Algebra, generators: Sequence[Monomial]) -> None:
         self.algebra, self.orbits = algebra, WordOrbits(generators)
-        self.numbers = {((), 0): 0}
+        self.numbers: dict[tuple[Word, int], int] = {((), 0): 0}
 
     def of(self, polynomial: Polynomial) -> Form:
         return self.form((word, NO_TURN, c) for word, c in polynomial.terms.items())

@@ -85,8 +85,8 @@ def completed(
         {k: entry for k, c in enumerate(columns) if v in c and (entry := c[v] % field.modulus)}
         for v, _ in pivots
     ]
-    for (_, number), x in zip(pivots, _solved(system, field.modulus), strict=True):
-        values[number] = x
+    for (_, number), value in zip(pivots, _solved(system, field.modulus), strict=True):
+        values[number] = value
     return grams(), values[len(places) :]
 
 

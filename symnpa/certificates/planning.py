@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.ring import Word
 from symnpa.certificates.exact_program import Symmetries, Task
+from symnpa.certificates.layout import Search
 from symnpa.certificates.monomial import NO_TURN, Monomial
 from symnpa.certificates.preamble import Preamble, Stages, as_monomial, averaging_stages, working
-from symnpa.certificates.search import Search
 from symnpa.relaxation.relaxation import Relaxation
 from symnpa.relaxation.result import Result
 from symnpa.symmetry.permutation_group import PermutationGroup
@@ -23,10 +24,11 @@ def planned(result: Result, preamble: Preamble) -> Search:
     relaxation = result.relaxation
     problem, algebra = relaxation.problem, preamble.algebra
     words = relaxation.structure.sequence.words.words
+    sequences: list[tuple[int | None, Polynomial, list[Word]]]
     sequences = [(None, Polynomial.word(algebra), words)]
     localising = {b.weight.degree: b.words for b in relaxation.blocks if b.weight is not None}
     sequences += [
-        (number, working(relaxation, algebra, p), localising[p.degree])
+        (number, working(relaxation, algebra, p), localising.get(p.degree, [()]))
         for number, p in enumerate(problem.positives)
         if p
     ]
@@ -81,7 +83,7 @@ def _symmetries(relaxation: Relaxation, preamble: Preamble) -> tuple[Symmetries,
             )
             for g in (identity, *monomials(found["inverters"]))
         ]
-    subgroups = (group.generators, found["generators"], found["normaliser"])
+    abelian, normaliser = monomials(found["generators"]), monomials(found["normaliser"])
     fixed = found["generators"] if len(relaxation.problem.polynomials) == 1 else []
     averages = averaging_stages(relaxation, preamble, group, fixed)
-    return Symmetries(*map(monomials, subgroups), conjugations), averages
+    return Symmetries(monomials(group.generators), abelian, normaliser, conjugations), averages

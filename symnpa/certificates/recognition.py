@@ -20,7 +20,7 @@ class Recogniser:
     """Writes numbers as polynomials in θ, a root of an irreducible polynomial f.
 
     It works in the basis θ^k / f′(θ), whose integer span holds all algebraic integers of Q(θ).
-    A fifth of the bits are kept back to test each answer.
+    Some bits are kept back to test each answer.
     """
 
     def __init__(self, root: Any, polynomial: fmpz_poly, bits: int) -> None:
@@ -41,21 +41,20 @@ class Recogniser:
         if abs(x) < arb(2) ** -self._used:
             return fmpq_poly()
         target = _scaled(x * self._slope, self._used)
-        nearest = fmpz_mat([[(target * c).round() for c in self._last]]) * fmpz_mat(self._lattice)
+        nearest = fmpz_mat([[(target * c).floor() for c in self._last]]) * fmpz_mat(self._lattice)
         *start, end = (-nearest).entries()
-        rows = [*([0, *row] for row in self._lattice), [1, *start, target + end]]
-        scale, *coefficients, _ = fmpz_mat(rows).lll(delta=0.8).tolist()[0]
-        miss = x * self._slope * scale + _dot(coefficients, self._powers)
-        size = abs(scale * self._slope) + sum(
-            abs(c * p) for c, p in zip(coefficients, self._powers, strict=True)
-        )
-        if (
-            scale
-            and abs(miss) < size * arb(2) ** (24 - self.bits)
-            and _is_short([scale, *coefficients], self._used)
-        ):
-            return fmpq_poly(coefficients) * self._over_slope / -scale % self._modulus
-        return None
+        rows = [*([fmpz(0), *row] for row in self._lattice), [fmpz(1), *start, target + end]]
+        *relation, _ = _lll(rows)[0]
+        numbers = [x * self._slope, *self._powers]
+        size = _dot(list(map(abs, relation)), list(map(abs, [self._slope, *self._powers])))
+        holds = abs(_dot(relation, numbers)) < size * arb(2) ** (24 - self.bits)
+        if not (relation[0] and holds and _is_short(relation, self._used)):
+            return None
+        return fmpq_poly(relation[1:]) * self._over_slope / -relation[0] % self._modulus
+
+
+def _lll(rows: list[list[fmpz]]) -> list[list[fmpz]]:
+    return fmpz_mat(rows).lll(False, 0.8).tolist()
 
 
 def inverse(x: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
@@ -103,8 +102,8 @@ def _reductions(numbers: Sequence[Any], bits: int) -> Iterator[fmpz_mat]:
     for hidden in reversed(range(0, bits, _FEED)):
         detail(f"degree {count}, {(bits - hidden) * 3 // 10} of {bits * 3 // 10} digits")
         pairs = zip(rows.tolist(), (rows * column).entries(), strict=True)
-        lattice = fmpz_mat([[*row, value >> hidden] for row, value in pairs])
-        rows = fmpz_mat([row[:-1] for row in lattice.lll(delta=0.8).tolist()])
+        lattice = _lll([[*row, value >> hidden] for row, value in pairs])
+        rows = fmpz_mat([row[:-1] for row in lattice])
         yield rows
 
 

@@ -92,7 +92,7 @@ def _multipliers(
     weights = np.zeros(len(free))
     if used := independent_columns(free[:, 1:].T):
         weights[used] = scipy.linalg.lstsq(free[used, 1:].T, -residual[1:])[0]
-    equalities = iter(weights)
+    equalities = map(float, weights)
     scalars = (abs(r.item()) ** 2 for r in factors[len(relaxation.blocks) :])
     multipliers = [next(equalities if c.comparison == "=" else scalars) for c in constraints]
     null_terms = {key: x for key, x in zip(cofactors, equalities, strict=True) if x}

@@ -69,7 +69,7 @@ def _identity(document: dict[str, Any]) -> list[Part]:
 
 
 def _squares(document: dict[str, Any], proof: Proof) -> list[tuple[int | None, Algebra, Any]]:
-    """Each square with its positive operator's number, scaled so that its largest term is small."""
+    """Each square with its positive operator's number, and the algebra in which it is shown."""
     found = []
     for entry, squares in zip(document["squares"], proof.squares, strict=True):
         algebra = squares.basis[0].algebra
@@ -99,7 +99,7 @@ def _normalised(squares: Any, algebra: Algebra, field: Field) -> Weighted:
     expansion, terms = Expansion(algebra, field, exact=True), []
     for weight, total in weighted(expansion, squares):
         size = max((abs(x.real[0]) + abs(x.imaginary[0]) for x in total.values()), default=1)
-        factor = expansion.real(fmpq_poly([1 / size]))
+        factor = expansion.real(fmpq_poly([1]) / size)
         terms.append((weight * size * size, {word: x * factor for word, x in total.items()}))
     return terms
 

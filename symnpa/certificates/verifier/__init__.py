@@ -66,7 +66,7 @@ def verify_content(content: bytes, name: str) -> Verification:
         proof = check(document)
     except TooLargeError:
         raise
-    except (Refusal, InputError, RecursionError) as error:
+    except (Refusal, ValueError, ArithmeticError, RecursionError) as error:
         return Verification(reason=str(error))
     return Verification(proof.statement, Bound.of(proof.field, proof.bound))
 

@@ -44,7 +44,7 @@ def within(seconds: float, function: Callable[..., Answer], *arguments: Any) -> 
     if message[0] == "answer":
         return cast(Answer, message[1])
     if isinstance(message[1], MemoryError):
-        raise Stopped("the memory limit was reached")
+        raise Stopped("the process ran out of memory, or was killed")
     raise message[1]
 
 

@@ -14,7 +14,13 @@ from symnpa.certificates.verifier.reading import Refusal, listed, parts, rationa
 
 RATIONALS = {"polynomial": ["0", "1"], "interval": ["-1", "1"], "constants": {}}
 _CONSTANT = re.compile(r"sqrt\(([1-9][0-9]{0,60})\)|cos\(2\*pi/([1-9][0-9]{0,4})\)")
-RATIONAL_COSINES = {1: 1, 2: -1, 3: fmpq(-1, 2), 4: 0, 6: fmpq(1, 2)}
+RATIONAL_COSINES: dict[int, int | fmpq] = {1: 1, 2: -1, 3: fmpq(-1, 2), 4: 0, 6: fmpq(1, 2)}
+
+
+class MissingConstant(Refusal):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"the field's constants lack {name}")
+        self.name = name
 
 
 def as_fmpq(q: int | Fraction) -> fmpq:
@@ -110,13 +116,14 @@ class Field:
         """An exact coefficient Σ q·√k·exp(2πi r) as an element of K(i)."""
         real, imaginary = fmpq_poly(), fmpq_poly()
         for (k, r), q in terms_of(x).items():
-            size = as_fmpq(q) * (self.constant(f"sqrt({k})") if k > 1 else 1)
+            size = as_fmpq(q) * (self._named(f"sqrt({k})") if k > 1 else 1)
             real += size * self._cosine(r)
             imaginary += size * self._cosine((r - Fraction(1, 4)) % 1)
         return Complex(real % self.modulus, imaginary % self.modulus, self.modulus)
 
-    def constant(self, name: str) -> fmpq_poly:
-        require(name in self.constants, f"the field's constants lack {name}")
+    def _named(self, name: str) -> fmpq_poly:
+        if name not in self.constants:
+            raise MissingConstant(name)
         return self.constants[name]
 
     def _cosine(self, turn: Fraction) -> fmpq_poly:
@@ -124,7 +131,7 @@ class Field:
         if n in RATIONAL_COSINES:
             return fmpq_poly([RATIONAL_COSINES[n]])
         multiple = fmpz_poly.chebyshev_t(min(turn.numerator, n - turn.numerator))
-        return self._evaluate(multiple, self.constant(f"cos(2*pi/{n})"))
+        return self._evaluate(multiple, self._named(f"cos(2*pi/{n})"))
 
 
 @dataclass(frozen=True, slots=True)

@@ -161,7 +161,7 @@ def _linear_terms(
 
 
 def _require_outweighed(remainder: Sum, algebra: Algebra) -> None:
-    norms = {}
+    norms: dict[int, Any] = {}
     for letter in {letter for word in remainder for letter in word}:
         norms[letter] = maps.norm_bound(algebra, letter)
         bounded = norms[letter] is not None
