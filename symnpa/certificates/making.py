@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from fractions import Fraction
 
 from symnpa.certificates import DEFAULT_SECONDS
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.planning import planned
-from symnpa.certificates.preamble import Preamble, preamble_of
-from symnpa.certificates.rigorous import rigorous_document
+from symnpa.certificates.preamble import Preamble, preamble_of, working
+from symnpa.certificates.rigorous import rigorous_document, rounding_unit
 from symnpa.certificates.search import exact_document
 from symnpa.certificates.verifier import seconds
 from symnpa.certificates.verifier.bound import Bound
 from symnpa.certificates.verifier.child import Stopped, within
-from symnpa.certificates.verifier.maps import norm_bound
+from symnpa.certificates.verifier.norms import norm_bounds
 from symnpa.certificates.verifier.reading import Refusal
 from symnpa.errors import NoResultError, TooLargeError
 from symnpa.progress import stage
@@ -53,17 +52,20 @@ def certify(result: Result, exact: bool = False, time_limit: float | None = None
 
 
 def _rational(result: Result, preamble: Preamble, limit: float) -> Certificate:
-    algebra, level = preamble.algebra, result.relaxation.level
-    unbounded = [name for k, name in enumerate(algebra.names) if norm_bound(algebra, k) is None]
+    relaxation, algebra, level = result.relaxation, preamble.algebra, result.relaxation.level
+    problem = relaxation.problem
+    norms = norm_bounds(algebra, [working(relaxation, algebra, p) for p in problem.positives])
+    names = enumerate(problem.algebra.names)
+    unbounded = [name for k, name in names if k not in norms and (k,) not in algebra.rules]
     try:
         if not unbounded:
             document, proof = rigorous_document(result, preamble)
             return Certificate(document, Bound.of(proof.field, proof.bound), level)
         search = planned(result, preamble)
-        unit = Fraction(10) ** (math.floor(math.log10(max(1, abs(search.estimate)))) - 7)
+        unit = rounding_unit(result, digits=7, finest=9)
         relaxed = (math.ceil((search.estimate + (result.accuracy or 0)) / unit) + 1) * unit
         with stage("rounding exactly"):
             return Certificate(*within(limit, exact_document, search, relaxed), level)
     except (Refusal, Stopped, NoResultError) as reason:
-        why = f"; the relations do not bound the norm of {unbounded[0]}" if unbounded else ""
+        why = f"; nothing is seen to bound the norm of {unbounded[0]}" if unbounded else ""
         raise NoResultError(f"no proof was found: {reason}{why}") from None

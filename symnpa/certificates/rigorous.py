@@ -38,15 +38,23 @@ class _Square:
         return sum(map(abs, self.terms.values())) ** 2
 
 
+def rounding_unit(result: Result, digits: int, finest: int) -> Fraction:
+    """The last decimal place of a bound: the `digits`-th, or a later one if that is over 1e-7."""
+    magnitude = math.floor(math.log10(_scale(result)))
+    return Fraction(10) ** min(magnitude - digits, max(magnitude - finest, -7))
+
+
+def _scale(result: Result) -> float:
+    return max(abs(result.value or 0), abs(result.relaxation.program.objective).max()) or 1.0
+
+
 def rigorous_document(result: Result, preamble: Preamble) -> tuple[dict[str, Any], Proof]:
     """A certificate that the verifier has accepted."""
     relaxation = result.relaxation
     with stage("polishing"):
         factors = polished_factors(result)
         value, multipliers, null_terms = _multipliers(relaxation, preamble, factors)
-    scale = max(abs(value), abs(relaxation.program.objective).max()) or 1.0
-    magnitude = math.floor(math.log10(scale))
-    unit = Fraction(10) ** min(magnitude - 9, max(magnitude - 12, -8))
+    unit = rounding_unit(result, digits=9, finest=12)
     with stage("rounding"):
         squares, dropped = _without_smallest(
             _squares(relaxation, preamble, factors), float(unit) / 4
@@ -57,7 +65,7 @@ def rigorous_document(result: Result, preamble: Preamble) -> tuple[dict[str, Any
             averages=averaging_stages(relaxation, preamble, relaxation.group.permutations),
             multipliers=list(map(_decimal, multipliers)),
             null_terms={key: _decimal(x) for key, x in null_terms.items()},
-            squares=[_rounded(group, preamble, scale) for group in _by_support(squares)],
+            squares=[_rounded(group, preamble, _scale(result)) for group in _by_support(squares)],
         )
 
     def checked(bound: Fraction) -> tuple[dict[str, Any], Proof]:

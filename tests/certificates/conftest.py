@@ -28,6 +28,12 @@ def cyclic():
     return symnpa.load(" + ".join(terms))
 
 
+def oscillator():
+    """Its operator has no norm, so the rounding must be exact."""
+    mode = symnpa.Operators(non_hermitian="a").where("a a' - a' a = 1")
+    return symnpa.Problem(mode["a' a + (a a + a' a')/4"], minimize=True)
+
+
 def swapped_positives():
     operators = symnpa.Operators("X Y").observables("X Y")
     problem = symnpa.Problem(operators["X Y + Y X"], minimize=True)
@@ -44,6 +50,7 @@ PROBLEMS = {
     "five outcomes": five_outcomes,
     "cyclic": cyclic,
     "positives": swapped_positives,
+    "oscillator": oscillator,
 }
 
 

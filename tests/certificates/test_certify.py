@@ -24,6 +24,7 @@ OPTIMA = [
     ("hardy", 2, (5 * sqrt(5) - 11) / 2),
     ("paulis.ncp", None, sqrt(3)),
     ("commutator.ncp", None, 2),
+    ("oscillator", 1, sqrt(3) / 4 - Rational(1, 2)),
     ("localising.ncp", 2, Rational(-3, 4)),
 ]
 

@@ -3,12 +3,13 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import sympy
 
 import symnpa
-from symnpa.certificates.verifier import reading
+from symnpa.certificates.verifier import reading, verify_content
 from symnpa.cli import main
 
 
@@ -91,6 +92,12 @@ def test_the_verifier_loads_none_of_the_makers(saved):
     assert not {"numpy", "scipy", "sympy"} & set(loaded)
     ours = {name for name in loaded if name.count(".") > 1 and name.startswith("symnpa.")}
     assert all(name.startswith(("symnpa.algebra", "symnpa.certificates.verifier")) for name in ours)
+
+
+def test_the_example_of_the_format_page_is_valid():
+    page = (Path(__file__).parents[2] / "docs" / "certificate-format.md").read_text()
+    example = page.split("```json")[1].split("```")[0]
+    assert verify_content(example.encode(), "example").value == pytest.approx(8**0.5, abs=1e-15)
 
 
 def test_chsh_prints_as_its_two_squares(certified):

@@ -1,13 +1,10 @@
-"""Substitutions of letters, which must respect every relation, and the letters' norms."""
+"""Substitutions of letters, which must respect every relation."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import combinations, product
 from typing import Any
 
-from flint import arb
-
-from symnpa.algebra.numbers import ball, reciprocal, sign
+from symnpa.algebra.numbers import reciprocal, sign
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import free_algebra
@@ -68,17 +65,3 @@ def is_positive_multiple(p: Polynomial, q: Polynomial) -> bool:
     word = next(iter(q.terms), ())
     ratio = p.terms.get(word, 0) * reciprocal(q.terms.get(word, 1))
     return p == q * ratio and ratio == ratio.conjugate() and sign(ratio) > 0
-
-
-def norm_bound(algebra: Algebra, letter: int) -> arb | None:
-    """A ball above the norm of a letter a, if h = a*a obeys h² = αh + β, as for a projector."""
-    h = Polynomial.word(algebra, algebra.adjoints[letter], letter)
-    largest = max(h.terms, key=word_order, default=())
-    square = h * h
-    alpha = square.terms.get(largest, 0) * reciprocal(h.terms.get(largest, 1))
-    beta = square - h * alpha
-    if beta.degree:
-        return None
-    middle = alpha * Fraction(1, 2)
-    radius = abs(ball(middle * middle + beta.constant)).upper().sqrt()
-    return (abs(ball(middle)) + radius).upper().sqrt()

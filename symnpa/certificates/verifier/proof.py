@@ -19,6 +19,7 @@ from symnpa.algebra.ring import Algebra
 from symnpa.certificates.verifier import maps
 from symnpa.certificates.verifier.field import RATIONALS, Field
 from symnpa.certificates.verifier.identity import Expansion, Squares, Sum, require_positive
+from symnpa.certificates.verifier.norms import norm_bounds
 from symnpa.certificates.verifier.premises import Premises, null_operators
 from symnpa.certificates.verifier.reading import Refusal, listed, parts, require
 from symnpa.certificates.verifier.statement import Operators, Statement, problem_of
@@ -88,7 +89,7 @@ def check(document: Any) -> Proof:
             )
         )
         if exact is None:
-            _require_outweighed(remainder, algebra)
+            _require_outweighed(remainder, algebra, positives)
         elif remainder:
             word = Polynomial(algebra, {max(remainder, key=len): 1})
             raise Refusal(f"the two sides of the identity differ in the coefficient of {word}")
@@ -160,12 +161,10 @@ def _linear_terms(
     return terms
 
 
-def _require_outweighed(remainder: Sum, algebra: Algebra) -> None:
-    norms: dict[int, Any] = {}
-    for letter in {letter for word in remainder for letter in word}:
-        norms[letter] = maps.norm_bound(algebra, letter)
-        bounded = norms[letter] is not None
-        require(bounded, f"the remainder holds {algebra.names[letter]}, whose norm is not bounded")
+def _require_outweighed(remainder: Sum, algebra: Algebra, positives: list[Polynomial]) -> None:
+    norms: dict[int, Any] = norm_bounds(algebra, positives)
+    for letter in {letter for word in remainder for letter in word} - norms.keys():
+        raise Refusal(f"the remainder holds {algebra.names[letter]}, whose norm is not bounded")
     margin = arb(0)
     for word, x in remainder.items():
         margin += math.prod((norms[a] for a in word), start=-abs(x).upper()) if word else x.real
