@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,13 +14,13 @@ from symnpa.algebra.numbers import Number
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.certificates import writing
 from symnpa.certificates.exact_program import ExactProgram, Symmetries, Task
-from symnpa.certificates.face import Face, whole_face
+from symnpa.certificates.face import Face
 from symnpa.certificates.gram import NoCompletion, Part, completed
 from symnpa.certificates.newton import Optimum
 from symnpa.certificates.numerical import Reduced, reduced
 from symnpa.certificates.preamble import Preamble, Stages
 from symnpa.certificates.recognition import Recogniser, description
-from symnpa.certificates.shortening import shortened
+from symnpa.certificates.shortening import Shortener
 from symnpa.certificates.verifier.field import Field, as_fmpq
 from symnpa.progress import stage
 
@@ -75,34 +75,43 @@ class Layout:
             for c in set(terms.values()):
                 yield from (c, c.conjugate())
 
-    def face(self, optimum: Optimum) -> Face:
+    def restricted(self, blocks: set[int]) -> Layout:
+        """The layout with just these blocks of the numerical program."""
+        kept = {self.kept[b] for b in blocks}
+        thinned = [
+            block if k in kept else replace(block, entries={key: {} for key in block.entries})
+            for k, block in enumerate(self.exact.blocks)
+        ]
+        return Layout(self.search, replace(self.exact, blocks=thinned), self.relaxed)
+
+    def shortener(self, optimum: Optimum) -> Shortener:
         lengths = [
             [block.basis[k].degree if block.basis else 0 for k in members]
             for block, members in zip(self.blocks, self.program.members, strict=True)
         ]
-        return shortened(whole_face(optimum), optimum, self.program.program(long=False), lengths)
+        return Shortener(optimum, self.program.program(long=False), lengths)
 
-    def numbers(self, optimum: Optimum, face: Face) -> list[Any]:
+    def numbers(self, optimum: Optimum, face: Face | None) -> list[Any]:
         """The constants, the bound, and the entries of each N."""
         with ctx.workprec(optimum.bits + 64):
             scale = arb(as_fmpq(self.scale))
             bound = optimum.value * scale if self.relaxed is None else arb(0)
             # Twice a cosine is an algebraic integer, and makes the better generator.
             constants = [writing.constant_value(c) * (1 + (c[0] == "c")) for c in self.constants]
-            entries = (x for n in face.rows(optimum) for x in n.flat)
+            entries = (x for n in (face.rows(optimum) if face else []) for x in n.flat)
             return [x.mid() for x in (*constants, bound, *entries)]
 
     def document(
-        self, optimum: Optimum, face: Face, recogniser: Recogniser, found: Iterator[fmpq_poly]
+        self, value: Any, face: Face, recogniser: Recogniser, found: Iterator[fmpq_poly]
     ) -> Document:
+        """The certificate, if the recognised bound agrees with a moment solution's `value`."""
         search, exact = self.search, self.exact
         constants = {c: writing.number(next(found) / (1 + (c[0] == "c"))) for c in self.constants}
         described = {**description(recogniser), "constants": constants}
         field = Field(described)
         bound = next(found)
         with ctx.workprec(256):
-            miss = field.ball(bound, 256) / as_fmpq(self.scale) - optimum.value
-            if not abs(miss) < arb(10) ** -32:
+            if not abs(field.ball(bound, 256) - value) < arb(10) ** -32 * as_fmpq(self.scale):
                 raise NoCompletion
         bound += as_fmpq(self.relaxed or 0)
         parts = {}

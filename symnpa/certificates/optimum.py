@@ -18,14 +18,20 @@ _FIRST_GAP_BITS = 200
 _RANK_TOLERANCE = 1e-11
 
 
-def optima(reduced: Reduced) -> Iterator[Optimum]:
-    """By Newton's method where it converges, and else by following the central path."""
+def newton_optima(reduced: Reduced) -> Iterator[Optimum]:
+    """By Newton's method from a solution in floats, for as long as that converges."""
     floats = reduced.program(long=False)
-    start = Point.start(floats)
-    point, size = best_point(floats, start, 1e-11)
+    point, size = best_point(floats, Point.start(floats), 1e-11)
     if size < 1e-7 and (factors := _complementary_factors(point)) is not None:
         yield from _refined(reduced, point, factors)
-    point, gap_bits = best_point(floats, start, 1e-4)[0].lengthened(), _FIRST_GAP_BITS
+
+
+def optima(reduced: Reduced) -> Iterator[Optimum]:
+    """By Newton's method where it converges, and else by following the central path."""
+    yield from newton_optima(reduced)
+    floats = reduced.program(long=False)
+    point = best_point(floats, Point.start(floats), 1e-4)[0].lengthened()
+    gap_bits = _FIRST_GAP_BITS
     while gap_bits < _MOST_BITS:
         with stage("central path"):
             following = _followed(reduced, point, gap_bits)

@@ -128,10 +128,11 @@ def recognised(
 ) -> tuple[Recogniser, list[fmpq_poly] | None]:
     """The field that the numbers generate, as far as it was found, and all of them if all were.
 
-    `known` is the first part of an earlier answer, for the same numbers with fewer bits.
+    `known` is the first part of an earlier answer, for some of these numbers.
     """
     with ctx.workprec(2 * bits + 64):
-        field = _sharper(known, bits) if known else Recogniser(arb(0), fmpz_poly([0, 1]), bits)
+        field = known or Recogniser(arb(0), fmpz_poly([0, 1]), bits)
+        field = field if field.bits == bits else _sharper(field, bits)
         found: list[fmpq_poly] = []
         while len(found) < len(numbers):
             detail(f"degree {field.degree}, number {len(found) + 1} of {len(numbers)}")

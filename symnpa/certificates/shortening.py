@@ -6,62 +6,70 @@ from dataclasses import replace
 
 import numpy as np
 
-from symnpa.certificates.face import Face
+from symnpa.certificates.face import Face, whole_face
 from symnpa.certificates.interior import Point, Program, best_point, central_path
 from symnpa.certificates.newton import Optimum
 from symnpa.progress import detail
 
 _SMALLEST_EIGENVALUE = 1e-5
 _CONSISTENT = 1e-10
-_REWEIGHTINGS = 4
+_STARTS, _REWEIGHTINGS = 8, 4
+_NEGLIGIBLE = 1e-5
 
 
-def shortened(face: Face, optimum: Optimum, program: Program, degrees: list[list[int]]) -> Face:
-    """`degrees` has the degree of each member of each basis; long squares go first."""
-    rows = [n.astype(float) for n in face.rows(optimum)]
-    target = -program.objective
-    target[0] += float(optimum.value)
+class Shortener:
+    """`degrees` has the degree of each member of each basis: short squares are preferred."""
 
-    def equations(kept: list[list[int]]) -> _Equations:
-        return _Equations([n[k] for n, k in zip(rows, kept, strict=True)], program, target)
+    def __init__(self, optimum: Optimum, program: Program, degrees: list[list[int]]) -> None:
+        self._face, self._program = whole_face(optimum), program
+        self._rows = [n.astype(float) for n in self._face.rows(optimum)]
+        self._target = -program.objective
+        self._target[0] += float(optimum.value)
+        self._costs = {
+            (b, k): (degrees[b][pivot], int((abs(self._rows[b][k]) > 1e-12).sum()), b, k)
+            for b, pivots in enumerate(self._face.pivots)
+            for k, pivot in enumerate(pivots)
+        }
 
-    def without(face: Face, dropped: set[tuple[int, int]]) -> Face:
+    def few_blocks(self) -> set[int] | None:
+        """Blocks that suffice, if some can go. Their S may be singular, so they need a new face."""
+        degrees = {b: cost[0] for (b, _), cost in sorted(self._costs.items(), key=lambda x: x[1])}
+        if len(degrees) < 3:
+            return None
+        equations, random = self._equations(self._face.kept), np.random.default_rng(0)
+        starts = [{b: 0.1**degree for b, degree in degrees.items()}]
+        starts += [{b: random.uniform(0.3, 1) for b in degrees} for _ in range(_STARTS)]
+        candidates = []
+        for number, start in enumerate(starts, 1):
+            detail(f"start {number} of {len(starts)}")
+            traces = equations.sparse_traces(start)
+            candidates.append({b for b, trace in traces.items() if trace > _NEGLIGIBLE})
+
+        def length(blocks: set[int]) -> tuple[int, int, int]:
+            terms = sum(cost[1] for (b, _), cost in self._costs.items() if b in blocks)
+            return max(map(degrees.__getitem__, blocks)), len(blocks), terms
+
+        best = min(candidates, key=length)
+        return best if len(best) < len(degrees) else None
+
+    def face(self) -> Face:
+        """The face without the blocks, and then the rows, that a positive definite S can spare."""
+        face, longest = self._face, sorted(self._costs, key=self._costs.__getitem__, reverse=True)
+        for block in dict.fromkeys(b for b, _ in longest):
+            face = self._without(face, {key for key in longest if key[0] == block})
+        for key in longest:
+            face = self._without(face, {key})
+        return face
+
+    def _without(self, face: Face, dropped: set[tuple[int, int]]) -> Face:
         trial = [[k for k in kept if (b, k) not in dropped] for b, kept in enumerate(face.kept)]
         detail(f"{sum(map(len, face.kept))} squares")
-        grams = None if trial == face.kept or not any(trial) else equations(trial).centre()
+        grams = None if trial == face.kept or not any(trial) else self._equations(trial).centre()
         return face if grams is None else Face(face.pivots, trial, grams)
 
-    costs = {
-        (b, k): (degrees[b][pivot], int((abs(rows[b][k]) > 1e-12).sum()), b, k)
-        for b, pivots in enumerate(face.pivots)
-        for k, pivot in enumerate(pivots)
-    }
-    longest = sorted(costs, key=costs.__getitem__, reverse=True)
-    blocks = list(dict.fromkeys(b for b, _ in longest))
-    if not blocks:
-        return face
-    whole, random = equations(face.kept), np.random.default_rng(0)
-    candidates = []
-    starts = 1 if len(blocks) < 3 else 10 if len(target) < 25 else 5
-    for start in range(starts):
-        short, order = face, blocks
-        if start:
-            sizes = whole.sparse_traces(random)
-            order = sorted(sizes, key=sizes.__getitem__)
-            short = without(face, {key for key in costs if sizes[key[0]] < 1e-4})
-        for block in order:
-            short = without(short, {key for key in costs if key[0] == block})
-        candidates.append(short)
-
-    def length(face: Face) -> tuple[int, int, int]:
-        keys = [costs[b, k] for b, kept in enumerate(face.kept) for k in kept]
-        return max(keys)[0], sum(map(bool, face.kept)), sum(key[1] for key in keys)
-
-    face = min(candidates, key=length)
-    for key in longest:
-        if len(face.kept[key[0]]) > 1:
-            face = without(face, {key})
-    return face
+    def _equations(self, kept: list[list[int]]) -> _Equations:
+        rows = [n[k] for n, k in zip(self._rows, kept, strict=True)]
+        return _Equations(rows, self._program, self._target)
 
 
 class _Equations:
@@ -102,9 +110,9 @@ class _Equations:
                 return grams
         return None
 
-    def sparse_traces(self, random: np.random.Generator) -> dict[int, float]:
-        """The traces of a solution with few blocks, by reweighting from a random start."""
-        traces = random.uniform(0.3, 1, len(self._bases))
+    def sparse_traces(self, start: dict[int, float]) -> dict[int, float]:
+        """The traces of a solution with few blocks, by reweighting from a first guess."""
+        traces = np.array([start[b] for b in self._bases])
         for _ in range(_REWEIGHTINGS):
             weights = 1 / (traces + 0.02 * traces.max())
             tensors = [t.copy() for t in self._program.tensors]
