@@ -38,7 +38,7 @@ end;
 
 # The automorphisms on the first `degree` vertices. Edge k joins tails[k] and heads[k].
 Symnpa.Exported.GraphAutomorphisms := function(data)
-    local neighbours, tails, heads, k, search, generators;
+    local neighbours, tails, heads, k, search, generators, group;
     neighbours := List(data.colours, colour -> []);
     tails := data.tails + 1;
     heads := data.heads + 1;
@@ -55,5 +55,7 @@ Symnpa.Exported.GraphAutomorphisms := function(data)
     if fail in generators then
         ErrorNoReturn("the first ", data.degree, " vertices are not an invariant set");
     fi;
-    return Symnpa.Reduced(Group(generators, ()), data.degree);
+    group := Group(generators, ());
+    StabChain(group, rec(random := Symnpa.Certainty(Length(generators))));
+    return Symnpa.Reduced(group, data.degree);
 end;

@@ -15,6 +15,7 @@ from symnpa.errors import InputError, TooLargeError
 
 LARGEST_ROOT_ORDER = 2000
 LARGEST_RADICAND = 10**50
+_MOST_PRODUCTS = 100_000
 
 
 class Algebraic:
@@ -44,6 +45,7 @@ class Algebraic:
 
     def __mul__(self, other: Number) -> Number:
         if isinstance(other, Algebraic):
+            _require_work(len(self.terms) * len(other.terms))
             return _product(self, other)
         if not isinstance(other, EXACT_TYPES):
             return NotImplemented
@@ -102,6 +104,11 @@ class Algebraic:
 Number: TypeAlias = int | Fraction | Algebraic
 EXACT_TYPES = (int, Fraction, Algebraic)
 IMAGINARY_UNIT = Algebraic({(1, QUARTER_TURN): Fraction(1)})
+
+
+def _require_work(products: int) -> None:
+    if products > _MOST_PRODUCTS:
+        raise TooLargeError("exact arithmetic on this number would take too long: give decimals")
 
 
 def terms_of(x: Number) -> Terms:
@@ -183,6 +190,7 @@ def reciprocal(x: Number) -> Number:
         order = math.lcm(*(r.denominator for _, r in x.terms))
         cofactor: Number = 1
         if order > 1:
+            _require_work(order**2 * len(x.terms) // 8)
             for power in range(2, order):
                 if math.gcd(power, order) == 1:
                     cofactor *= x.galois(power)

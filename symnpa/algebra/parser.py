@@ -72,7 +72,8 @@ def parse_polynomial(text: str, algebra: Algebra) -> Polynomial:
 
 
 def parse_number(text: str) -> Number:
-    """An exact number, such as 0.25, 1/3, 1 + sqrt(2) or cos(pi/8)."""
+    """An exact number, such as 0.25, 1/3, 1 + sqrt(2) or cos(pi/8); also as sympy writes it."""
+    text = re.sub(r"\bI\b", "i", text)
     return parse_polynomial(text, Algebra((), (), (), {})).constant
 
 

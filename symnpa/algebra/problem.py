@@ -76,6 +76,8 @@ class Problem:
             object.__setattr__(self, name, tuple(getattr(self, name)))
         require_self_adjoint(self.objective, "the expression")
         for constraint in self.constraints:
+            if not isinstance(constraint, Constraint):
+                raise InputError(f"a constraint is a text or a Constraint, not {constraint!r}")
             self.objective.coerce(constraint.expression)
         for positive in self.positives:
             require_self_adjoint(self.objective.coerce(positive), "the positive operator")

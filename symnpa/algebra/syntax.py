@@ -75,7 +75,7 @@ class _Reader:
             rf"|(?P<name>i(?={operator_pattern})|[^\W\d]\w*)"
             r"|(?P<symbol><=|>=|==|\*\*|\S)|(?P<end>\Z))"
         )
-        self.next = self._token_at(0)
+        self.previous = self.next = self._token_at(0)
 
     def _token_at(self, place: int) -> Node:
         match = self.token.match(self.text, place)
@@ -93,7 +93,7 @@ class _Reader:
         return Node(text if kind == "symbol" else kind, match.start(kind), text)
 
     def take(self) -> Node:
-        token = self.next
+        token = self.previous = self.next
         self.next = self._token_at(token.place + len(token.text))
         return token
 
@@ -156,6 +156,9 @@ class _Reader:
             node = Node("'", place, children=(node,))
         if self.next.kind in ("^", "**"):
             node = Node("^", self.take().place, children=(node, self.signed()))
+            if self.previous.kind in ("'", "†"):
+                advice = "write the adjoint of a power as (U^2)' or U'^2"
+                raise error_at(self.text, self.previous.place, advice)
         return node
 
     def primary(self) -> Node:
@@ -179,7 +182,9 @@ class _Reader:
                 self.fail(f"{token.text} needs brackets")
             self.take()
             return Node(token.text, token.place, children=(self.closed_by(")"),))
-        elif token.kind == "name" and token.text not in ("i", "I", "pi"):
+        elif token.text == "I":
+            raise error_at(self.text, token.place, "write 1 for the identity, and i for √−1")
+        elif token.kind == "name" and token.text not in ("i", "pi"):
             raise error_at(self.text, token.place, f"unknown operator '{token.text}'")
         return token
 

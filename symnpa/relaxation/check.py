@@ -21,6 +21,13 @@ class Checked:
     is_optimal: bool
     violation: float
     """How far Z is from positive."""
+    residual: float
+    """How far X is from meeting its equations, summed over them."""
+
+
+def allowed_error(program: BlockProgram, value: float) -> float:
+    """The tolerance: relative above 1, and finer for an objective with small coefficients."""
+    return TOLERANCE * max(abs(value), min(1, abs(program.objective[1:]).max(initial=0)))
 
 
 def check(program: BlockProgram, y: np.ndarray, duals: list[np.ndarray]) -> Checked:
@@ -36,9 +43,17 @@ def check(program: BlockProgram, y: np.ndarray, duals: list[np.ndarray]) -> Chec
     overshoot = sum(deficit * np.trace(x) for deficit, x in zip(deficits, duals, strict=True))
     accuracy = abs(upper - program.objective @ y) + overshoot
     violation = max(deficits, default=0)
-    scale = max(abs(upper), min(1, abs(program.objective[1:]).max(initial=0)))
-    is_optimal = accuracy <= TOLERANCE * scale and violation <= TOLERANCE
-    return Checked(y, duals, float(upper), float(accuracy), bool(is_optimal), float(violation))
+    # A tenth of the tolerance is left for the rounding in presolve.
+    is_optimal = accuracy <= 0.9 * allowed_error(program, upper) and violation <= TOLERANCE
+    return Checked(
+        y,
+        duals,
+        float(upper),
+        float(accuracy),
+        bool(is_optimal),
+        float(violation),
+        float(abs(residual[1:]).sum()),
+    )
 
 
 def _positive_part(matrix: np.ndarray) -> np.ndarray:

@@ -27,7 +27,11 @@ def is_infeasible(program: BlockProgram, solver: str | None) -> bool:
     cap = sp.csr_array(([1.0, -1.0], ([0, 0], [0, width])))
     relaxed = presolve(BlockProgram(np.eye(1, width + 1, width)[0], (*blocks, cap))).program
     best = _solved(relaxed, solver)
-    return best is not None and best.value < -max(best.accuracy, 1e-9)
+    if best is None:
+        return False
+    # X rules out only the y that its residual cannot reach; that must go far beyond the data.
+    size = max(1, abs(best.y).max(), *(abs(block[:, [0]]).max() for block in relaxed.blocks))
+    return best.value < -max(best.accuracy, 1e-9, 100 * size * best.residual)
 
 
 def is_unbounded(program: BlockProgram, solver: str | None) -> bool:

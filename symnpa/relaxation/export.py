@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from symnpa.errors import InputError, NoResultError
-from symnpa.relaxation.presolve import Infeasible, presolve
+from symnpa.relaxation.equalities import Infeasible
+from symnpa.relaxation.presolve import presolve
 from symnpa.relaxation.program import BlockProgram
 from symnpa.relaxation.solvers.sdpa_format import sdpa_lines
 

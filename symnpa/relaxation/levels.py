@@ -59,9 +59,19 @@ class Level:
         pairs = itertools.combinations_with_replacement(self.shapes, 2)
         return Level(self.text, _maximal(a + b for a, b in pairs))
 
+    def around(self, words: Iterable[Word], algebra: Algebra) -> frozenset[Shape]:
+        """The largest shapes of u and v such that the moments hold u* w v for all these words."""
+        most = np.max([_lengths(word, algebra) for word in words], axis=0)
+        shapes = []
+        for shape in self.shapes:
+            left = np.array(shape.pattern) - (most + 1) // 2
+            shapes.append(
+                Shape(tuple(left.clip(0).tolist()), shape.spare + int(left.clip(max=0).sum()))
+            )
+        return frozenset(shape for shape in shapes if shape.spare >= 0)
+
     def holds(self, word: Word, algebra: Algebra) -> bool:
-        counts = Counter(algebra.factors[letter] for letter in word)
-        lengths = [counts[factor] for factor in range(len(algebra.factor_letters))]
+        lengths = _lengths(word, algebra)
         return any(shape.holds(lengths) for shape in self.shapes)
 
     def permuted(self, factors: Sequence[int]) -> Level:
@@ -102,6 +112,11 @@ def smallest_level(algebra: Algebra, words: Iterable[Word], is_local: bool) -> L
         if all(moments.holds(word, algebra) for word in longest):
             break
     return level
+
+
+def _lengths(word: Word, algebra: Algebra) -> list[int]:
+    counts = Counter(algebra.factors[letter] for letter in word)
+    return [counts[factor] for factor in range(len(algebra.factor_letters))]
 
 
 def _shape(part: str, algebra: Algebra, level: str | int) -> Shape:

@@ -182,6 +182,8 @@ class Relaxation(Renderable):
         self, values: Iterable[Any], constraint: int = 0, solver: str | None = None
     ) -> list[Result]:
         """The result for each value of one constraint."""
+        if not isinstance(values, Iterable) or isinstance(values, str):
+            raise InputError(f"a sweep takes a list of values, not {values!r}")
         return [self.with_value(value, constraint).solve(solver) for value in values]
 
     def _for(self, problem: Problem) -> Self:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.linalg
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.errors import NoResultError
 from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
+from symnpa.relaxation.multipliers import equality_multipliers, inequality_multipliers
 from symnpa.relaxation.solving import Optimum, Solution, Status
 from symnpa.rendering import Renderable
 
@@ -74,11 +75,12 @@ class Result(Renderable):
 
         For an equality, relaxing means raising its value.
         """
-        scalars = iter(self._optimum.duals[len(self.relaxation.blocks) :])
-        equalities = iter(self._equality_multipliers())
+        relaxation, duals = self.relaxation, self._optimum.duals
+        scalars = iter(inequality_multipliers(relaxation, duals))
+        equalities = iter(equality_multipliers(relaxation, duals))
         return tuple(
-            float(next(equalities) if c.comparison == "=" else next(scalars).item())
-            for c in self.relaxation.problem.constraints
+            float(next(equalities) if c.comparison == "=" else next(scalars))
+            for c in relaxation.problem.constraints
         )
 
     def moment(self, operator: str | Polynomial) -> Any:
@@ -86,12 +88,13 @@ class Result(Renderable):
 
         A high moment of an unbounded operator is NaN if the optimum is only approached.
         """
-        value = self.moments([self.relaxation.problem.polynomial(operator)])[0]
+        value = self.moments([operator])[0]
         return complex(value) if abs(value.imag) > 1e-14 * max(1, abs(value)) else float(value.real)
 
-    def moments(self, polynomials: list[Polynomial]) -> np.ndarray:
+    def moments(self, operators: Sequence[str | Polynomial]) -> np.ndarray:
         """The expectation value of each polynomial."""
         structure = self.relaxation.structure
+        polynomials = list(map(self.relaxation.problem.polynomial, operators))
         return structure.vectors(polynomials) @ (structure.moments.basis @ self._optimum.y)
 
     def moment_matrix(self) -> np.ndarray:
@@ -139,26 +142,3 @@ class Result(Renderable):
         if self._solution.optimum is None:
             raise NoResultError(f"there is no solution to read: the status is {self.status}")
         return self._solution.optimum
-
-    def _equality_multipliers(self) -> np.ndarray:
-        """Those whose combination of the equalities is invariant, and so holds without symmetry."""
-        relaxation, program = self.relaxation, self.relaxation.program
-        slacks = [c.slack for c in relaxation.problem.constraints if c.comparison == "="]
-        if not slacks or program.equalities is None:
-            return np.zeros(0)
-        structure = relaxation.structure
-        vectors, words = structure.vectors(slacks), structure.moments.words
-        gram = np.zeros((len(slacks), len(slacks)))
-        sizes = abs(vectors).max(axis=1).toarray().ravel()
-        sizes[sizes == 0] = 1
-        for g in relaxation.group.generators:
-            change = vectors @ structure.setting.action.element(g, words) - vectors
-            gram += (change @ change.conj().T).real.toarray() / np.outer(sizes, sizes)
-        values, directions = np.linalg.eigh(gram)
-        invariant = directions[:, values < 1e-12] / sizes[:, None]
-        rows = np.vstack(
-            [invariant.T @ program.equalities[: len(slacks)], program.equalities[len(slacks) :]]
-        )
-        residual = program.objective + program.traces(self._optimum.duals)
-        weights = scipy.linalg.lstsq(rows[:, 1:].T, -residual[1:], cond=1e-10)[0]
-        return invariant @ weights[: invariant.shape[1]]

@@ -8,9 +8,11 @@ from enum import StrEnum
 import numpy as np
 
 from symnpa.relaxation.attempts import Attempts
+from symnpa.relaxation.check import allowed_error
 from symnpa.relaxation.diagnosis import is_infeasible, is_unbounded
 from symnpa.relaxation.dual_face import DualFace, dual_face
-from symnpa.relaxation.presolve import Infeasible, presolve
+from symnpa.relaxation.equalities import Infeasible
+from symnpa.relaxation.presolve import presolve
 from symnpa.relaxation.program import BlockProgram
 from symnpa.relaxation.solvers import solver_name
 
@@ -59,7 +61,9 @@ def solve_program(program: BlockProgram, solver: str | None = None) -> Solution:
     if (found := solution.optimum) is None:
         return solution
     lifted = replace(found, y=presolved.moments(found.y), duals=presolved.duals(found.duals))
-    return replace(solution, optimum=lifted)
+    lifted = replace(lifted, accuracy=found.accuracy + presolved.rounding)
+    is_sharp = lifted.accuracy <= allowed_error(program, lifted.value)
+    return Solution(solution.status if is_sharp else Status.INACCURATE, solution.solver, lifted)
 
 
 def _solve(attempts: Attempts, solver: str | None) -> Solution:

@@ -132,7 +132,7 @@ class Structure:
         return sequence_of_words(words, self.setting.action, self.setting.is_real)
 
     def _localising_level(self, positive: Polynomial) -> Level:
-        """The highest level k at which the moments hold every u* p v."""
+        """The words u and v such that the moments hold every u* p v."""
         ring, lengths = self._lexicon.ring, self.moments.words.lengths
         self.vectors([positive])
         k = 0
@@ -140,7 +140,11 @@ class Structure:
             if Level.read(degree, ring).size(ring) > (lengths <= degree).sum():
                 break
             k += 1
-        return Level.read(k, ring)
+        level, generators = Level.read(k, ring), self.setting.generators
+        if isinstance(generators, Level):
+            shapes = generators.around(positive.terms, ring)
+            return Level(level.text, level.shapes | {s for s in shapes if any(s.pattern)})
+        return level
 
     def _decompose(self, group: SymmetryGroup, sequence: GeneratingSequence) -> Decomposition:
         with stage("irreps"):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from symnpa.algebra.problem import Constraint, Problem
 from symnpa.relaxation.multiplicities import MultiplicityTable
 from symnpa.relaxation.relaxation import Relaxation
 from symnpa.relaxation.result import Result
@@ -66,13 +67,22 @@ def result_view(result: Result) -> Document:
     parts: list[Part] = [*document.parts, *_ranks(result).parts]
     if problem.constraints:
         pairs = zip(problem.constraints, result.multipliers, strict=True)
-        rows = [[f"{round(m, 6) + 0.0:.4g}", constraint_text(problem, c)] for c, m in pairs]
+        rows = [[_multiplier_text(m, c, problem), constraint_text(problem, c)] for c, m in pairs]
         parts.append(Table(["multiplier", "constraint"], rows, left=(1,)))
     solver = "no solver needed" if result.solver == "none" else result.solver
     name = "Lower bound" if problem.minimize else "Upper bound"
     status = f"{result.status}, to within {result.accuracy:.1e} ({solver})"
     parts.append(Fields([(name, bound_text(result.value, result.accuracy)), ("Status", status)]))
     return Document(parts) + notes_view(result.notes)
+
+
+def _multiplier_text(multiplier: float, constraint: Constraint, problem: Problem) -> str:
+    """Four digits, or 0 if the multiplier's share of the objective is only noise."""
+    own, objective = (
+        max((abs(complex(c)) for word, c in p.terms.items() if word), default=0)
+        for p in (constraint.expression, problem.objective)
+    )
+    return f"{multiplier:.4g}" if abs(multiplier) * own > 1e-6 * objective else "0"
 
 
 def _ranks(result: Result) -> Document:

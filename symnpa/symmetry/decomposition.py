@@ -21,6 +21,7 @@ from symnpa.symmetry.sparse import Sparse, component_labels, largest, runs, tidy
 Representation = Callable[[Permutation], Sparse]
 
 _DRAWS = 5
+_PROBE_DEPTH = 8
 _RANDOM_ELEMENTS = 6
 
 
@@ -119,7 +120,12 @@ class _Splitter:
             weights = random.normal(size=len(matrices)) / len(matrices)
             return sum(weight * matrix for weight, matrix in zip(weights, matrices, strict=True))
 
-        first, second, self.link = combination(), combination(), combination()
+        # Sums of a few elements can agree on different irreps. Their products reach many more.
+        first, second, self.link = (
+            combination() + len(matrices) * combination() @ combination() for _ in range(3)
+        )
+        self.probes = [combination() * len(matrices) ** 0.5 for _ in range(_PROBE_DEPTH)]
+        self.random = random
         self.real_h = first + first.conj().T
         self.complex_h = self.real_h + 1j * (second - second.conj().T)
         self.is_real = is_real
@@ -132,23 +138,25 @@ class _Splitter:
             detail(f"orbit {number} of {len(orbits)}")
             pieces += self._pieces(rows)
         components = []
-        real_eigenvalues: list[float] = []
         for same in _same_irreps(pieces):
             basis, reader = self._multiplicity_space(same, involutions)
             sample = min(same, key=lambda piece: piece.vectors.size)
-            shared = sample.real_eigenvalue
-            is_redundant = shared is not None and any(
-                abs(shared - other) < SAME_EIGENVALUE for other in real_eigenvalues
-            )
-            if shared is not None:
-                real_eigenvalues.append(shared)
-            kind = self._type(sample)
-            if is_redundant and kind != "complex":
+            kind, own = self._type(sample), sample.spectrum[0]
+            has_partner = sample.conjugate not in (None, own)
+            if self.is_real and has_partner != (kind == "complex"):
                 raise UnluckyDraw
+            is_redundant = sample.conjugate is not None and sample.conjugate < own
             basis, reader = tidy(into @ basis), tidy(reader @ into.conj().T)
             components.append(
                 Component(len(sample.spectrum), kind, basis, reader, is_redundant, sample)
             )
+        covered = sum(
+            c.dimension * c.multiplicity * (2 if self.is_real and c.type == "complex" else 1)
+            for c in components
+            if not c.is_redundant
+        )
+        if covered != into.shape[1]:
+            raise UnluckyDraw
         return components
 
     def _pieces(self, rows: slice) -> list[Piece]:
@@ -176,6 +184,18 @@ class _Splitter:
         distinct = 1 + (np.diff(values) > SAME_EIGENVALUE).sum()
         return "real" if distinct == len(piece.spectrum) else "quaternionic"
 
+    def _require_one_irrep(self, space: np.ndarray) -> None:
+        """On ℂ^m ⊗ v every element compresses to a scalar; try one that mixes long words."""
+        start = self.random.normal(size=space.shape[1])
+        start /= np.linalg.norm(start)
+        vector = space @ start
+        for probe in self.probes:
+            vector = vector + probe @ vector
+            vector /= np.linalg.norm(vector)
+        image = space.conj().T @ vector
+        if np.linalg.norm(image - (start @ image) * start) > 1e-8:
+            raise UnluckyDraw
+
     def _multiplicity_space(
         self, pieces: list[Piece], involutions: list[Sparse]
     ) -> tuple[Sparse, Sparse]:
@@ -186,9 +206,7 @@ class _Splitter:
         space = np.zeros((self.link.shape[0], ends[-1]), dtype=pieces[0].vectors.dtype)
         for piece, own in zip(pieces, columns, strict=True):
             space[piece.rows, own] = piece.vectors[:, best]
-        linked = np.einsum("ij,ij->j", space.conj(), self.link @ space)
-        if abs(linked - linked[0]).max() > 1e-8:
-            raise UnluckyDraw
+        self._require_one_irrep(space)
         for involution in involutions:
             # Turning v into an eigenvector of a reflection makes many entries of the block vanish.
             reflected = involution @ space
@@ -210,7 +228,7 @@ def _same_irreps(pieces: list[Piece]) -> list[list[Piece]]:
     """The pieces of each irrep: those on which h has the same spectrum."""
 
     def kind(piece: Piece) -> tuple[int, bool]:
-        return len(piece.spectrum), piece.real_eigenvalue is None
+        return len(piece.spectrum), piece.conjugate is None
 
     groups: list[list[Piece]] = []
     for piece in sorted(pieces, key=lambda piece: (kind(piece), piece.spectrum[0])):

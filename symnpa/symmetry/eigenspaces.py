@@ -30,8 +30,8 @@ class Piece:
     """Orthonormal eigenvectors, of shape (rows, d, m)."""
     is_isotypic: bool
     """False if h left irreps unresolved, as a real h does for complex and quaternionic ones."""
-    real_eigenvalue: float | None = None
-    """After a real piece was split: its least eigenvalue, which conjugate irreps share."""
+    conjugate: float | None = None
+    """After a real piece was split: the least eigenvalue of h on the conjugate irrep."""
 
     @property
     def space(self) -> np.ndarray:
@@ -67,14 +67,17 @@ def split(rows: slice, h: np.ndarray, link: Any) -> list[Piece]:
 def split_further(piece: Piece, h: Any, link: Any) -> list[Piece]:
     """The pieces inside a real piece, from complex elements."""
     space = piece.space
-    return [
-        replace(
-            inner,
-            vectors=np.tensordot(space, inner.vectors, 1),
-            real_eigenvalue=piece.spectrum[0],
+    pieces = split(piece.rows, space.T @ (h @ space), space.T @ (link @ space))
+    found = []
+    for inner in pieces:
+        overlaps = [np.linalg.norm(inner.vectors[:, 0, 0] @ other.space) for other in pieces]
+        if max(overlaps) < 1 - _SCALAR:
+            raise UnluckyDraw
+        conjugate = pieces[np.argmax(overlaps)].spectrum[0]
+        found.append(
+            replace(inner, vectors=np.tensordot(space, inner.vectors, 1), conjugate=conjugate)
         )
-        for inner in split(piece.rows, space.T @ (h @ space), space.T @ (link @ space))
-    ]
+    return found
 
 
 def _connected(joined: np.ndarray) -> list[np.ndarray]:

@@ -118,3 +118,55 @@ def test_top_moments_that_no_square_can_use(level):
     oscillator = symnpa.Operators("x p").where("x p - p x = i").minimize("p^2 + x^4")
     result = symnpa.relax(oscillator, level).solve()
     assert (result.status, result.value) == ("optimal", pytest.approx(3 / 4))
+
+
+def test_a_repeated_inequality_counts_once_in_its_orbit():
+    problem = symnpa.load("A0 + A1", constraints=["A0 <= 0.5", "A1 <= 0.5", "2 A1 <= 1"])
+    assert symnpa.relax(problem).solve().multipliers == pytest.approx([1, 1 / 2, 1 / 4])
+
+
+def test_a_positive_operator_at_a_level_of_patterns():
+    result = symnpa.relax(symnpa.load(CHSH).with_positive("A0"), "1+AB").solve()
+    assert sum(b.size * b.dimension for b in result.relaxation.blocks if b.weight) == 3
+    assert result.value < math.sqrt(8) - 0.1
+
+
+@pytest.mark.parametrize("objective", ["x + 1e9", "1 + 1e-10 x", "a + 1e-10 x"])
+def test_a_small_unbounded_term_is_not_overlooked(objective):
+    problem = symnpa.Operators("x a").where("a^2 = 1").maximize(objective)
+    assert symnpa.relax(problem).solve().status == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints"),
+    [("x y + y x", ["x^2 = 0"]), ("x y + y x - 2 y", ["x^2 = 1", "x = 1"])],
+)
+def test_a_variance_of_zero(objective, constraints):
+    problem = symnpa.Operators("x y").maximize(objective).subject_to(*constraints)
+    result = symnpa.relax(problem, 1).solve()
+    assert (result.status, result.value) == ("optimal", pytest.approx(0, abs=1e-9))
+
+
+def test_a_distant_solution_is_not_called_infeasible():
+    problem = symnpa.Operators("x y").minimize("x^2 + y^2").subject_to("x y + y x = 1e7")
+    result = symnpa.relax(problem).solve()
+    assert (result.status, result.value) == ("optimal", pytest.approx(1e7))
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "value"),
+    [
+        ("A0 - 0.3", ["A0 + B0 = 0.4", "B0 = 0.1"], 0),
+        ("B0", ["A0 = 0.5", "A0 + B0/1e9 = 0.5"], 0),
+        (f"{CHSH} + 1e13 A2", ["A2 = 0"], math.sqrt(8)),
+    ],
+)
+def test_rounding_counts_in_the_accuracy(objective, constraints, value):
+    result = symnpa.relax(symnpa.load(objective, constraints=constraints)).solve()
+    assert abs(result.value - value) <= result.accuracy
+    assert (result.status == "optimal") == (result.accuracy < 2e-7)
+
+
+def test_a_bound_of_zero_with_large_coefficients():
+    result = symnpa.relax(f"1000 ({CHSH} - 2 sqrt(2))").solve()
+    assert (result.status, result.value) == ("optimal", pytest.approx(0, abs=2e-7))

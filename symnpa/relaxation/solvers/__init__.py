@@ -15,7 +15,7 @@ _DENSE_IS_TOO_SLOW = 1e11
 
 def solver_name(name: str) -> str:
     """The name of an installed solver, in lower case."""
-    name = name.lower()
+    name = str(name).lower()
     outside = list(filter(shutil.which, _OUTSIDE_PICOS))
     if name not in outside and name not in through_picos.available():
         known = name in (*_OUTSIDE_PICOS, *through_picos.SDP_SOLVERS)
@@ -44,4 +44,4 @@ def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
     elif dense_work > _DENSE_IS_TOO_SLOW:
         ways.pop()
     ways += [Attempt("qics", 1e-9)] * (solver is None)
-    return [*ways, replace(ways[0], tolerance=3e-8), replace(ways[0], tolerance=1e-6)]
+    return [*ways, *(replace(ways[0], tolerance=tolerance) for tolerance in (1e-11, 3e-8, 1e-6))]

@@ -1,0 +1,68 @@
+"""Multipliers of the constraints.
+
+The reduced program sees only the average of a constraint over G, so it leaves open how equivalent
+constraints share their multiplier. The share chosen here also holds without symmetry.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+import scipy.linalg
+
+from symnpa.symmetry.sparse import Sparse, largest
+
+if TYPE_CHECKING:
+    from symnpa.relaxation.relaxation import Relaxation
+
+
+def inequality_multipliers(relaxation: Relaxation, duals: list[np.ndarray]) -> list[float]:
+    """Inequalities with the same average share evenly; a repeated one counts once."""
+    slacks = [c.slack for c in relaxation.problem.constraints if c.comparison != "="]
+    first = len(relaxation.blocks)
+    rows = relaxation.program.blocks[first:]
+    sizes = [largest(row) or 1.0 for row in rows]
+    averages = list(map(_direction, rows))
+    rays = [_direction(relaxation.structure.vectors([slack])) for slack in slacks]
+    totals: dict[bytes, float] = dict.fromkeys(averages, 0.0)
+    for average, size, dual in zip(averages, sizes, duals[first:], strict=True):
+        totals[average] += size * dual.item()
+    repeats = Counter(zip(averages, rays, strict=True))
+    distinct = Counter(average for average, _ in repeats)
+    return [
+        totals[average] / (size * distinct[average] * repeats[average, ray])
+        for average, ray, size in zip(averages, rays, sizes, strict=True)
+    ]
+
+
+def _direction(row: Sparse) -> bytes:
+    """The same for rows that differ by a positive factor."""
+    row = row.sorted_indices()
+    values = np.round(row.data / (largest(row) or 1), 12).astype(complex) + 0j
+    return row.indices[values != 0].astype(int).tobytes() + values[values != 0].tobytes()
+
+
+def equality_multipliers(relaxation: Relaxation, duals: list[np.ndarray]) -> np.ndarray:
+    """Those whose combination of the equalities is invariant, and so holds without symmetry."""
+    program = relaxation.program
+    slacks = [c.slack for c in relaxation.problem.constraints if c.comparison == "="]
+    if not slacks or program.equalities is None:
+        return np.zeros(0)
+    structure = relaxation.structure
+    vectors, words = structure.vectors(slacks), structure.moments.words
+    gram = np.zeros((len(slacks), len(slacks)))
+    sizes = abs(vectors).max(axis=1).toarray().ravel()
+    sizes[sizes == 0] = 1
+    for g in relaxation.group.generators:
+        change = vectors @ structure.setting.action.element(g, words) - vectors
+        gram += (change @ change.conj().T).real.toarray() / np.outer(sizes, sizes)
+    values, directions = np.linalg.eigh(gram)
+    invariant = directions[:, values < 1e-12] / sizes[:, None]
+    rows = np.vstack(
+        [invariant.T @ program.equalities[: len(slacks)], program.equalities[len(slacks) :]]
+    )
+    residual = program.objective + program.traces(duals)
+    weights = scipy.linalg.lstsq(rows[:, 1:].T, -residual[1:], cond=1e-10)[0]
+    return invariant @ weights[: invariant.shape[1]]
