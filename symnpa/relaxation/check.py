@@ -20,7 +20,7 @@ class Checked:
     accuracy: float
     is_optimal: bool
     violation: float
-    """How far Z is from positive."""
+    """How far Z is from positive, relative to its constant part."""
     residual: float
     """How far X is from meeting its equations, summed over them."""
 
@@ -42,7 +42,8 @@ def check(program: BlockProgram, y: np.ndarray, duals: list[np.ndarray]) -> Chec
     deficits = [max(0, -np.linalg.eigvalsh(z)[0]) for z in program.matrices(y)]
     overshoot = sum(deficit * np.trace(x) for deficit, x in zip(deficits, duals, strict=True))
     accuracy = abs(upper - program.objective @ y) + overshoot
-    violation = max(deficits, default=0)
+    data = [abs(block.data[block.indices == 0]).max(initial=1) for block in program.blocks]
+    violation = np.divide(deficits, data).max(initial=0)
     # A tenth of the tolerance is left for the rounding in presolve.
     is_optimal = accuracy <= 0.9 * allowed_error(program, upper) and violation <= TOLERANCE
     return Checked(

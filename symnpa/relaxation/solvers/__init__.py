@@ -44,4 +44,4 @@ def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
     elif dense_work > _DENSE_IS_TOO_SLOW:
         ways.pop()
     ways += [Attempt("qics", 1e-9)] * (solver is None)
-    return [*ways, *(replace(ways[0], tolerance=tolerance) for tolerance in (1e-11, 3e-8, 1e-6))]
+    return ways + [replace(ways[0], tolerance=t) for t in (1e-10, 1e-11, 3e-8, 1e-6)]
