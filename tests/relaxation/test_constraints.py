@@ -167,6 +167,11 @@ def test_rounding_counts_in_the_accuracy(objective, constraints, value):
     assert (result.status == "optimal") == (result.accuracy < 2e-7)
 
 
+def test_the_tolerance_does_not_grow_with_the_coefficients():
+    result = symnpa.relax(f"1e6 ({CHSH} - 2 sqrt(2))").solve()
+    assert result.status == "inaccurate" and 0 <= result.value <= result.accuracy < 1e-3
+
+
 def test_a_bound_of_zero_with_large_coefficients():
-    result = symnpa.relax(f"1000 ({CHSH} - 2 sqrt(2))").solve()
+    result = symnpa.relax("-1000 P(0 0|0 0) - 1000 P(0 1|1 1)").solve()
     assert (result.status, result.value) == ("optimal", pytest.approx(0, abs=2e-7))
