@@ -65,8 +65,8 @@ def steady(text):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(run, page):
     """Output shown under a command must appear in that order; "..." stands for what is left out."""
-    for session in blocks(page, "console"):
-        for entry in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+    for block in blocks(page, "console"):
+        for entry in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
             command, shown = re.fullmatch(r"((?:.*\\\n)*.*)\n((?s:.*))", entry).groups()
             status, output = run("bash", "-c", command)
             assert status == 0 or shown.startswith("symnpa: error"), output
