@@ -2,7 +2,7 @@
 
 from typing import Any
 
-DEFAULT_SECONDS = 600
+DEFAULT_SECONDS = 300
 """How long the search for an exact optimum may take."""
 
 

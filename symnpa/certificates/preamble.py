@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -139,7 +140,10 @@ def _completion(statement: Statement, relaxation: Relaxation) -> tuple[int, Oper
 
 
 def _names(algebra: Algebra, meanings: list[str], own: Algebra) -> tuple[str, ...]:
-    """A letter that is one of the statement's keeps its name; any other gets a new one."""
+    """A letter that is one of the statement's keeps its name; any other gets a new one.
+
+    In a scenario, UA0_1 is the first character of the outcomes of A's setting 0.
+    """
     names: list[str] = []
     for k, (name, meaning) in enumerate(zip(algebra.names, meanings, strict=True)):
         if algebra.adjoints[k] < k:
@@ -148,6 +152,8 @@ def _names(algebra: Algebra, meanings: list[str], own: Algebra) -> tuple[str, ..
             name = meaning
         else:
             name = name if name.isidentifier() else f"V{k}"
+            if "_" in name and (bell := re.fullmatch(r"([A-Z])\(\d+\|(\d+)\)", own.names[k])):
+                name = f"{name[0]}{bell[1]}{bell[2]}_{name.partition('_')[2]}"
             while name in (*own.names, *names):
                 name += "_"
         names.append(name)

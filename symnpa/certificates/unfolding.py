@@ -21,7 +21,7 @@ Weighted = list[tuple[fmpq_poly, Sum]]
 
 _LARGEST_DEGREE = 4
 _MOST_WORDS = 40
-_MOST_TERMS = 300
+_LONGEST = 8000
 
 
 def weighted(expansion: Expansion, squares: Squares) -> Weighted:
@@ -72,9 +72,8 @@ def unfolded(document: dict[str, Any], proof: Proof, is_real: bool) -> dict[str,
         if is_real:
             terms = [(w, part) for w, t in terms for part in _parts(stated, t)]
         entries.append(_entry(stated, positive, _fewest(stated, terms)))
-    if sum(x != "0" for entry in entries for row in entry["rows"] for x in row) > _MOST_TERMS:
-        return None
-    return {**document, "letters": None, "averages": [], "squares": entries}
+    plain = {**document, "letters": None, "averages": [], "squares": entries}
+    return plain if len(str(entries)) <= max(_LONGEST, len(str(document))) else None
 
 
 def _parts(expansion: Expansion, total: Sum) -> Iterable[Sum]:

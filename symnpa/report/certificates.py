@@ -20,10 +20,10 @@ from symnpa.report.certificate_statement import statement_view
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part
 from symnpa.report.markup import latex_text
 
-_MOST_TERMS = 400
+_MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
 _LARGEST_EXACT_DEGREE = 8
 _LONGEST_COEFFICIENT = 70
-_LATEX_LINE = 150
+_LATEX_LINE = 100
 
 Writer = Callable[[fmpq_poly, bool], str]
 """An element of the field as text, or as LaTeX."""
@@ -50,7 +50,8 @@ def _identity(document: dict[str, Any]) -> list[Part]:
         len(entry["rows"]) * sum(1 + len(re.findall(" [-+] ", b)) for b in entry["basis"])
         for entry in document["squares"]
     )
-    if terms > (_MOST_TERMS if document["letters"] or not document["field"] else 4 * _MOST_TERMS):
+    kind = "rounded" if not document["field"] else "averaged" if document["averages"] else "plain"
+    if terms > _MOST_TERMS[kind]:
         return [Paragraph("The squares are too long to show; the certificate's file holds them.")]
     proof = check(document)
     squares = _squares(document, proof)
@@ -62,10 +63,13 @@ def _identity(document: dict[str, Any]) -> list[Part]:
     lines = [
         _formulas(document, proof, squares, multipliers, write, latex) for latex in (False, True)
     ]
-    text = "\n".join(f"{left} = {right}" for left, right in lines[0])
-    rows = (f"{left} ={{}}& {_folded(right)}" for left, right in lines[1])
-    formula = Math(text, "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}")
-    return [Paragraph(formula), *_legend(document, proof, exact is not None)]
+    return [_equations(*lines), *_legend(document, proof, exact is not None)]
+
+
+def _equations(plain: list[tuple[str, str]], latex: list[tuple[str, str]]) -> Paragraph:
+    text = "\n".join(f"{left} = {right}" for left, right in plain)
+    rows = (f"{left} ={{}}& {_folded(right)}" for left, right in latex)
+    return Paragraph(Math(text, "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"))
 
 
 def _squares(document: dict[str, Any], proof: Proof) -> list[tuple[int | None, Algebra, Any]]:
@@ -171,10 +175,21 @@ def _term(coefficient: str, monomial: str, latex: bool) -> str:
 
 def _latex_name(name: str) -> str:
     stem, dagger = name.removesuffix("'"), r"^\dagger" * name.endswith("'")
-    if match := re.fullmatch(r"([A-Za-z])(?:\((\d+\|\d+)\)|([\d_]*))", stem):
+    if match := re.fullmatch(r"([A-Za-z])(?:\((\d+\|\d+)\)|([A-Z]?\d[\d_]*|))", stem):
         index = (match[2] or match[3]).strip("_").replace("_", ",")
         return match[1] + f"_{{{index}}}" * bool(index) + dagger
     return rf"\text{{{latex_text(stem)}}}{dagger}"
+
+
+def _latex_formula(text: str) -> str:
+    """A polynomial in the notation of expressions."""
+
+    def word(match: re.Match[str]) -> str:
+        if match[1]:
+            return rf"\sqrt{{{match[1]}}}"
+        return rf"\{match[0]} " if match[0] in ("cos", "exp", "pi") else _latex_name(match[0])
+
+    return re.sub(r"sqrt\((\d+)\)|[^\W\d]\w*(?:\(\d+\|\d+\))?'?", word, text).replace("*", " ")
 
 
 def _folded(formula: str) -> str:
@@ -206,5 +221,6 @@ def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part
     if not _is_renaming(proof):
         names = (name for group in letters["names"] for name in group)
         meanings = zip(names, letters["meanings"], strict=True)
-        parts.append(Fields([(n, f"= {m}") for n, m in meanings if n != m and n[-1] != "'"]))
+        shown = [(name, text) for name, text in meanings if name != text and name[-1] != "'"]
+        parts.append(_equations(shown, [(_latex_name(n), _latex_formula(t)) for n, t in shown]))
     return parts
