@@ -46,26 +46,41 @@ def certify(result: Result, exact: bool = False, time_limit: float | None = None
         except (Stopped, NoResultError, TooLargeError) as reason:
             notes.append(f"no exact optimum was found ({reason}), so the bound is a rational one")
     certificate = _rational(result, preamble, limit)
-    if (distance := abs(certificate.value - result.value)) > _NEAR * max(1, abs(result.value)):
+    if not _is_near(certificate, result):
+        distance = abs(certificate.value - result.value)
         notes.append(f"the proved bound lies {distance:.1e} from the solver's value")
     return replace(certificate, notes=tuple(notes))
 
 
+def _is_near(certificate: Certificate, result: Result) -> bool:
+    value = result.value or 0
+    return abs(certificate.value - value) <= _NEAR * max(1, abs(value))
+
+
 def _rational(result: Result, preamble: Preamble, limit: float) -> Certificate:
+    """Round the solver's squares, if every norm is bounded and they suffice; else round exactly.
+
+    They fall short where the solver used equalities that positivity alone implies.
+    """
     relaxation, algebra, level = result.relaxation, preamble.algebra, result.relaxation.level
-    problem = relaxation.problem
+    problem, rounded = relaxation.problem, None
     norms = norm_bounds(algebra, [working(relaxation, algebra, p) for p in problem.positives])
     names = enumerate(problem.algebra.names)
     unbounded = [name for k, name in names if k not in norms and (k,) not in algebra.rules]
     try:
         if not unbounded:
             document, proof = rigorous_document(result, preamble)
-            return Certificate(document, Bound.of(proof.field, proof.bound), level)
-        search = planned(result, preamble)
-        unit = rounding_unit(result, digits=7, finest=9)
+            rounded = Certificate(document, Bound.of(proof.field, proof.bound), level)
+            if _is_near(rounded, result):
+                return rounded
+        search, unit = planned(result, preamble), rounding_unit(result, digits=7, finest=9)
         relaxed = (math.ceil((search.estimate + (result.accuracy or 0)) / unit) + 1) * unit
+        if rounded and relaxed >= rounded.value * (-1 if problem.minimize else 1):
+            return rounded
         with stage("rounding exactly"):
             return Certificate(*within(limit, exact_document, search, relaxed), level)
-    except (Refusal, Stopped, NoResultError) as reason:
+    except (Refusal, Stopped, NoResultError, TooLargeError) as reason:
+        if rounded:
+            return rounded
         why = f"; nothing is seen to bound the norm of {unbounded[0]}" if unbounded else ""
         raise NoResultError(f"no proof was found: {reason}{why}") from None

@@ -34,6 +34,12 @@ def oscillator():
     return symnpa.Problem(mode["a' a + (a a + a' a')/4"], minimize=True)
 
 
+def no_variance():
+    """The solver uses X|ψ⟩ = |ψ⟩, which its sum of squares alone does not show."""
+    operators = symnpa.Operators("X Y").where("X^3 = X", "Y^2 = 1")
+    return symnpa.Problem(operators["X Y + Y X + Y"]).subject_to("X = 1", "X^2 = 1")
+
+
 def swapped_positives():
     operators = symnpa.Operators("X Y").observables("X Y")
     problem = symnpa.Problem(operators["X Y + Y X"], minimize=True)
@@ -51,6 +57,7 @@ PROBLEMS = {
     "cyclic": cyclic,
     "positives": swapped_positives,
     "oscillator": oscillator,
+    "no variance": no_variance,
 }
 
 

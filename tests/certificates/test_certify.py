@@ -25,6 +25,7 @@ OPTIMA = [
     ("paulis.ncp", None, sqrt(3)),
     ("commutator.ncp", None, 2),
     ("oscillator", 1, sqrt(3) / 4 - Rational(1, 2)),
+    ("no variance", 2, 3),
     ("localising.ncp", 2, Rational(-3, 4)),
 ]
 
