@@ -1,6 +1,6 @@
 import sys
 
-from symnpa.cli import main
+from symnpa.cli import whole_process
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(whole_process())

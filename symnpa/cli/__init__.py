@@ -1,5 +1,5 @@
 """The command `symnpa`."""
 
-from symnpa.cli.program import main
+from symnpa.cli.program import main, whole_process
 
-__all__ = ["main"]
+__all__ = ["main", "whole_process"]
