@@ -11,6 +11,7 @@ from symnpa.relaxation import solvers
 from symnpa.relaxation.check import check
 from symnpa.relaxation.presolve import presolve
 from symnpa.relaxation.solvers.cone import Attempt, SolverFailure
+from symnpa.relaxation.solvers.schur import tiled_cholesky
 
 CGLMP4 = 2.972698267102244
 
@@ -48,6 +49,12 @@ def test_sparse_and_dense_steps_agree():
         for is_dense in (False, True)
     )
     assert sparse.is_optimal and sparse.value == pytest.approx(dense.value, abs=1e-8)
+
+
+@pytest.mark.parametrize("tile", [4, 7, 20])
+def test_the_factor_does_not_depend_on_the_tiles(tile):
+    lower = np.tril(np.random.default_rng(0).normal(size=(14, 14)), -1) + 3 * np.eye(14)
+    assert np.tril(tiled_cholesky(np.tril(lower @ lower.T), tile)) == pytest.approx(lower)
 
 
 def test_the_check_catches_each_kind_of_wrong_answer():

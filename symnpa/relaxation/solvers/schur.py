@@ -140,13 +140,33 @@ def sparse_kkt(cones: Cones) -> Callable[[dict[str, Any]], _Step]:
     return kkt
 
 
+def tiled_cholesky(matrix: np.ndarray, tile: int = 4096) -> np.ndarray:
+    """The lower triangle of L, from that of L Lᵀ.
+
+    OpenBLAS's threaded factorisation crashes on about 16,000 rows, so it is given only tiles.
+    """
+    factor = matrix.copy()
+    for start in range(0, len(factor), tile):
+        own, rest = slice(start, start + tile), slice(start + tile, None)
+        if start:
+            factor[start:, own] -= factor[start:, :start] @ factor[own, :start].T
+        upper, _ = scipy.linalg.cho_factor(factor[own, own].T, overwrite_a=True, check_finite=False)
+        factor[own, own] = upper.T
+        if start + tile < len(factor):
+            below = factor[rest, own].T
+            factor[rest, own] = scipy.linalg.solve_triangular(
+                upper, below, "T", check_finite=False
+            ).T
+    return factor
+
+
 def _cholesky(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
     """Near the optimum H is singular to rounding, and its diagonal is then raised slightly."""
     diagonal = matrix.diagonal().copy()
     for shift in (0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8):
         np.fill_diagonal(matrix, diagonal * (1 + shift))
         try:
-            return scipy.linalg.cho_factor(matrix.T, check_finite=False)
+            return tiled_cholesky(matrix).T, False
         except np.linalg.LinAlgError:
             continue
     raise ArithmeticError("the normal equations are singular")
