@@ -20,6 +20,9 @@ _CACHED_ENTRIES = 500_000
 _REFINEMENTS = 8
 _SOLVED = 1e-9
 _BROKEN = 1e-6
+# A step's right-hand side grows as the gap closes. Past this size, rounding in the step costs more
+# feasibility than the step gains.
+_LARGEST_SIDE = 1e10
 
 
 class _Rows:
@@ -96,6 +99,7 @@ class _Step:
         z[:] = -self._scaled(z[layout.stored])
         target, x[:] = x.copy(), 0
         residual, direction, previous = self._residual(target, z), np.zeros_like(x), np.inf
+        self._stop_past(_LARGEST_SIDE, residual)
         for refinement in range(_REFINEMENTS):
             step = scipy.linalg.cho_solve(self.factor, residual, check_finite=False)
             size = step @ residual
@@ -109,10 +113,13 @@ class _Step:
             residual, previous = self._residual(target, z), size if refinement else np.inf
             if abs(residual).max() < _SOLVED:
                 break
-        if self.is_first and not abs(residual).max() < _BROKEN:
-            # In a step's first solve, this makes CVXOPT stop and return its current point.
-            raise ArithmeticError("the normal equations have lost their accuracy")
+        self._stop_past(_BROKEN, residual)
         self.is_first = False
+
+    def _stop_past(self, limit: float, residual: np.ndarray) -> None:
+        """An error in a step's first solve makes CVXOPT stop and return its current point."""
+        if self.is_first and not abs(residual).max() < limit:
+            raise ArithmeticError("the normal equations have lost their accuracy")
 
     def _scaled(self, z: np.ndarray) -> np.ndarray:
         """W⁻ᵀ z. It must be exactly symmetric, or the last steps magnify the difference."""
