@@ -10,7 +10,7 @@ from unittest.mock import patch
 import symnpa
 from symnpa.relaxation.solvers.cone import Attempt
 
-PROBLEMS = [("cglmp:14", "1+AB"), ("i3322", "4")]
+PROBLEMS = [("cglmp:7", "1+AB"), ("i3322", "4")]
 
 
 def only(attempt):
@@ -52,7 +52,7 @@ def main():
             with choice:
                 seconds, density, accuracy = measure(source, level)
             default = default or seconds
-            figures = f"{seconds:.1f} s | {seconds / default:.1f} | {density:.1f} | {accuracy:.0e}"
+            figures = f"{seconds:.2f} s | {seconds / default:.1f} | {density:.1f} | {accuracy:.0e}"
             print(f"| `{source}`, level {level} | {name} | {figures} |", flush=True)
 
 
