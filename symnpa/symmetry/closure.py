@@ -14,6 +14,7 @@ from symnpa.algebra.ring import Algebra, Terms
 from symnpa.errors import InputError, TooLargeError
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.permutation_group import PermutationGroup
+from symnpa.symmetry.permutations import orbit_action
 
 MOST_POINTS = 10_000
 _RANDOM_PRODUCTS = 40
@@ -21,23 +22,19 @@ _RANDOM_PRODUCTS = 40
 
 def generated_group(algebra: Algebra, maps: Sequence[Images]) -> SymmetryGroup:
     """The group as permutations of the letters' orbits, which close exactly if it is finite."""
-    points = list(dict.fromkeys(algebra_letters(algebra)))
-    places = {point: k for k, point in enumerate(points)}
-    suspicious = 3 * len(points) + 30
-    permutations: list[list[int]] = [[] for _ in maps]
-    for number, point in enumerate(points):
-        if number == suspicious:
-            _refuse_infinite_order(algebra, maps)
-        for images, permutation in zip(maps, permutations, strict=True):
-            image = point.substitute(images)
-            permutation.append(places.setdefault(image, len(points)))
-            if permutation[-1] == len(points):
-                points.append(image)
-        if len(points) > MOST_POINTS:
+    letters = algebra_letters(algebra)
+    suspicious = 3 * len(set(letters)) + 30
+
+    def watch(done: int, found: int) -> None:
+        if found > MOST_POINTS:
             raise TooLargeError(
                 f"the symmetries send the operators to over {MOST_POINTS:,} different ones: "
                 "the group is not finite, or is too large"
             )
+        if done == suspicious < found:
+            _refuse_infinite_order(algebra, maps)
+
+    points, permutations = orbit_action(letters, maps, lambda g, p: p.substitute(g), watch)
     return SymmetryGroup(algebra, tuple(points), PermutationGroup(len(points), permutations))
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 from symnpa.algebra.numbers import to_sympy
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
@@ -15,12 +15,10 @@ from symnpa.errors import InputError
 from symnpa.rendering import Renderable
 from symnpa.symmetry.group_words import read_word
 from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import Permutation, inverse
+from symnpa.symmetry.permutations import Permutation, Point, inverse
 
 if TYPE_CHECKING:
     from symnpa.symmetry.characters import CharacterTable
-
-Point = TypeVar("Point", bound=Hashable)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,16 +1,14 @@
 """Finite permutation groups, about which GAP answers the questions."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 from symnpa import engine
 from symnpa.errors import InputError, TooLargeError
 from symnpa.symmetry import characters, irreps, naming, presentations
-from symnpa.symmetry.permutations import Permutation, identity
-
-Point = TypeVar("Point", bound=Hashable)
+from symnpa.symmetry.permutations import Permutation, Point, identity, orbit_action
 
 LONGEST_ORBIT = 100_000
 
@@ -87,19 +85,15 @@ class PermutationGroup:
 
         `act` is called with generators only. If they all fix the point, the result is this group.
         """
-        orbit, positions = [point], {point: 0}
-        action: list[list[int]] = [[] for _ in self.generators]
-        for current in orbit:
-            for g, images in zip(self.generators, action, strict=True):
-                image = act(g, current)
-                images.append(positions.setdefault(image, len(orbit)))
-                if images[-1] == len(orbit):
-                    orbit.append(image)
-            if len(orbit) > LONGEST_ORBIT:
+
+        def watch(_: int, found: int) -> None:
+            if found > LONGEST_ORBIT:
                 raise TooLargeError(
                     f"finding this subgroup needs an orbit of over {LONGEST_ORBIT:,} points, "
                     "which is the limit. Start from a smaller group."
                 )
+
+        orbit, action = orbit_action([point], self.generators, act, watch)
         if len(orbit) == 1:
             return self
         return _reduced_group(self.degree, self.ask("Stabiliser", action=action))

@@ -1,9 +1,12 @@
 """Permutations as tuples of 0-based images."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 Permutation = tuple[int, ...]
+Point = TypeVar("Point", bound=Hashable)
+Map = TypeVar("Map")
 
 _SLOTS = 10
 _MIXING_STEPS = 60
@@ -76,6 +79,29 @@ def elements(generators: Sequence[Permutation], degree: int) -> list[Permutation
                 seen.add(product)
                 found.append(product)
     return found
+
+
+def orbit_action(
+    starts: Iterable[Point],
+    maps: Sequence[Map],
+    act: Callable[[Map, Point], Point],
+    watch: Callable[[int, int], None],
+) -> tuple[list[Point], list[list[int]]]:
+    """The union of the orbits of `starts`, and how each map permutes it.
+
+    After each point, `watch` gets the numbers of points done and found. It may raise to give up.
+    """
+    points = list(dict.fromkeys(starts))
+    places = {point: k for k, point in enumerate(points)}
+    action: list[list[int]] = [[] for _ in maps]
+    for done, point in enumerate(points, 1):
+        for g, images in zip(maps, action, strict=True):
+            image = act(g, point)
+            images.append(places.setdefault(image, len(points)))
+            if images[-1] == len(points):
+                points.append(image)
+        watch(done, len(points))
+    return points, action
 
 
 def random_elements(generators: Sequence[Permutation], count: int, seed: int) -> list[Permutation]:

@@ -5,16 +5,11 @@ from random_bell import inequality_of, random_symmetric
 
 import symnpa
 from symnpa.bell.relabelling import describe_relabelling
-from symnpa.symmetry.permutations import compose, identity, inverse
+from symnpa.symmetry.permutations import elements, identity, inverse
 
 
-def elements(group):
-    found = [identity(len(group.points))]
-    seen = set(found)
-    for g in found:
-        found += (new := {compose(g, h) for h in group.generators} - seen)
-        seen |= new
-    return found
+def listed(group):
+    return elements(group.generators, len(group.points))
 
 
 @pytest.mark.parametrize("scenario", ["[2 2] [2 2]", "[2 3] [3 2]", "[2] [2 2] [2]", "[4] [2 2]"])
@@ -24,8 +19,8 @@ def test_the_group_is_the_stabiliser_found_by_brute_force(scenario):
     for seed in range(3):
         inequality = inequality_of(*random_symmetric(Random(seed), scenario))
         objective = inequality.objective
-        fixing = {g for g in elements(ambient) if ambient.apply(g, objective) == objective}
-        assert set(elements(symnpa.symmetry_group(inequality))) == fixing
+        fixing = {g for g in listed(ambient) if ambient.apply(g, objective) == objective}
+        assert set(listed(symnpa.symmetry_group(inequality))) == fixing
 
 
 @pytest.mark.parametrize(
