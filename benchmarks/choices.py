@@ -8,13 +8,13 @@ from time import perf_counter
 from unittest.mock import patch
 
 import symnpa
-from symnpa.relaxation.solvers.cone import Attempt
+from symnpa.sdp.solvers.cone import Attempt
 
 PROBLEMS = [("cglmp:7", "1+AB"), ("i3322", "4")]
 
 
 def only(attempt):
-    return patch("symnpa.relaxation.solvers.attempts", lambda *_: [attempt])
+    return patch("symnpa.sdp.solvers.attempts", lambda *_: [attempt])
 
 
 def choices():
@@ -23,7 +23,10 @@ def choices():
     yield "QICS", only(Attempt("qics", 1e-9))
     yield "CSDP", only(Attempt("csdp", 1e-9))
     yield "SDPA", only(Attempt("sdpa", 1e-9, start=10))
-    yield "centred projectors as letters", patch("symnpa.symmetry.frame.labellings", lambda _: None)
+    yield (
+        "centred projectors as letters",
+        patch("symnpa.symmetry.letters.labellings", lambda _: None),
+    )
     yield (
         "no alignment with reflections",
         patch("symnpa.symmetry.decomposition.element_order", lambda _: 0),

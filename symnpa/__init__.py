@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `symnpa --help` does not wait for numpy.
 _HOMES = {
-    "Bounds": "bell.summary",
+    "Bounds": "api.summary",
     "Certificate": "certificates.certificate",
     "Constraint": "algebra.problem",
     "Inequality": "bell.inequality",
@@ -24,8 +24,8 @@ _HOMES = {
     "Relaxation": "api.relaxations",
     "Result": "api.relaxations",
     "Scenario": "bell.scenario",
-    "Status": "relaxation.solving",
-    "Strategy": "bell.strategy",
+    "Status": "sdp.solving",
+    "Strategy": "bell.strategies.strategy",
     "SymmetryGroup": "symmetry.group",
     "SymnpaError": "errors",
     "SymnpaWarning": "errors",
@@ -34,8 +34,8 @@ _HOMES = {
     "compare": "api.bounds",
     "from_array": "bell.arrays",
     "from_game": "bell.arrays",
-    "Verification": "certificates.verifier",
-    "known_strategy": "bell.catalogue",
+    "Verification": "verifier",
+    "known_strategy": "bell.catalogue.entries",
     "load": "formats:read_problem",
     "load_all": "formats:read_problems",
     "memory_limit": "limits",
@@ -47,7 +47,7 @@ _HOMES = {
     "seesaw": "api.bounds",
     "symmetry_group": "api.groups",
     "to_array": "bell.arrays",
-    "verify": "certificates.verifier",
+    "verify": "verifier",
     "work_limit": "limits",
 }
 

@@ -3,7 +3,7 @@
 import itertools
 
 import symnpa
-from symnpa.symmetry.permutations import orbits
+from symnpa.groups.permutations import orbits
 
 SCENARIOS = [
     "[2 2] [2 2]",

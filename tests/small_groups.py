@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from symnpa.symmetry.permutation_group import PermutationGroup
+from symnpa.groups.permutation_group import PermutationGroup
 
 
 def from_cycles(degree, *cycles):

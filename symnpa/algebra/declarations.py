@@ -12,14 +12,14 @@ from typing import Any
 
 from symnpa.algebra.completion import algebra_from_relations
 from symnpa.algebra.images import read_images
-from symnpa.algebra.numbers import IMAGINARY_UNIT
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.relations import as_relations, free_algebra, relation, transported
 from symnpa.algebra.ring import Algebra, Relation, Terms, Word
-from symnpa.algebra.syntax import FUNCTIONS
 from symnpa.errors import InputError, TooLargeError
+from symnpa.numbers.algebraic import IMAGINARY_UNIT
+from symnpa.syntax import FUNCTIONS
 
 MOST_LETTERS = 400
 _RESERVED = ("i", "I", "pi", *FUNCTIONS)

@@ -8,7 +8,6 @@ from numbers import Complex, Rational
 from typing import Any
 
 from symnpa.algebra.completion import completed
-from symnpa.algebra.numbers import IMAGINARY_UNIT, Number, sqrt
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import Polynomial, algebra_letters, exact
 from symnpa.algebra.problem import Images
@@ -16,6 +15,7 @@ from symnpa.algebra.relations import defining_relations, free_algebra, transport
 from symnpa.algebra.ring import Algebra, Relation
 from symnpa.algebra.spans import coordinates, echelon_basis
 from symnpa.errors import InputError
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, sqrt
 
 _ARROW = re.compile("(<->|↔|->|→|↦)")
 _ROUNDING = 1e-13

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache, partial
 
-from symnpa.algebra import numbers
-from symnpa.algebra.numbers import IMAGINARY_UNIT, Algebraic, Number
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
-from symnpa.algebra.syntax import FUNCTIONS, Node, Statement, error_at, read_chain, read_statement
 from symnpa.errors import InputError
+from symnpa.numbers import algebraic as numbers
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Algebraic, Number
+from symnpa.syntax import FUNCTIONS, Node, Statement, error_at, read_chain, read_statement
 
 _LONGEST_NUMBER = 4000
 _LARGEST_EXPONENT = 300

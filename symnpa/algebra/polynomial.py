@@ -10,7 +10,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from symnpa.algebra.numbers import (
+from symnpa.algebra.ring import Algebra, Terms, Word, word_order
+from symnpa.errors import InputError, TooLargeError
+from symnpa.limits import require_terms
+from symnpa.numbers.algebraic import (
     EXACT_TYPES,
     IMAGINARY_UNIT,
     Algebraic,
@@ -21,9 +24,6 @@ from symnpa.algebra.numbers import (
     simplest,
     to_text,
 )
-from symnpa.algebra.ring import Algebra, Terms, Word, word_order
-from symnpa.errors import InputError, TooLargeError
-from symnpa.limits import require_terms
 
 LARGEST_DEGREE = 200
 

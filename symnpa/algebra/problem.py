@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from symnpa.algebra.numbers import Number, is_real, terms_of
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.polynomial import Polynomial, exact
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
+from symnpa.numbers.algebraic import Number, is_real, terms_of
 
 Images = tuple[Polynomial, ...]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
 
-from symnpa.algebra.numbers import Algebraic, Number, reciprocal, simplest
 from symnpa.algebra.ring import Terms, Word, word_order
 from symnpa.errors import InputError, TooLargeError
+from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, simplest
 
 # Work is counted in steps, never in seconds, so that the rules are the same on every machine.
 MOST_STEPS = 1_000_000

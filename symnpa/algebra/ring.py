@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from symnpa.algebra.numbers import Number, is_real
+from symnpa.numbers.algebraic import Number, is_real
 
 Word = tuple[int, ...]
 Terms = dict[Word, Number]

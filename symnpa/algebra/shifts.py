@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from symnpa.algebra.numbers import Number, reciprocal, simplest
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
+from symnpa.numbers.algebraic import Number, reciprocal, simplest
 
 
 def shifted_algebra(

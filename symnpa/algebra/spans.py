@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from symnpa.algebra.numbers import Number, reciprocal
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra, Terms, Word, word_order
+from symnpa.numbers.algebraic import Number, reciprocal
 
 
 def echelon_basis(polynomials: Iterable[Polynomial]) -> dict[Word, Polynomial]:

@@ -9,20 +9,20 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from symnpa.algebra.numbers import Number
 from symnpa.api.groups import Source, as_problem
 from symnpa.api.relaxations import Relaxation, relax
-from symnpa.bell import catalogue
-from symnpa.bell import seesaw as seesaws
+from symnpa.api.summary import KINDS, Bounds
+from symnpa.bell.catalogue import entries as catalogue
+from symnpa.bell.catalogue.identification import identify
 from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.equivalence import Comparison, Equivalence, equivalence
-from symnpa.bell.identification import identify
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.local import LocalBound, local_bound
-from symnpa.bell.no_signalling import no_signalling_bound
-from symnpa.bell.seesaw import Attained, Search, embedded
-from symnpa.bell.summary import KINDS, Bounds
+from symnpa.bell.polytopes.local import LocalBound, local_bound
+from symnpa.bell.polytopes.no_signalling import no_signalling_bound
+from symnpa.bell.strategies import seesaw as seesaws
+from symnpa.bell.strategies.seesaw import Attained, Search, embedded
 from symnpa.errors import InputError, NoResultError, SymnpaError, SymnpaWarning, TooLargeError
+from symnpa.numbers.algebraic import Number
 from symnpa.progress import stage
 from symnpa.relaxation.setting import LevelSource
 

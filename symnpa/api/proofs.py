@@ -5,12 +5,12 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 
-from symnpa.bell import catalogue
-from symnpa.bell.enumeration import search_cost
+from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.local import local_bound
-from symnpa.bell.strategy import Strategy, attains
-from symnpa.certificates import making
+from symnpa.bell.polytopes.enumeration import search_cost
+from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.strategies.strategy import Strategy, attains
+from symnpa.certificates import certify as making
 from symnpa.certificates.certificate import Certificate
 from symnpa.errors import InputError
 from symnpa.progress import stage

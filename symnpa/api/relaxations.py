@@ -16,9 +16,9 @@ from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.group import SymmetryGroup
 
 if TYPE_CHECKING:
-    from symnpa.bell.strategy import Strategy
+    from symnpa.bell.strategies.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
-    from symnpa.relaxation.exact import ExactReduction
+    from symnpa.exact.reduction import ExactReduction
 
 
 class Result(result.Result):
@@ -55,7 +55,7 @@ class Relaxation(relaxation.Relaxation):
 
     def exact(self) -> ExactReduction:
         """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
-        from symnpa.relaxation.exact import ExactReduction
+        from symnpa.exact.reduction import ExactReduction
 
         return ExactReduction(self.problem, self.group, self.sequence)
 

@@ -8,8 +8,8 @@ import time
 from contextlib import suppress
 
 from symnpa.batch.results import Record
-from symnpa.engine.process import GapTimeoutError, Process
 from symnpa.errors import GapError, NoResultError
+from symnpa.processes.child import GapTimeoutError, Process
 
 _ONE_THREAD = [
     f"{library}_THREADS=1"

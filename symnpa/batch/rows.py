@@ -4,22 +4,22 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
-from symnpa.algebra.numbers import Number
 from symnpa.algebra.problem import Problem
 from symnpa.api.relaxations import relax
 from symnpa.batch.results import Record
 from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.local import local_bound
-from symnpa.bell.no_signalling import no_signalling_bound
+from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.polytopes.no_signalling import no_signalling_bound
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import SymnpaError
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
 from symnpa.formats.reading import bound_mismatch, source_entries
 from symnpa.limits import memory_limit, work_limit
+from symnpa.numbers.algebraic import Number
 from symnpa.relaxation.levels import Level
-from symnpa.relaxation.solvers import solver_name
+from symnpa.sdp.solvers import solver_name
 
 _MOST_PARTIES_IN_A_LEVEL = 12
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from symnpa.batch.rows import warm_up
-from symnpa.engine.process import ANSWER_MARK
+from symnpa.processes.child import ANSWER_MARK
 
 Job = Callable[[], Iterator[dict[str, Any]]]
 """Yields the parts of a row as they become known."""

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.numbers import Algebraic, Number, simplest, to_float
 from symnpa.algebra.polynomial import Polynomial, exact
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.coordinates import coefficient_table, require_behavioural
@@ -20,6 +19,7 @@ from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory, require_terms
+from symnpa.numbers.algebraic import Algebraic, Number, simplest, to_float
 
 LAYOUTS = ("fp", "fc", "cg", "xor")
 IDENTITY = (-1, 0)

@@ -7,12 +7,12 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from symnpa.algebra.numbers import Algebraic, Number, simplest
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Terms
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.bell.scenario import Scenario
 from symnpa.limits import require_terms
+from symnpa.numbers.algebraic import Algebraic, Number, simplest
 
 
 @lru_cache(maxsize=8)

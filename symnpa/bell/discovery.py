@@ -2,15 +2,15 @@
 
 import itertools
 
-from symnpa.algebra.numbers import Number, is_real, sign
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.bell.centred import centred_coefficients
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.relabelling import RelabellingGroup
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
+from symnpa.groups.graph import ColouredGraph
+from symnpa.numbers.algebraic import Number, is_real, sign
 from symnpa.symmetry.automorphisms import require_invariant
-from symnpa.symmetry.graph import ColouredGraph
 
 
 def bell_symmetries(inequality: Inequality) -> RelabellingGroup:

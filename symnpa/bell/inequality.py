@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra.numbers import Number, is_real
 from symnpa.algebra.polynomial import Polynomial, exact
 from symnpa.algebra.problem import Problem
 from symnpa.bell import notation
@@ -15,6 +14,7 @@ from symnpa.bell.behaviour import behaviour_constraints
 from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import Scenario, scenario_of
 from symnpa.errors import InputError
+from symnpa.numbers.algebraic import Number, is_real
 
 
 @dataclass(frozen=True)

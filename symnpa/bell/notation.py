@@ -9,10 +9,10 @@ from functools import lru_cache
 from symnpa.algebra.parser import Value, evaluate
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
-from symnpa.algebra.syntax import Statement, error_at, read_statement
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_terms
+from symnpa.syntax import Statement, error_at, read_statement
 
 _OPERATOR = r"[A-Z] ?\([0-9,\s]*\|[0-9,\s]*\)|[A-Z][0-9]+"
 _JOINT = PARTY_NAMES.index("P")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symnpa.bell.scenario import PARTY_NAMES, Leaf, Scenario, scenario_of
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import Permutation, cycles
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import Permutation, cycles
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,6 +9,6 @@ DEFAULT_SECONDS = 300
 def __getattr__(name: str) -> Any:
     if name != "certify":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from symnpa.certificates.making import certify
+    from symnpa.certificates.certify import certify
 
     return certify

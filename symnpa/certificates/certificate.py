@@ -9,10 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from symnpa.certificates import closed_form
-from symnpa.certificates.verifier.bound import Bound
 from symnpa.errors import InputError
+from symnpa.numbers import closed_form
 from symnpa.rendering import Renderable
+from symnpa.verifier.bound import Bound
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
-from symnpa.algebra.numbers import LARGEST_ROOT_ORDER, Number, root_of_unity
 from symnpa.algebra.ring import Algebra, Word
+from symnpa.numbers.algebraic import LARGEST_ROOT_ORDER, Number, root_of_unity
 
 Vector = dict[Word, Fraction]
 """The polynomial Σ exp(2πi turn) · word."""

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.numbers import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.ring import Word
 from symnpa.algebra.spans import echelon_basis
 from symnpa.certificates.forms import unknowns
 from symnpa.errors import NoResultError
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
 
 
 @dataclass(frozen=True)

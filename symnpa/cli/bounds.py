@@ -16,8 +16,8 @@ from symnpa.cli.command import (
 from symnpa.errors import InputError, NoResultError
 
 if TYPE_CHECKING:
-    from symnpa.bell.strategy import Strategy
-    from symnpa.bell.summary import Bounds
+    from symnpa.api.summary import Bounds
+    from symnpa.bell.strategies.strategy import Strategy
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -57,8 +57,8 @@ def run(args: Namespace) -> Output:
             warnings.filterwarnings("ignore", ".*the stated local bound")
         problem = problem_of(args)
     from symnpa.api.bounds import as_inequality, collect
-    from symnpa.bell.seesaw import Search
-    from symnpa.bell.summary import KINDS
+    from symnpa.api.summary import KINDS
+    from symnpa.bell.strategies.seesaw import Search
 
     inequality = as_inequality(problem)
     search = Search.of(inequality.scenario, args.dimension, args.restarts, args.seed)

@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> Output:
-    from symnpa.certificates.verifier import seconds
+    from symnpa.verifier import seconds
 
     time_limit = seconds(args.time_limit)
     if args.output is not None and (
@@ -37,7 +37,7 @@ def run(args: Namespace) -> Output:
         certificate.save(args.output)
 
     def data() -> dict[str, Any]:
-        from symnpa.certificates.closed_form import exact_text, polynomial_text
+        from symnpa.numbers.closed_form import exact_text, polynomial_text
 
         return {
             "bound": exact_text(certificate._number),

@@ -10,7 +10,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> Output:
-    from symnpa.bell.catalogue import entries
+    from symnpa.bell.catalogue.entries import entries
     from symnpa.report.bounds import catalogue_view
 
     rows = [

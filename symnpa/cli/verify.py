@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> Output:
-    from symnpa.certificates.verifier import verify
+    from symnpa.verifier import verify
 
     verification = verify(args.file, args.time_limit)
 
@@ -26,7 +26,7 @@ def run(args: Namespace) -> Output:
         statement, number = verification.statement, verification.number
         if statement is None or number is None:
             return {"valid": False, "value": None, "reason": verification.reason}
-        from symnpa.certificates.closed_form import exact_text
+        from symnpa.numbers.closed_form import exact_text
 
         return {
             "valid": True,

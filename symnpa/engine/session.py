@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from symnpa.engine import workspace
-from symnpa.engine.process import Process
 from symnpa.engine.transports import launches
 from symnpa.errors import GapError, SymnpaError
 from symnpa.limits import allowed_bytes
+from symnpa.processes.child import Process
 
 LEAST_MEMORY = 2 * 10**9
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.numbers import Algebraic, Number, reciprocal
 from symnpa.bell import arrays
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.pasted import plain_symbols
@@ -17,6 +16,7 @@ from symnpa.formats.cells import read_number
 from symnpa.formats.entry import Entry
 from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
+from symnpa.numbers.algebraic import Algebraic, Number, reciprocal
 
 _LAYOUTS = {
     "signaling probabilities": "fp",

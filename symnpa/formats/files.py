@@ -9,17 +9,17 @@ from pathlib import Path
 
 from symnpa.algebra.problem import Problem
 from symnpa.errors import InputError, SymnpaError
-from symnpa.formats import listings
+from symnpa.formats.arrays.matlab import matlab_variables
+from symnpa.formats.arrays.variables import numpy_variables, variable_entries
 from symnpa.formats.bell_file import read_bell
 from symnpa.formats.entry import Entry
 from symnpa.formats.faacets import faacets_entries
-from symnpa.formats.grid import Row, sheet_rows, text_rows
-from symnpa.formats.matlab import matlab_variables
 from symnpa.formats.options import Options
 from symnpa.formats.polytopes import polytope_entries
-from symnpa.formats.tables import table_entries
+from symnpa.formats.tables import listings
+from symnpa.formats.tables.grid import Row, sheet_rows, text_rows
+from symnpa.formats.tables.numeric import table_entries
 from symnpa.formats.text import decode, read_bytes
-from symnpa.formats.variables import numpy_variables, variable_entries
 
 
 def file_entries(path: Path, options: Options) -> list[Entry]:

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from symnpa.algebra.numbers import Number
 from symnpa.bell.arrays import layout_named
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.cells import read_number
 from symnpa.formats.ordering import indices
+from symnpa.numbers.algebraic import Number
 
 VERSION = 1
 """The version of the files that we write."""

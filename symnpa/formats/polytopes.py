@@ -10,8 +10,8 @@ import numpy as np
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.pasted import plain_symbols
 from symnpa.errors import InputError
+from symnpa.formats.arrays.coefficients import from_coefficients, is_one, misfit
 from symnpa.formats.cells import read_number
-from symnpa.formats.coefficients import from_coefficients, is_one, misfit
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
 from symnpa.limits import require_terms

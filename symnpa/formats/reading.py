@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from symnpa.algebra.problem import Problem
-from symnpa.bell import catalogue
+from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError, SymnpaWarning
 from symnpa.formats.entry import Entry, located
-from symnpa.formats.listings import read_named
 from symnpa.formats.options import Options
+from symnpa.formats.tables.listings import read_named
 
 # A stated bound is compared with ours if that takes a fraction of a second.
 _CHEAP_SEARCH = 10**7
@@ -109,8 +109,8 @@ def bound_mismatch(problem: Problem) -> str | None:
     """A message if the stated local bound is not ours, as far as that is cheap to find out."""
     if not isinstance(problem, Inequality) or problem.claimed_bound is None or problem.constraints:
         return None
-    from symnpa.bell.enumeration import search_cost
-    from symnpa.bell.local import local_bound
+    from symnpa.bell.polytopes.enumeration import search_cost
+    from symnpa.bell.polytopes.local import local_bound
 
     if search_cost(problem.scenario.outcomes) > _CHEAP_SEARCH:
         return None

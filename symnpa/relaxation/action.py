@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from symnpa.algebra.ring import Word
+from symnpa.groups.permutations import Permutation
+from symnpa.numbers.sparse import Sparse
 from symnpa.relaxation.words import WordList
-from symnpa.symmetry.frame import Floats, Frame
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.permutations import Permutation
-from symnpa.symmetry.sparse import Sparse
+from symnpa.symmetry.letters import Floats, Frame
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,11 +8,11 @@ import scipy.sparse as sp
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word
 from symnpa.errors import NoResultError
+from symnpa.numbers.sparse import Sparse, largest, tidy
 from symnpa.relaxation.moments import Moments
 from symnpa.relaxation.words import WordList
 from symnpa.symmetry.decomposition import Component
-from symnpa.symmetry.frame import Floats
-from symnpa.symmetry.sparse import Sparse, largest, tidy
+from symnpa.symmetry.letters import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,15 +13,15 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from symnpa.algebra.measurements import measurements, projectors
-from symnpa.algebra.numbers import reciprocal, sign
 from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
 from symnpa.algebra.problem import Constraint, Problem
 from symnpa.limits import require_memory
+from symnpa.numbers.algebraic import reciprocal, sign
+from symnpa.numbers.sparse import tidy
 from symnpa.relaxation.moments import Moments
 from symnpa.relaxation.words import OutsideList, WordList
 from symnpa.symmetry.centring import centred_letters
-from symnpa.symmetry.frame import Floats, Frame
-from symnpa.symmetry.sparse import tidy
+from symnpa.symmetry.letters import Floats, Frame
 
 _MOST_TERMS = 300
 _MOST_EVENTS = 3000

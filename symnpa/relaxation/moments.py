@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import scipy.sparse as sp
 
+from symnpa.groups.permutations import random_elements
+from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.relaxation.action import Action
 from symnpa.relaxation.words import WordList
-from symnpa.symmetry.invariants import fixed_space
-from symnpa.symmetry.permutations import random_elements
-from symnpa.symmetry.sparse import Sparse, tidy
+from symnpa.symmetry.averaging import fixed_space
 
 
 @dataclass(frozen=True, eq=False)

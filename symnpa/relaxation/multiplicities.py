@@ -6,10 +6,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import inverse
 from symnpa.rendering import Renderable
 from symnpa.symmetry.decomposition import Decomposition
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import inverse
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def component_labels(group: PermutationGroup, decomposition: Decomposition) -> l
 
     The decomposition acts on coefficient vectors, and so is dual to the paper's ρ.
     """
-    from symnpa.symmetry.labels import label_irreps
+    from symnpa.groups.fingerprints import label_irreps
 
     return label_irreps(group, lambda g: decomposition.characters(inverse(g)))
 

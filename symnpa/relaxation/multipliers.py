@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.linalg
 
-from symnpa.symmetry.sparse import Sparse, largest
+from symnpa.numbers.sparse import Sparse, largest
 
 if TYPE_CHECKING:
     from symnpa.relaxation.relaxation import Relaxation

@@ -19,21 +19,21 @@ from symnpa.errors import InputError
 from symnpa.progress import stage
 from symnpa.relaxation.blocks import Block
 from symnpa.relaxation.estimate import require_solve_fits
-from symnpa.relaxation.export import export_sdpa
 from symnpa.relaxation.faces import face_equalities, null_operators
 from symnpa.relaxation.levels import Level
 from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
-from symnpa.relaxation.program import BlockProgram
+from symnpa.relaxation.reduction import Structure
 from symnpa.relaxation.result import Result
 from symnpa.relaxation.setting import LevelSource, moved, read_level, settle
-from symnpa.relaxation.solvers.through_picos import picos_problem
-from symnpa.relaxation.solving import solve_program
-from symnpa.relaxation.structure import Structure
 from symnpa.relaxation.words import Lexicon
 from symnpa.rendering import Renderable
+from symnpa.sdp.export import export_sdpa
+from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solvers.through_picos import picos_problem
+from symnpa.sdp.solving import solve_program
 from symnpa.symmetry.automorphisms import require_invariant
-from symnpa.symmetry.frame import Frame
 from symnpa.symmetry.group import SymmetryGroup
+from symnpa.symmetry.letters import Frame
 
 
 class Relaxation(Renderable):

@@ -13,8 +13,8 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.errors import NoResultError
 from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
 from symnpa.relaxation.multipliers import equality_multipliers, inequality_multipliers
-from symnpa.relaxation.solving import Optimum, Solution, Status
 from symnpa.rendering import Renderable
+from symnpa.sdp.solving import Optimum, Solution, Status
 
 if TYPE_CHECKING:
     from symnpa.relaxation.relaxation import Relaxation

@@ -8,10 +8,10 @@ import scipy.sparse as sp
 
 from symnpa.algebra.ring import Word
 from symnpa.limits import require_terms
+from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.relaxation.action import Action
 from symnpa.relaxation.words import Lexicon, WordList
-from symnpa.symmetry.frame import Floats
-from symnpa.symmetry.sparse import Sparse, tidy
+from symnpa.symmetry.letters import Floats
 
 
 @dataclass(frozen=True, eq=False)

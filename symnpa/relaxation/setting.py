@@ -10,12 +10,12 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
+from symnpa.groups.permutations import Permutation
 from symnpa.relaxation.action import Action, factor_permutation
 from symnpa.relaxation.estimate import require_level_fits
 from symnpa.relaxation.levels import Level, smallest_level
-from symnpa.symmetry.frame import working_frame
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.permutations import Permutation
+from symnpa.symmetry.letters import working_frame
 
 LevelSource = str | int | Sequence[str | Polynomial] | None
 Generators = Level | tuple[Polynomial, ...]

@@ -18,8 +18,8 @@ import scipy.sparse as sp
 from symnpa.algebra.ring import Algebra, Word
 from symnpa.errors import NoResultError
 from symnpa.limits import require_memory
-from symnpa.symmetry.frame import Floats
-from symnpa.symmetry.sparse import Sparse, tidy
+from symnpa.numbers.sparse import Sparse, tidy
+from symnpa.symmetry.letters import Floats
 
 # For each source row, which of the listed polynomials it takes as a factor.
 Column = tuple[np.ndarray, Sequence[Floats]]

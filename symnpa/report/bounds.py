@@ -3,11 +3,11 @@
 import itertools
 import textwrap
 
-from symnpa.algebra.numbers import Number, sign
-from symnpa.bell.catalogue import entries
+from symnpa.api.summary import KINDS, Bounds
+from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.equivalence import Comparison, Equivalence
 from symnpa.bell.relabelling import describe_move
-from symnpa.bell.summary import KINDS, Bounds
+from symnpa.numbers.algebraic import Number, sign
 from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
 from symnpa.report.problems import problem_view

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from flint import fmpz
 
-from symnpa.certificates.closed_form import closed_form, polynomial_text
-from symnpa.certificates.verifier import Verification
-from symnpa.certificates.verifier.bound import Bound
-from symnpa.certificates.verifier.statement import Statement
+from symnpa.numbers.closed_form import closed_form, polynomial_text
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph
+from symnpa.verifier import Verification
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.statement import Statement
 
 _DIGITS = 20
 

@@ -6,19 +6,19 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from symnpa.algebra.numbers import Algebraic, joined
 from symnpa.algebra.ring import Algebra, word_order
 from symnpa.certificates.certificate import Certificate
-from symnpa.certificates.closed_form import closed_form
-from symnpa.certificates.unfolding import Weighted, weighted
-from symnpa.certificates.verifier.bound import Bound
-from symnpa.certificates.verifier.field import Field
-from symnpa.certificates.verifier.identity import Expansion, Sum
-from symnpa.certificates.verifier.proof import Proof, check
-from symnpa.certificates.verifier.statement import Statement
+from symnpa.certificates.tight.unfolding import Weighted, weighted
+from symnpa.numbers.algebraic import Algebraic, joined
+from symnpa.numbers.closed_form import closed_form
 from symnpa.report.certificate_statement import statement_view
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part
 from symnpa.report.markup import latex_text
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.field import Field
+from symnpa.verifier.identity import Expansion, Sum
+from symnpa.verifier.proof import Proof, check
+from symnpa.verifier.statement import Statement
 
 _MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
 _LARGEST_EXACT_DEGREE = 8

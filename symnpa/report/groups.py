@@ -2,9 +2,9 @@
 
 import re
 
+from symnpa.groups.characters import CharacterTable
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
 from symnpa.report.figures import count_text
-from symnpa.symmetry.characters import CharacterTable
 from symnpa.symmetry.group import SymmetryGroup
 
 

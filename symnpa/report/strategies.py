@@ -3,7 +3,7 @@
 import numpy as np
 
 from symnpa.bell.scenario import PARTY_NAMES
-from symnpa.bell.strategy import Strategy
+from symnpa.bell.strategies.strategy import Strategy
 from symnpa.report.document import Cell, Document, Fields, Part, Table
 
 _DECIMALS = 5

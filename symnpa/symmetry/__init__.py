@@ -1,1 +1,1 @@
-"""Finite groups of affine automorphisms, their characters and their representations."""
+"""A finite group acting on an algebra: its discovery, good letters, and decompositions."""

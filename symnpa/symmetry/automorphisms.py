@@ -10,11 +10,11 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Constraint, Images, Problem
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.centring import centred_letters
 from symnpa.symmetry.closure import generated_group
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.invariance import Feature, features
-from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.signed_graph import signed_candidates
 
 Group = TypeVar("Group", bound=SymmetryGroup)

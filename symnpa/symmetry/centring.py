@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from symnpa.algebra.numbers import Algebraic, Number, reciprocal, simplest, sqrt
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.ring import Algebra, Terms, Word, word_order
 from symnpa.algebra.spans import coordinates
-from symnpa.symmetry.permutations import Permutation
+from symnpa.groups.permutations import Permutation
+from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, simplest, sqrt
 
 _HIGHEST_POWER = 8
 _MOST_TERMS = 5000

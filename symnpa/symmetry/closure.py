@@ -12,9 +12,9 @@ from symnpa.algebra.polynomial import algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.ring import Algebra, Terms
 from symnpa.errors import InputError, TooLargeError
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import orbit_action
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import orbit_action
 
 MOST_POINTS = 10_000
 _RANDOM_PRODUCTS = 40

@@ -11,12 +11,12 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from symnpa.errors import NoResultError
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import Permutation, element_order, identity, random_elements
 from symnpa.limits import require_memory
+from symnpa.numbers.sparse import Sparse, component_labels, largest, runs, tidy
 from symnpa.progress import detail
 from symnpa.symmetry.eigenspaces import SAME_EIGENVALUE, Piece, UnluckyDraw, split, split_further
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import Permutation, element_order, identity, random_elements
-from symnpa.symmetry.sparse import Sparse, component_labels, largest, runs, tidy
 
 Representation = Callable[[Permutation], Sparse]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from symnpa.algebra.images import broken_relation
 from symnpa.algebra.problem import Images, Problem
 from symnpa.errors import TooLargeError
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.automorphisms import (
     feature_stabiliser,
     group_from_images,
@@ -16,7 +17,6 @@ from symnpa.symmetry.centring import CentredLetters, centred_letters
 from symnpa.symmetry.closure import generated_group
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.invariance import features
-from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.signed_graph import signed_candidates
 
 _MOST_LETTERS_FOR_AMBIENT = 50

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-from symnpa.algebra.numbers import to_sympy
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import Permutation, Point, inverse
+from symnpa.groups.words import read_word
+from symnpa.numbers.algebraic import to_sympy
 from symnpa.rendering import Renderable
-from symnpa.symmetry.group_words import read_word
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import Permutation, Point, inverse
 
 if TYPE_CHECKING:
-    from symnpa.symmetry.characters import CharacterTable
+    from symnpa.groups.characters import CharacterTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

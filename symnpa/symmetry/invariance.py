@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Literal
 
 from symnpa.algebra.completion import completed
-from symnpa.algebra.numbers import imaginary_part, real_part, reciprocal, sign
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Images, Problem
 from symnpa.algebra.ring import word_order
 from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.numbers.algebraic import imaginary_part, real_part, reciprocal, sign
 
 
 @dataclass(frozen=True, eq=False)

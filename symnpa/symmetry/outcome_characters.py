@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from symnpa.algebra.measurements import measurements, projectors
+from symnpa.groups.permutations import Permutation, orbits, random_elements
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.permutations import Permutation, orbits, random_elements
 
 
 @dataclass(frozen=True)

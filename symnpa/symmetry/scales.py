@@ -13,11 +13,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from symnpa.algebra.numbers import Number, simplest
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.ring import Terms
+from symnpa.numbers.algebraic import Number, simplest
 
 _CLOSE_TO_ONE = 3
 _FARTHEST = 1e15

@@ -10,10 +10,10 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import defining_relations
 from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError
+from symnpa.groups.graph import ColouredGraph
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.centring import CentredLetters
-from symnpa.symmetry.graph import ColouredGraph
 from symnpa.symmetry.invariance import Feature
-from symnpa.symmetry.permutation_group import PermutationGroup
 from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
 
 _MOST_VERTICES = 300_000

@@ -6,9 +6,17 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symnpa.algebra.numbers import cos_pi, reciprocal, root_of_unity, sign, sqrt, to_sympy, to_text
 from symnpa.algebra.parser import parse_number
 from symnpa.algebra.polynomial import exact
+from symnpa.numbers.algebraic import (
+    cos_pi,
+    reciprocal,
+    root_of_unity,
+    sign,
+    sqrt,
+    to_sympy,
+    to_text,
+)
 
 rationals = st.fractions(-5, 5, max_denominator=4)
 terms = st.builds(

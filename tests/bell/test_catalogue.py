@@ -7,11 +7,11 @@ from fractions import Fraction
 import pytest
 
 import symnpa
-from symnpa.algebra.numbers import sqrt
-from symnpa.bell.catalogue import entries, known_strategy, looks_like_name, lookup
+from symnpa.bell.catalogue.entries import entries, known_strategy, looks_like_name, lookup
 from symnpa.bell.inequality import parse_inequality
-from symnpa.bell.local import local_bound
+from symnpa.bell.polytopes.local import local_bound
 from symnpa.errors import InputError, TooLargeError
+from symnpa.numbers.algebraic import sqrt
 
 MEMBERS = [
     *("chsh", "ch", "i3322", "elegant", "magic-square", "svetlichny", "gyni"),

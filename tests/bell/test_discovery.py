@@ -5,7 +5,7 @@ from random_bell import inequality_of, random_symmetric
 
 import symnpa
 from symnpa.bell.relabelling import describe_relabelling
-from symnpa.symmetry.permutations import elements, identity, inverse
+from symnpa.groups.permutations import elements, identity, inverse
 
 
 def listed(group):

@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import pytest
 
-from symnpa.algebra.numbers import sqrt
-from symnpa.bell.catalogue import lookup
+from symnpa.bell.catalogue.entries import lookup
+from symnpa.bell.catalogue.identification import identify
 from symnpa.bell.equivalence import equivalence
-from symnpa.bell.identification import identify
 from symnpa.bell.inequality import Inequality, parse_inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
+from symnpa.numbers.algebraic import sqrt
 
 
 def shuffled(inequality, generator):

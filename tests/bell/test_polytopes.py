@@ -7,18 +7,18 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from symnpa.algebra.numbers import sqrt
-from symnpa.bell import no_signalling
-from symnpa.bell.catalogue import lookup
+from symnpa.bell.catalogue.entries import lookup
 from symnpa.bell.coordinates import NotApplicableError, coefficient_table
-from symnpa.bell.elimination import eliminate, elimination_plan
-from symnpa.bell.enumeration import best_strategy, exact_order
 from symnpa.bell.inequality import Inequality, parse_inequality
-from symnpa.bell.linear_program import InfeasibleError
-from symnpa.bell.local import Deterministic, local_bound
-from symnpa.bell.no_signalling import no_signalling_bound
+from symnpa.bell.polytopes import no_signalling
+from symnpa.bell.polytopes.elimination import eliminate, elimination_plan
+from symnpa.bell.polytopes.enumeration import best_strategy, exact_order
+from symnpa.bell.polytopes.local import Deterministic, local_bound
+from symnpa.bell.polytopes.no_signalling import no_signalling_bound
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import TooLargeError
+from symnpa.numbers.algebraic import sqrt
+from symnpa.sdp.linear_program import InfeasibleError
 
 CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1"
 TINY = Fraction(1, 10**40)
@@ -47,7 +47,7 @@ def all_values(polynomial, scenario):
 @pytest.mark.parametrize("kind", COEFFICIENTS)
 @pytest.mark.parametrize("scenario", list(map(Scenario, SCENARIOS)), ids=str)
 def test_both_searches_agree_with_brute_force(scenario, kind, monkeypatch):
-    monkeypatch.setattr("symnpa.bell.enumeration._CHUNK", 40)
+    monkeypatch.setattr("symnpa.bell.polytopes.enumeration._CHUNK", 40)
     generator = random.Random(1)
     for _ in range(4):
         p = random_expression(scenario, COEFFICIENTS[kind], generator)

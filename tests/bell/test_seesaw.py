@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from symnpa.bell.catalogue import lookup
+from symnpa.bell.catalogue.entries import lookup
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.seesaw import seesaw
+from symnpa.bell.strategies.seesaw import seesaw
 from symnpa.errors import InputError, TooLargeError
 
 # The published quantum maxima of Śliwa's inequalities 1 to 46.

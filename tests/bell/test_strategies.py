@@ -8,11 +8,11 @@ from sympy import CRootOf, I, Matrix, Rational, eye, pi, sqrt
 from sympy.abc import x
 
 import symnpa
-from symnpa.bell.catalogue import known_strategy, lookup
-from symnpa.bell.known_strategies import _fourier_measurements
-from symnpa.bell.number_field import NumberField
-from symnpa.bell.strategy import Strategy, attains
+from symnpa.bell.catalogue.entries import known_strategy, lookup
+from symnpa.bell.catalogue.strategies import _fourier_measurements
+from symnpa.bell.strategies.strategy import Strategy, attains
 from symnpa.errors import InputError
+from symnpa.numbers.fields import NumberField
 
 X, Y, Z = Matrix([[0, 1], [1, 0]]), Matrix([[0, -I], [I, 0]]), Matrix([[1, 0], [0, -1]])
 PHI = Matrix([1, 0, 0, 1]) / sqrt(2)

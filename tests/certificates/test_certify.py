@@ -6,8 +6,8 @@ import sympy
 from sympy import Rational, sqrt
 
 import symnpa
-from symnpa.bell.catalogue import known_strategy
-from symnpa.certificates.verifier import verify_content
+from symnpa.bell.catalogue.entries import known_strategy
+from symnpa.verifier import verify_content
 
 OPTIMA = [
     ("chsh", None, 2 * sqrt(2)),

@@ -9,8 +9,8 @@ import pytest
 import sympy
 
 import symnpa
-from symnpa.certificates.verifier import reading, verify_content
 from symnpa.cli import main
+from symnpa.verifier import reading, verify_content
 
 
 @pytest.fixture
@@ -85,13 +85,16 @@ def test_a_small_file_cannot_make_the_check_run_on(saved):
 
 def test_the_verifier_loads_none_of_the_makers(saved):
     program = (
-        "import sys; from symnpa.certificates.verifier import verify_content; "
+        "import sys; from symnpa.verifier import verify_content; "
         "assert verify_content(open(sys.argv[1], 'rb').read(), 'file'); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", program, saved], text=True).split()
     assert not {"numpy", "scipy", "sympy"} & set(loaded)
     ours = {name for name in loaded if name.count(".") > 1 and name.startswith("symnpa.")}
-    assert all(name.startswith(("symnpa.algebra", "symnpa.certificates.verifier")) for name in ours)
+    assert all(
+        name.startswith(("symnpa.numbers", "symnpa.processes", "symnpa.algebra", "symnpa.verifier"))
+        for name in ours
+    )
 
 
 def test_the_example_of_the_format_page_is_valid():

@@ -6,10 +6,10 @@ from flint import arb, ctx, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symnpa.certificates import closed_form
-from symnpa.certificates.recognition import description, inverse, recognised
-from symnpa.certificates.verifier.bound import Bound
-from symnpa.certificates.verifier.field import Field
+from symnpa.numbers import closed_form
+from symnpa.numbers.recognition import description, inverse, recognised
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.field import Field
 
 small = st.integers(-50, 50)
 seeded = settings(derandomize=True, deadline=None, max_examples=15)

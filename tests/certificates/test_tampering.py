@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import symnpa
-from symnpa.certificates.verifier import verify_content
+from symnpa.verifier import verify_content
 
 CASES = [
     ("chsh", None, True),

@@ -10,7 +10,7 @@ from small_groups import SMALL_GROUPS, signed
 import symnpa
 from symnpa import engine
 from symnpa.errors import GapError
-from symnpa.symmetry.permutation_group import PermutationGroup, graph_automorphisms
+from symnpa.groups.permutation_group import PermutationGroup, graph_automorphisms
 
 PAIRS = list(itertools.combinations(range(5), 2))
 PETERSEN = [

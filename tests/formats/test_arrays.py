@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from symnpa import InputError, Scenario, from_array, from_game, load, to_array
-from symnpa.bell.local import local_bound
+from symnpa.bell.polytopes.local import local_bound
 
 SCENARIOS = ["[2 2] [2 2 2]", "[3 3] [2 2 2]", "[3 2] [2 4 2]", "[2 2] [3] [2 2]", "[3 2]"]
 CHSH = load("chsh").objective

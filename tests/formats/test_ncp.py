@@ -3,7 +3,7 @@
 import pytest
 
 from symnpa.algebra.declarations import Operators
-from symnpa.bell.catalogue import lookup
+from symnpa.bell.catalogue.entries import lookup
 from symnpa.errors import InputError
 from symnpa.formats.ncp import read_ncp, write_ncp
 

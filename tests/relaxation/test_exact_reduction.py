@@ -12,14 +12,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import symnpa
-from symnpa.algebra.numbers import IMAGINARY_UNIT, root_of_unity, sqrt
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.errors import InputError, TooLargeError
-from symnpa.relaxation.exact import ExactReduction
-from symnpa.relaxation.exact_moments import ExactMoments
-from symnpa.symmetry.exact_decomposition import SequenceRepresentation
-from symnpa.symmetry.exact_matrices import ExactMatrix
-from symnpa.symmetry.permutations import compose, elements, inverse
+from symnpa.exact.decomposition import SequenceRepresentation
+from symnpa.exact.moments import ExactMoments
+from symnpa.exact.reduction import ExactReduction
+from symnpa.groups.permutations import compose, elements, inverse
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, root_of_unity, sqrt
+from symnpa.numbers.matrices import ExactMatrix
 
 CHSH = "A0 B0 - A0 B1 + A1 B0 + A1 B1"
 SHIFT = (

@@ -6,7 +6,7 @@ import pytest
 from random_bell import events, inequality_of, moved, planted, random_relabelling, random_symmetric
 
 import symnpa
-from symnpa.symmetry.permutations import compose, random_elements
+from symnpa.groups.permutations import compose, random_elements
 
 SEEDS = range(14)
 

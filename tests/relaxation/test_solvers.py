@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import symnpa
-from symnpa.relaxation import solvers
-from symnpa.relaxation.check import check
-from symnpa.relaxation.presolve import presolve
-from symnpa.relaxation.solvers.cone import Attempt, SolverFailure
-from symnpa.relaxation.solvers.schur import tiled_cholesky
+from symnpa.sdp import solvers
+from symnpa.sdp.check import check
+from symnpa.sdp.presolve import presolve
+from symnpa.sdp.solvers.cone import Attempt, SolverFailure
+from symnpa.sdp.solvers.schur import tiled_cholesky
 
 CGLMP4 = 2.972698267102244
 

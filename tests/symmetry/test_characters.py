@@ -8,12 +8,12 @@ import sympy
 from small_groups import SMALL_GROUPS, cyclic, dihedral, product, signed, symmetric
 
 from symnpa.errors import NoResultError, TooLargeError
-from symnpa.symmetry.exact_decomposition import all_images
-from symnpa.symmetry.exact_matrices import ExactMatrix
-from symnpa.symmetry.group_words import read_word
-from symnpa.symmetry.labels import fingerprint_labels, label_irreps
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import compose, cycles, element_order, elements, inverse
+from symnpa.exact.decomposition import all_images
+from symnpa.groups.fingerprints import fingerprint_labels, label_irreps
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import compose, cycles, element_order, elements, inverse
+from symnpa.groups.words import read_word
+from symnpa.numbers.matrices import ExactMatrix
 
 each_group = pytest.mark.parametrize(
     "group", [group for group, _ in SMALL_GROUPS.values()], ids=SMALL_GROUPS

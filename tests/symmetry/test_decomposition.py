@@ -5,10 +5,10 @@ import pytest
 import scipy.sparse as sp
 from small_groups import QUATERNION, SMALL_GROUPS, cyclic, dihedral, product
 
+from symnpa.groups.fingerprints import label_irreps
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import compose, elements
 from symnpa.symmetry.decomposition import decompose
-from symnpa.symmetry.labels import label_irreps
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import compose, elements
 
 # Products have many irreps that a few group elements do not tell apart.
 GROUPS = {name: group for name, (group, order) in SMALL_GROUPS.items() if order <= 64} | {

@@ -7,7 +7,7 @@ import pytest
 
 from symnpa.algebra.declarations import Operators
 from symnpa.algebra.images import broken_relation
-from symnpa.bell.catalogue import lookup
+from symnpa.bell.catalogue.entries import lookup
 from symnpa.errors import InputError, TooLargeError
 from symnpa.formats.ncp import read_ncp, write_ncp
 from symnpa.symmetry.automorphisms import require_invariant

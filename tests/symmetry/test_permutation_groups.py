@@ -10,10 +10,9 @@ from small_groups import SMALL_GROUPS, cyclic, dihedral, from_cycles, product, s
 
 from symnpa import engine
 from symnpa.errors import InputError, TooLargeError
-from symnpa.symmetry import permutation_group
-from symnpa.symmetry.group_words import read_word
-from symnpa.symmetry.permutation_group import PermutationGroup
-from symnpa.symmetry.permutations import (
+from symnpa.groups import permutation_group
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import (
     compose,
     cycles,
     element_order,
@@ -24,6 +23,7 @@ from symnpa.symmetry.permutations import (
     power,
     random_elements,
 )
+from symnpa.groups.words import read_word
 
 PERMUTATIONS = st.permutations(range(7)).map(tuple)
 each_group = pytest.mark.parametrize(("group", "order"), SMALL_GROUPS.values(), ids=SMALL_GROUPS)

@@ -1,0 +1,1 @@
+"""The named inequalities, with their formulas and best known strategies."""

@@ -1,0 +1,1 @@
+"""Exact optima over the local and the no-signalling behaviours."""

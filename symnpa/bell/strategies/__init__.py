@@ -1,0 +1,1 @@
+"""States with measurements: their values, and the search for good ones."""

@@ -1,0 +1,198 @@
+"""What every certificate of a relaxation shares: its statement, its letters and its averages."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from symnpa.algebra.polynomial import Polynomial, algebra_letters
+from symnpa.algebra.problem import Problem
+from symnpa.algebra.relations import defining_relations, rule_terms
+from symnpa.algebra.ring import Algebra
+from symnpa.certificates.monomial import Monomial, nearest_turn
+from symnpa.certificates.nulls import Nulls, nulls_of
+from symnpa.errors import NoResultError
+from symnpa.groups.permutations import Permutation
+from symnpa.numbers.algebraic import root_of_unity
+from symnpa.verifier.reading import FORMAT, VERSION
+from symnpa.verifier.statement import Operators, Statement
+
+if TYPE_CHECKING:
+    from symnpa.groups.permutation_group import PermutationGroup
+    from symnpa.relaxation.relaxation import Relaxation
+    from symnpa.symmetry.letters import Floats
+
+Stages = list[list[list[str]]]
+_EXTRA_DEGREES = (0, 2, 4, 8)
+
+
+@dataclass(frozen=True)
+class Preamble:
+    """The parts of the file that do not depend on the solution."""
+
+    statement: dict[str, Any]
+    completion: int
+    letters: dict[str, Any] | None
+    algebra: Algebra
+    """The working algebra, under the names that the file uses."""
+    nulls: Nulls
+    conjugates: tuple[int, ...] | None
+    """The complex conjugate of each working letter, if conjugation is a symmetry."""
+
+    def document(
+        self,
+        bound: Any,
+        field: Any,
+        averages: Stages,
+        multipliers: list[Any],
+        null_terms: dict[tuple[int, Polynomial], Any],
+        squares: list[dict[str, Any]],
+    ) -> dict[str, Any]:
+        """A certificate. The keys of `null_terms` are a null operator's number and a cofactor."""
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "statement": self.statement,
+            "bound": bound,
+            "field": field,
+            "completion": self.completion,
+            "letters": self.letters,
+            "averages": averages,
+            "multipliers": multipliers,
+            "null": self.nulls.description(null_terms),
+            "squares": squares,
+        }
+
+
+def preamble_of(relaxation: Relaxation) -> Preamble:
+    problem, frame = relaxation.problem, relaxation.frame
+    statement = _statement(problem)
+    completion, operators = _completion(Statement.read(statement), relaxation)
+    own = operators.algebra
+    meanings = [_text(problem, p) for p in frame.letters]
+    algebra, letters = own, None
+    if (own.rules, own.factors) != (frame.algebra.rules, frame.algebra.factors) or tuple(
+        map(operators.polynomial, meanings)
+    ) != algebra_letters(own):
+        algebra = replace(frame.algebra, names=_names(frame.algebra, meanings, own))
+        originals = (problem.polynomial(name).substitute(frame.originals) for name in own.names)
+        letters = {
+            "names": [[algebra.names[k] for k in factor] for factor in algebra.factor_letters],
+            "rules": [
+                f"{Polynomial(algebra, {left: 1})} = {Polynomial(algebra, right)}"
+                for left, right in algebra.rules.items()
+            ],
+            "meanings": [meanings[k] for factor in algebra.factor_letters for k in factor],
+            "originals": [str(Polynomial(algebra, p.terms)) for p in originals],
+        }
+    operators_in_letters = [working(relaxation, algebra, t) for t in relaxation.null_operators]
+    nulls = nulls_of(problem, relaxation.null_operators, operators_in_letters)
+    conjugates = None
+    if relaxation.is_real:
+        words = (next(iter(image), ()) for image in frame.conjugation)
+        conjugates = tuple(k if (k,) in algebra.rules else w[0] for k, w in enumerate(words))
+    return Preamble(statement, completion, letters, algebra, nulls, conjugates)
+
+
+def working(relaxation: Relaxation, algebra: Algebra, polynomial: Polynomial) -> Polynomial:
+    """A polynomial of the problem in working letters."""
+    return Polynomial(algebra, polynomial.substitute(relaxation.frame.originals).terms)
+
+
+def _text(problem: Problem, polynomial: Polynomial) -> str:
+    return problem.text(Polynomial.of(problem.algebra, polynomial.terms.items()))
+
+
+def _statement(problem: Problem) -> dict[str, Any]:
+    scenario = getattr(problem, "scenario", None)
+    operators = (
+        {"scenario": [list(party) for party in scenario.outcomes]}
+        if scenario
+        else {
+            "operators": list(problem.algebra.names),
+            "relations": [relation.text for relation in defining_relations(problem.algebra)],
+        }
+    )
+    return {
+        **operators,
+        "direction": "minimize" if problem.minimize else "maximize",
+        "expression": problem.text(problem.objective),
+        "constraints": [
+            f"{problem.text(c.expression)} {c.comparison} {c.value}" for c in problem.constraints
+        ],
+        "positive": list(map(problem.text, problem.positives)),
+    }
+
+
+def _completion(statement: Statement, relaxation: Relaxation) -> tuple[int, Operators]:
+    """How far the verifier must complete the relations to derive the relaxation's rules."""
+    source = relaxation.frame.source
+    if statement.scenario is not None:
+        return 0, Operators(statement)
+    least = 2 * relaxation.structure.setting.degree
+    for degree in (0, *(least + extra for extra in _EXTRA_DEGREES)):
+        operators = Operators(statement, degree)
+        if not any(operators.algebra.reduce(terms.items()) for terms in rule_terms(source)):
+            return degree, operators
+    raise NoResultError("no proof was found: the rewriting rules could not be derived again")
+
+
+def _names(algebra: Algebra, meanings: list[str], own: Algebra) -> tuple[str, ...]:
+    """A letter that is one of the statement's keeps its name; any other gets a new one.
+
+    In a scenario, UA0_1 is the first character of the outcomes of A's setting 0.
+    """
+    names: list[str] = []
+    for k, (name, meaning) in enumerate(zip(algebra.names, meanings, strict=True)):
+        if algebra.adjoints[k] < k:
+            name = names[algebra.adjoints[k]] + "'"
+        elif meaning in own.names and meaning.isidentifier():
+            name = meaning
+        else:
+            name = name if name.isidentifier() else f"V{k}"
+            if "_" in name and (bell := re.fullmatch(r"([A-Z])\(\d+\|(\d+)\)", own.names[k])):
+                name = f"{name[0]}{bell[1]}{bell[2]}_{name.partition('_')[2]}"
+            while name in (*own.names, *names):
+                name += "_"
+        names.append(name)
+    return tuple(names)
+
+
+def as_monomial(
+    algebra: Algebra, images: Sequence[Floats], antilinear: bool = False
+) -> Monomial | None:
+    """The map with these images of the letters, if each is a letter times a root of unity."""
+    letters, turns = [], []
+    for image in images:
+        word, c = next(iter(image.items()), ((), 0))
+        turn = nearest_turn(c)
+        if len(image) != 1 or len(word) != 1 or turn is None:
+            return None
+        letters.append(word[0])
+        turns.append(turn)
+    return Monomial(algebra, tuple(letters), tuple(turns), antilinear)
+
+
+def averaging_stages(
+    relaxation: Relaxation,
+    preamble: Preamble,
+    group: PermutationGroup,
+    fixed: Sequence[Permutation] = (),
+) -> Stages:
+    """The file's averages over a subgroup, for terms that the elements `fixed` already keep."""
+    algebra, frame = preamble.algebra, relaxation.frame
+    order = [k for factor in algebra.factor_letters for k in factor]
+
+    def images(g: Permutation) -> list[str]:
+        if monomial := as_monomial(algebra, frame.action(relaxation.group, g)):
+            pairs = zip(monomial.letters, monomial.turns, strict=True)
+            found = [Polynomial(algebra, {(k,): root_of_unity(turn)}) for k, turn in pairs]
+        else:
+            moved = (relaxation.group.apply(g, letter) for letter in frame.letters)
+            found = [working(relaxation, algebra, p) for p in moved]
+        return [str(found[k]) for k in (order if preamble.letters else range(len(found)))]
+
+    stages = [] if group.is_trivial else group.ask("AveragingStages", fixed=list(fixed))
+    return [[images(tuple(g)) for g in stage] for stage in stages]

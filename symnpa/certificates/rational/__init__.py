@@ -1,0 +1,1 @@
+"""Proofs of a rational bound just past the solver's value."""

@@ -1,0 +1,156 @@
+"""The link between a relaxation, its numerical program, and the parts of the file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx, fmpq_poly
+
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.certificates.claim import Preamble, Stages
+from symnpa.certificates.tight import encoding as writing
+from symnpa.certificates.tight.blocks import ExactProgram, Symmetries, Task
+from symnpa.certificates.tight.face import Face
+from symnpa.certificates.tight.gram import NoCompletion, Part, completed
+from symnpa.certificates.tight.presolve import Reduced, reduced
+from symnpa.certificates.tight.shortening import Shortener
+from symnpa.numbers.algebraic import Number
+from symnpa.numbers.recognition import Recogniser, description
+from symnpa.progress import stage
+from symnpa.sdp.precision.newton import Optimum
+from symnpa.verifier.field import Field, as_fmpq
+
+Document = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Search:
+    """The task's inequalities and vanishing polynomials start with the statement's constraints."""
+
+    preamble: Preamble
+    task: Task
+    symmetries: Symmetries
+    averages: Stages
+    is_equality: list[bool]
+    cofactors: list[tuple[int, Polynomial]]
+    estimate: float
+    """The optimum of the task, by the solver."""
+    tolerance: float
+
+
+class Layout:
+    """The numerical program, whose objective is scaled to order one, and the way back."""
+
+    def __init__(self, search: Search, exact: ExactProgram, relaxed: Fraction | None) -> None:
+        self.search, self.exact, self.relaxed = search, exact, relaxed
+        program, kept, self.chosen = reduced(exact)
+        self.blocks = [exact.blocks[k] for k in kept]
+        self.kept = kept
+        size = max((abs(float(c)) for c in program.objective[1:]), default=0) or 1
+        self.scale = Fraction(10) ** round(np.log10(size))
+        objective, entries = program.objective, program.entries
+        if relaxed is not None:
+            # The bound is now one more equation, and the moment of the identity one more variable.
+            objective = [0, objective[0] - relaxed, *objective[1:]]
+            entries = [
+                {key: {v + 1: c for v, c in form.items()} for key, form in block.items()}
+                for block in entries
+            ]
+        self.program = Reduced([c * (1 / self.scale) for c in objective], program.members, entries)
+        self.constants = writing.constants_of(self._coefficients())
+
+    def _coefficients(self) -> Iterator[Number]:
+        task, exact = self.search.task, self.exact
+        polynomials = [task.objective, *task.inequalities, *task.vanishing]
+        polynomials += [p for _, p, _ in task.sequences]
+        polynomials += [member for block in self.blocks for member in block.basis]
+        forms: list[dict[Any, Number]] = [exact.objective, *exact.vanishing]
+        forms += task.objective.algebra.rules.values()
+        forms += [form for block in self.blocks for form in block.entries.values()]
+        for terms in (*forms, *(p.terms for p in polynomials)):
+            for c in set(terms.values()):
+                yield from (c, c.conjugate())
+
+    def restricted(self, blocks: set[int]) -> Layout:
+        """The layout with just these blocks of the numerical program."""
+        kept = {self.kept[b] for b in blocks}
+        thinned = [
+            block if k in kept else replace(block, entries={key: {} for key in block.entries})
+            for k, block in enumerate(self.exact.blocks)
+        ]
+        return Layout(self.search, replace(self.exact, blocks=thinned), self.relaxed)
+
+    def shortener(self, optimum: Optimum) -> Shortener:
+        lengths = [
+            [block.basis[k].degree if block.basis else 0 for k in members]
+            for block, members in zip(self.blocks, self.program.members, strict=True)
+        ]
+        return Shortener(optimum, self.program.program(long=False), lengths)
+
+    def numbers(self, optimum: Optimum, face: Face | None) -> list[Any]:
+        """The constants, the bound, and the entries of each N."""
+        with ctx.workprec(optimum.bits + 64):
+            scale = arb(as_fmpq(self.scale))
+            bound = optimum.value * scale if self.relaxed is None else arb(0)
+            # Twice a cosine is an algebraic integer, and makes the better generator.
+            constants = [writing.constant_value(c) * (1 + (c[0] == "c")) for c in self.constants]
+            entries = (x for n in (face.rows(optimum) if face else []) for x in n.flat)
+            return [x.mid() for x in (*constants, bound, *entries)]
+
+    def document(
+        self, value: Any, face: Face, recogniser: Recogniser, found: Iterator[fmpq_poly]
+    ) -> Document:
+        """The certificate, if the recognised bound agrees with a moment solution's `value`."""
+        search, exact = self.search, self.exact
+        constants = {c: writing.number(next(found) / (1 + (c[0] == "c"))) for c in self.constants}
+        described = {**description(recogniser), "constants": constants}
+        field = Field(described)
+        bound = next(found)
+        with ctx.workprec(256):
+            if not abs(field.ball(bound, 256) - value) < arb(10) ** -32 * as_fmpq(self.scale):
+                raise NoCompletion
+        bound += as_fmpq(self.relaxed or 0)
+        parts = {}
+        for b, (block, members) in enumerate(zip(self.blocks, self.program.members, strict=True)):
+            if face.kept[b]:
+                exact_rows = [{k: next(found) for k in members} for _ in face.kept[b]]
+                full = [[row.get(k, fmpq_poly()) for k in range(block.size)] for row in exact_rows]
+                parts[b] = Part(block.entries, full, face.grams[b] * float(self.scale))
+        free = [exact.vanishing[k] for k in self.chosen]
+        with stage("solving exactly"):
+            grams, weights = completed(field, list(parts.values()), free, exact.objective, bound)
+
+        squares, scalars = [], {}
+        for (b, part), gram in zip(parts.items(), grams, strict=True):
+            block = self.blocks[b]
+            used = [k for k in range(len(block.basis)) if any(row[k] for row in part.rows)]
+            if not block.basis:
+                scalars[self.kept[b]] = gram[0][0]
+                continue
+            squares.append(
+                {
+                    "positive": block.positive,
+                    "basis": [str(block.basis[k]) for k in used],
+                    "rows": writing.numbers([[row[k] for k in used] for row in part.rows]),
+                    "gram": writing.numbers(gram),
+                }
+            )
+        zero, solved = fmpq_poly(), dict(zip(self.chosen, weights, strict=True))
+        first = len(exact.blocks) - len(search.task.inequalities)
+        inequalities = (scalars.get(k, zero) for k in range(first, len(exact.blocks)))
+        equalities = (solved.get(k, zero) for k in range(len(exact.vanishing)))
+        multipliers = [next(equalities if flag else inequalities) for flag in search.is_equality]
+        pairs = zip(search.cofactors, equalities, strict=True)
+        minimize = search.preamble.statement["direction"] == "minimize"
+        return search.preamble.document(
+            bound=writing.number(-bound if minimize else bound),
+            field=described,
+            averages=search.averages,
+            multipliers=list(map(writing.number, multipliers)),
+            null_terms={key: writing.number(x / 2) for key, x in pairs if x},
+            squares=squares,
+        )

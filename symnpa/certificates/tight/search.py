@@ -1,0 +1,110 @@
+"""The search for an exact identity. It runs in a child process, on plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+import numpy as np
+from flint import ctx
+
+from symnpa.certificates.monomial import NotMonomial
+from symnpa.certificates.tight.blocks import Symmetries, exact_program
+from symnpa.certificates.tight.gram import NoCompletion
+from symnpa.certificates.tight.identity import Document, Layout, Search
+from symnpa.certificates.tight.unfolding import unfolded
+from symnpa.errors import NoResultError
+from symnpa.numbers.recognition import recognised
+from symnpa.progress import stage
+from symnpa.sdp.precision.newton import Optimum
+from symnpa.sdp.precision.optima import newton_optima, optima
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.field import MissingConstant, as_fmpq
+from symnpa.verifier.proof import check
+from symnpa.verifier.reading import Refusal
+
+_MOST_FAILURES = 3
+_LEAD = 3
+"""By how many precisions the attempt with few blocks is ahead."""
+
+Identity = tuple[Document, Bound]
+
+
+def exact_document(search: Search, relaxed: Fraction | None) -> Identity:
+    """A verified identity for the optimum, or else for the bound `relaxed` above it."""
+    with stage("exact program"):
+        try:
+            exact = exact_program(search.task, search.symmetries)
+        except NotMonomial:
+            search = replace(search, symmetries=Symmetries(), averages=[])
+            exact = exact_program(search.task, search.symmetries)
+    with suppress(np.linalg.LinAlgError, ZeroDivisionError):
+        if found := _first_identity(Layout(search, exact, relaxed)):
+            return found
+    raise NoResultError("the optimal face could not be made exact")
+
+
+def _first_identity(layout: Layout) -> Identity | None:
+    """Try few blocks first. Their face may need a larger field, so all blocks follow behind."""
+    remaining = optima(layout.program)
+    first = next(remaining, None)
+    if first is None:
+        return None
+    distance = abs(float(first.value) * layout.scale - layout.search.estimate)
+    if layout.relaxed is None and distance > layout.search.tolerance:
+        raise NoResultError("the exact program, on whole words, has another optimum")
+    with ctx.workprec(first.bits + 256):
+        value = first.value * as_fmpq(layout.scale)
+    with stage("dropping blocks"):
+        blocks = layout.shortener(first).few_blocks() if layout.relaxed is None else None
+    attempts = _attempts(layout, chain([first], remaining), value)
+    if blocks:
+        short = layout.restricted(blocks)
+        leading = _attempts(short, newton_optima(short.program), value)
+        attempts = chain(
+            islice(leading, _LEAD), chain.from_iterable(zip_longest(leading, attempts))
+        )
+    return next(filter(None, attempts), None)
+
+
+def _attempts(
+    layout: Layout, solutions: Iterable[Optimum], value: Any
+) -> Iterator[Identity | None]:
+    """At each precision, the identity, if the face is recognised and the verifier accepts it."""
+    face, field, failures = None, None, 0
+    for optimum in solutions:
+        if face and [r.shape[1] for r in optimum.factors] != list(map(len, face.pivots)):
+            face, field = None, None
+        with stage("recognising"):
+            field, found = recognised(layout.numbers(optimum, face), optimum.bits, field)
+        if found is not None and face is None:
+            with stage("dropping squares"):
+                face = layout.shortener(optimum).face()
+            with stage("recognising"):
+                field, found = recognised(layout.numbers(optimum, face), optimum.bits, field)
+        identity = None
+        if face and found is not None:
+            try:
+                document = layout.document(value, face, field, iter(found))
+                with stage("verifying"):
+                    identity = _verified(document, layout.search.preamble.conjugates is not None)
+            except MissingConstant as missing:
+                layout.constants.append(missing.name)
+            except (NoCompletion, Refusal):
+                field, failures = None, failures + 1
+                if failures >= _MOST_FAILURES:
+                    return
+        yield identity
+
+
+def _verified(document: Document, is_real: bool) -> Identity:
+    """The certificate, written out without averages if it is small."""
+    proof = check(document)
+    with suppress(Refusal):
+        if plain := unfolded(document, proof, is_real):
+            proof, document = check(plain), plain
+    return document, Bound.of(proof.field, proof.bound)

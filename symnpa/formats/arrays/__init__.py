@@ -1,0 +1,1 @@
+"""Arrays of coefficients, and the NumPy and MATLAB files that hold them."""

@@ -1,0 +1,1 @@
+"""Text and spreadsheets whose rows hold numbers or expressions."""

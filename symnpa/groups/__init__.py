@@ -1,0 +1,1 @@
+"""Finite permutation groups: their names, presentations, characters and irreps, from GAP."""

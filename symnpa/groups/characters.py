@@ -1,0 +1,181 @@
+"""Character tables, in an order of our own that is the same in every GAP."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from symnpa.engine import GapTimeoutError
+from symnpa.errors import TooLargeError
+from symnpa.groups.fingerprints import LARGEST_ORDER_WITH_TABLE, fingerprint_labels, probe_rounds
+from symnpa.groups.naming import word_text
+from symnpa.groups.permutations import Permutation, element_order
+from symnpa.numbers.spelling import Cyclotomic, read_cyclotomics
+from symnpa.progress import stage
+from symnpa.rendering import Renderable
+
+if TYPE_CHECKING:
+    from symnpa.groups.permutation_group import PermutationGroup
+
+IrrepType = Literal["real", "complex", "quaternionic"]
+
+TYPES: dict[int, IrrepType] = {1: "real", 0: "complex", -1: "quaternionic"}
+MOST_CLASSES = 512
+SECONDS_TO_COUNT_CLASSES = 20
+LARGEST_ORDER_WITH_WORDS = 20_000
+LARGEST_TABULATED_ORDER = 4_000
+MOST_TABULATED_CLASSES = 130
+
+
+@dataclass(frozen=True)
+class ConjugacyClass:
+    """A conjugacy class: its `size`, the `order` of its elements, and one of them."""
+
+    size: int
+    order: int
+    representative: Permutation
+    word: str | None
+    """The representative as a word in the generators, such as "a^2 x"; None in a large group."""
+
+
+@dataclass(frozen=True)
+class Irrep:
+    """A complex irreducible representation σ, as a row of the character table."""
+
+    label: str
+    dimension: int
+    type: IrrepType
+    kernel_order: int
+    kernel_classes: tuple[int, ...]
+    """The positions of the classes that make up the kernel."""
+    entries: tuple[Cyclotomic, ...] = field(repr=False)
+
+    @property
+    def characters(self) -> tuple[str, ...]:
+        """The exact character on each class, as text that sympy reads."""
+        return tuple(entry.text for entry in self.entries)
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """The same in a compact form for people, such as √2."""
+        return tuple(entry.symbol for entry in self.entries)
+
+    @property
+    def values(self) -> tuple[complex, ...]:
+        """The same as complex floats."""
+        return tuple(entry.value for entry in self.entries)
+
+
+@dataclass(frozen=True, repr=False)
+class CharacterTable(Renderable):
+    """The characters of all complex irreps of a group.
+
+    Classes are sorted by size, order and representative. Irreps are sorted by dimension, then by
+    their characters on the generators and on the classes, the largest first. So the trivial irrep
+    comes first, and a dihedral group's are numbered as in the paper.
+    """
+
+    classes: tuple[ConjugacyClass, ...]
+    irreps: tuple[Irrep, ...]
+
+    @property
+    def order(self) -> int:
+        """The order of the group."""
+        return sum(conjugacy_class.size for conjugacy_class in self.classes)
+
+    def __repr__(self) -> str:
+        return f"<CharacterTable of a group of order {self.order}, {len(self.classes)} classes>"
+
+
+def is_tabulated(group: PermutationGroup) -> bool:
+    """Whether the group has a moderate order and few classes."""
+    if group.order <= MOST_TABULATED_CLASSES:
+        return True
+    return group.order <= LARGEST_TABULATED_ORDER and _has_few(group, MOST_TABULATED_CLASSES)
+
+
+def _has_few(group: PermutationGroup, most: int, seconds: float | None = None) -> bool:
+    count = group.ask("ClassCount", seconds, most=most)
+    return count is not None and count <= most
+
+
+def character_table(group: PermutationGroup) -> CharacterTable:
+    """The table from GAP. One that would take more than some minutes is refused."""
+    if group.is_trivial:
+        return _trivial_table(group.degree)
+    with stage("character table"):
+        _require_moderate(group)
+        rounds = [] if group.is_tabulated else list(probe_rounds(group))
+        elements = [*group.generators, *(g for probes in rounds for g in probes)]
+        words = group.order <= LARGEST_ORDER_WITH_WORDS
+        answer = group.ask("CharacterTable", elements=elements, words=words)
+    columns, classes = _sorted_classes(answer, group.generator_names)
+    located = dict(zip(elements, answer["located"], strict=True))
+    sorting = [columns[0], *(located[g] for g in group.generators), *columns]
+    rows = sorted(
+        zip(read_cyclotomics(answer["characters"]), answer["indicators"], strict=True),
+        key=lambda pair: _row_key([pair[0][k].value for k in sorting]),
+    )
+    if group.is_tabulated:
+        labels = [f"σ{number}" for number in range(1, len(rows) + 1)]
+    else:
+        dimensions = [row[columns[0]].value for row, _ in rows]
+        labels = fingerprint_labels(
+            dimensions, rounds, lambda g: [row[located[g]].value for row, _ in rows]
+        )
+    irreps = (
+        _irrep(label, TYPES[indicator], tuple(row[k] for k in columns), classes)
+        for label, (row, indicator) in zip(labels, rows, strict=True)
+    )
+    return CharacterTable(classes, tuple(irreps))
+
+
+def _require_moderate(group: PermutationGroup) -> None:
+    what = f"the character table of a group of order {group.order:,} would take too long"
+    advice = "Blocks and bounds do not need it."
+    if group.order > LARGEST_ORDER_WITH_TABLE:
+        raise TooLargeError(f"{what}: the limit is order {LARGEST_ORDER_WITH_TABLE:,}. {advice}")
+    try:
+        if group.order > MOST_CLASSES and not _has_few(
+            group, MOST_CLASSES, SECONDS_TO_COUNT_CLASSES
+        ):
+            raise TooLargeError(f"{what}: the limit is {MOST_CLASSES} classes. {advice}")
+    except GapTimeoutError:
+        limit = f"the limit for finding its classes is {SECONDS_TO_COUNT_CLASSES} s"
+        raise TooLargeError(f"{what}: {limit}. {advice}") from None
+
+
+def _trivial_table(degree: int) -> CharacterTable:
+    classes = (ConjugacyClass(1, 1, tuple(range(degree)), "1"),)
+    (row,) = read_cyclotomics({"numbers": [[1, 0, 1, 1]], "rows": [[0]]})
+    return CharacterTable(classes, (_irrep("σ1", "real", row, classes),))
+
+
+def _sorted_classes(
+    answer: dict[str, Any], names: Sequence[str]
+) -> tuple[list[int], tuple[ConjugacyClass, ...]]:
+    """GAP's positions of the classes in our order, and the classes."""
+    keyed = []
+    for k, (size, images, word) in enumerate(
+        zip(answer["sizes"], answer["representatives"], answer["words"], strict=True)
+    ):
+        g, letters = tuple(images), [letter + 1 for letter in word or ()]
+        text = None if word is None else word_text(letters, names)
+        key = (size, element_order(g), len(letters), letters, g)
+        keyed.append((key, k, ConjugacyClass(size, element_order(g), g, text)))
+    keyed.sort()
+    return [k for _, k, _ in keyed], tuple(c for _, _, c in keyed)
+
+
+def _row_key(values: list[complex]) -> list[tuple[float, float]]:
+    dimension, *rest = values
+    return [(dimension.real, 0), *((-round(z.real, 9), -round(z.imag, 9)) for z in rest)]
+
+
+def _irrep(
+    label: str, kind: IrrepType, row: tuple[Cyclotomic, ...], classes: Sequence[ConjugacyClass]
+) -> Irrep:
+    kernel = tuple(k for k, entry in enumerate(row) if entry == row[0])
+    kernel_order = sum(classes[k].size for k in kernel)
+    return Irrep(label, round(row[0].value.real), kind, kernel_order, kernel, row)

@@ -1,0 +1,104 @@
+"""Coloured graphs whose automorphisms are the symmetries of polynomials."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from symnpa.groups.permutation_group import PermutationGroup, graph_automorphisms
+from symnpa.limits import require_terms
+
+_SAME = 1e-10
+
+
+class ColouredGraph:
+    """A graph under construction. Its first vertices are the points that a group permutes.
+
+    A polynomial is a vector: a mapping from monomial vertices to coefficients.
+    """
+
+    def __init__(self, point_colours: Sequence[Hashable]) -> None:
+        self.degree = len(point_colours)
+        self.colours: list[Hashable] = [("point", colour) for colour in point_colours]
+        self.edges: list[tuple[int, int]] = []
+        self._shared: dict[Hashable, int] = {}
+
+    def vertex(self, colour: Hashable, neighbours: Iterable[int] = ()) -> int:
+        """Add a vertex."""
+        vertex = len(self.colours)
+        self.colours.append(colour)
+        self.edges += [(vertex, neighbour) for neighbour in neighbours]
+        return vertex
+
+    def monomial(self, parts: Iterable[Sequence[int]]) -> int:
+        """The vertex of a product of commuting parts, each an ordered sequence of points."""
+        return self._once("monomial", tuple(sorted(map(self._sequence, parts))))
+
+    def fix(self, vector: Mapping[int, Hashable], name: Hashable = None) -> None:
+        """Automorphisms must fix this vector."""
+        for monomial, value in vector.items():
+            self.colours[monomial] = self.colours[monomial], name, value
+
+    def add_set(self, vectors: Iterable[Mapping[int, Hashable]], name: Hashable) -> None:
+        """Automorphisms must permute these vectors."""
+        for vector in dict.fromkeys(frozenset(vector.items()) for vector in vectors):
+            root = self.vertex(("vector", name))
+            for monomial, value in vector:
+                self.vertex(("entry", value), (root, monomial))
+
+    def add_rays(self, vectors: Sequence[Mapping[int, complex]], name: Hashable) -> None:
+        """Automorphisms must permute these vectors up to positive factors, within rounding."""
+        sizes = [max(map(abs, vector.values()), default=1) for vector in vectors]
+        values = [c / size for v, size in zip(vectors, sizes, strict=True) for c in v.values()]
+        classes = iter(_classes(np.array(values, dtype=complex)))
+        self.add_set([{monomial: next(classes) for monomial in v} for v in vectors], name)
+
+    def add_span(self, vectors: Sequence[Mapping[int, complex]], name: Hashable) -> None:
+        """Automorphisms must keep the span of these vectors, within rounding.
+
+        They act by permutations, so they keep a span when they fix its orthogonal projector.
+        """
+        support = sorted({monomial for vector in vectors for monomial in vector})
+        if not support:
+            return
+        require_terms(len(support) ** 2 // 8, "finding the symmetries of these equalities")
+        matrix = np.array([[v.get(monomial, 0) for monomial in support] for v in vectors if v])
+        _, sizes, rows = np.linalg.svd(
+            matrix / abs(matrix).max(axis=1, keepdims=True), full_matrices=False
+        )
+        basis = rows[sizes > _SAME]
+        projector = basis.T @ basis.conj()
+        first, second = np.nonzero(np.triu(abs(projector) > _SAME))
+        entries = projector[first, second]
+        classes = _classes(entries.real + 1j * abs(entries.imag))
+        for i, j, entry, colour in zip(first, second, entries, classes, strict=True):
+            ends = [support[i], support[j]]
+            if abs(entry.imag) > _SAME:
+                head = int(entry.imag > 0)
+                ends[head] = self._once("head", (ends[head],))
+            self.vertex(("projector", name, colour), set(ends))
+
+    def automorphisms(self, seconds: float | None = None) -> PermutationGroup:
+        """The automorphism group, acting on the points."""
+        numbers: dict[Hashable, int] = {}
+        colours = [numbers.setdefault(colour, len(numbers)) for colour in self.colours]
+        return graph_automorphisms(colours, self.edges, self.degree, seconds)
+
+    def _once(self, colour: Hashable, neighbours: tuple[int, ...]) -> int:
+        if (colour, neighbours) not in self._shared:
+            self._shared[colour, neighbours] = self.vertex(colour, neighbours)
+        return self._shared[colour, neighbours]
+
+    def _sequence(self, points: Sequence[int]) -> int:
+        if len(points) == 1:
+            return points[0]
+        last = self._once("last", (points[-1],))
+        return self._once(("sequence", len(points)), (self._sequence(points[:-1]), last))
+
+
+def _classes(values: np.ndarray) -> list[tuple[int, int]]:
+    """A name for each complex value, shared by values that differ only by rounding."""
+    names = []
+    for part in (values.real, values.imag):
+        distinct, places = np.unique(part, return_inverse=True)
+        names.append(np.cumsum(np.diff(distinct, prepend=-np.inf) > _SAME)[places].tolist())
+    return list(zip(*names, strict=True))

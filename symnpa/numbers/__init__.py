@@ -1,0 +1,1 @@
+"""Exact and long numbers, and matrices of them."""

@@ -1,0 +1,1 @@
+"""Child processes with limits, which die with their parent."""

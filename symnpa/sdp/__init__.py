@@ -1,0 +1,1 @@
+"""Semidefinite and linear programs as arrays. Nothing here knows of words or of groups."""

@@ -1,0 +1,59 @@
+"""Rows that no sum of squares can use.
+
+The top moment of an unbounded operator, such as ⟨X⁴⟩, may stand only on the diagonal and not in
+the objective. Then those rows of X̃ must vanish, the dual has no interior, and a solver can stop
+at a wrong value. Dropping the rows changes nothing else.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from symnpa.sdp.program import BlockProgram
+
+
+@dataclass(frozen=True, eq=False)
+class DualFace:
+    program: BlockProgram
+    rows: list[np.ndarray]
+    """For each original block, which rows are kept."""
+
+    def duals(self, solved: list[np.ndarray]) -> list[np.ndarray]:
+        """The original program's X."""
+        duals, inner = [np.zeros((len(kept), len(kept))) for kept in self.rows], iter(solved)
+        for dual, kept in zip(duals, self.rows, strict=True):
+            if kept.any():
+                dual[np.ix_(kept, kept)] = next(inner)
+        return duals
+
+    def moments(self, y: np.ndarray) -> np.ndarray:
+        """y, with NaN for the variables that only the dropped rows held."""
+        is_used = np.arange(len(y)) == 0
+        for block in self.program.blocks:
+            is_used[block.indices] = True
+        return np.where(is_used, y, np.nan)
+
+
+def dual_face(program: BlockProgram) -> DualFace | None:
+    """The smaller form of a real program without equalities, if there is one."""
+    width = len(program.objective)
+    rows = [np.ones(size, dtype=bool) for size in program.sizes]
+    entries = [block.tocoo() for block in program.blocks]
+    places = [np.divmod(block.row, m) for block, m in zip(entries, program.sizes, strict=True)]
+    while True:
+        can_rise, can_fall = np.ones((2, width), dtype=bool) & (program.objective == 0)
+        for block, (i, j), kept in zip(entries, places, rows, strict=True):
+            live = kept[i] & kept[j]
+            can_rise[block.col[live & ((i != j) | (block.data < 0))]] = False
+            can_fall[block.col[live & ((i != j) | (block.data > 0))]] = False
+        is_free = (can_rise | can_fall) & (np.arange(width) > 0)
+        before = sum(kept.sum() for kept in rows)
+        for block, (i, j), kept in zip(entries, places, rows, strict=True):
+            kept[i[is_free[block.col] & (i == j)]] = False
+        if sum(kept.sum() for kept in rows) == before:
+            break
+    if all(kept.all() for kept in rows):
+        return None
+    pairs = zip(program.blocks, rows, strict=True)
+    blocks = tuple(block[np.outer(kept, kept).ravel()] for block, kept in pairs if kept.any())
+    return DualFace(BlockProgram(program.objective, blocks), rows)

@@ -1,0 +1,1 @@
+"""Solving beyond the solvers' eight digits, up to any precision."""

@@ -1,0 +1,49 @@
+"""The SDP solvers behind one interface, and the order in which they are tried."""
+
+from __future__ import annotations
+
+import shutil
+from dataclasses import replace
+
+from symnpa.errors import InputError
+from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solvers import csdp, sdpa, through_picos
+from symnpa.sdp.solvers.cone import Answer, Attempt
+
+_OUTSIDE_PICOS = {"sdpa": sdpa, "csdp": csdp}
+_DENSE_IS_FASTER = 3e6
+_DENSE_IS_TOO_SLOW = 1e11
+
+
+def solver_name(name: str) -> str:
+    """The name of an installed solver, in lower case."""
+    name = str(name).lower()
+    outside = list(filter(shutil.which, _OUTSIDE_PICOS))
+    if name not in outside and name not in through_picos.available():
+        known = name in (*_OUTSIDE_PICOS, *through_picos.SDP_SOLVERS)
+        raise InputError(
+            f"the solver '{name}' is {'not installed' if known else 'not an SDP solver here'}; "
+            f"choose from {', '.join(through_picos.available() + outside)}"
+        )
+    return name
+
+
+def run(program: BlockProgram, attempt: Attempt) -> Answer:
+    """Solve a real program without equalities."""
+    return _OUTSIDE_PICOS.get(attempt.solver, through_picos).solve(program, attempt)
+
+
+def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
+    """The ways to solve, best first. The user's choice of solver is never swapped for another."""
+    if solver == "sdpa":
+        return [Attempt(solver, 1e-9, start=start) for start in (10, 1, 100, 1000)]
+    if solver not in (None, "cvxopt"):
+        return [Attempt(solver, tolerance) for tolerance in (1e-9, 1e-8, 1e-7)]
+    dense_work = program.variables**2 * sum(m * m for m in program.sizes)
+    ways = [Attempt("cvxopt", 1e-9), Attempt("cvxopt", 1e-9, is_dense=True)]
+    if dense_work < _DENSE_IS_FASTER:
+        ways.reverse()
+    elif dense_work > _DENSE_IS_TOO_SLOW:
+        ways.pop()
+    ways += [Attempt("qics", 1e-9)] * (solver is None)
+    return ways + [replace(ways[0], tolerance=t) for t in (1e-10, 1e-11, 3e-8, 1e-6)]

@@ -1,0 +1,59 @@
+"""A real program as solvers want it: scalar blocks gathered, and matrix blocks apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from symnpa.numbers.sparse import Sparse
+from symnpa.sdp.program import BlockProgram
+
+Answer = tuple[np.ndarray, list[np.ndarray]]
+"""A solver's y, with its leading 1, and its X."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One way to solve."""
+
+    solver: str
+    tolerance: float
+    is_dense: bool = False
+    """For CVXOPT: its own QR factorisation, which is slow on large problems but the most stable."""
+    start: float = 1.0
+    """For SDPA: the multiple of the identity at which it starts."""
+
+
+class SolverFailure(Exception):
+    """The solver gave no pair of solutions."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cones:
+    program: BlockProgram
+
+    @cached_property
+    def sizes(self) -> list[int]:
+        """The sizes of the matrix blocks."""
+        return [size for size in self.program.sizes if size > 1]
+
+    @cached_property
+    def matrices(self) -> list[Sparse]:
+        return [block for block in self.program.blocks if block.shape[0] > 1]
+
+    @cached_property
+    def scalars(self) -> Sparse:
+        """One row for each block of size 1."""
+        rows = [block for block in self.program.blocks if block.shape[0] == 1]
+        return sp.vstack([sp.csr_array((0, len(self.program.objective))), *rows], format="csr")
+
+    def answer(self, y: np.ndarray, scalars: np.ndarray, matrices: Sequence[np.ndarray]) -> Answer:
+        """The solver's output in the order of the program's blocks."""
+        numbers, arrays = iter(np.ravel(scalars)), iter(matrices)
+        duals = [np.reshape(next(arrays if m > 1 else numbers), (m, m)) for m in self.program.sizes]
+        y = np.append(1.0, y)
+        if not all(np.isfinite(array).all() for array in (y, *duals)):
+            raise SolverFailure("the solver's answer is not finite")
+        return y, duals

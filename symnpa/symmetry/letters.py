@@ -1,0 +1,178 @@
+"""Working letters, in which a group acts as simply as it can.
+
+A Collins-Gisin letter is sent to a long sum whenever it meets the last outcome. In well-chosen
+letters the group only permutes words and changes their phases, and the reduced SDP is sparse.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, cached_property, partial
+from typing import Any
+
+from symnpa.algebra.measurements import projector_rules, projectors
+from symnpa.algebra.polynomial import Polynomial, substituted
+from symnpa.algebra.problem import Problem
+from symnpa.algebra.ring import Algebra, Word
+from symnpa.algebra.shifts import shifted_algebra
+from symnpa.groups.permutations import Permutation, orbits
+from symnpa.numbers.algebraic import Number, reciprocal, root_of_unity, to_float
+from symnpa.symmetry.group import SymmetryGroup
+from symnpa.symmetry.outcome_characters import Labelling, labellings
+from symnpa.symmetry.scales import letter_scales
+
+Floats = dict[Word, Any]
+"""The terms of a polynomial with floating-point coefficients."""
+Change = Callable[[bool], tuple[list[Floats], list[Floats]]]
+
+ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """An affine change from the letters of `source` to those of `algebra`."""
+
+    source: Algebra
+    algebra: Algebra
+    _change: Change
+    """The terms of `letters` and of `originals`: exact, or as floats."""
+
+    @cached_property
+    def letters(self) -> tuple[Polynomial, ...]:
+        """Each working letter as a polynomial of the source algebra."""
+        return tuple(Polynomial.of(self.source, terms.items()) for terms in self._change(True)[0])
+
+    @cached_property
+    def originals(self) -> tuple[Polynomial, ...]:
+        """Each source letter as a polynomial of the working algebra."""
+        return tuple(Polynomial.of(self.algebra, terms.items()) for terms in self._change(True)[1])
+
+    @cached_property
+    def ring(self) -> Algebra:
+        """The working algebra with floats in its rules."""
+        rules = {left: floats(right) for left, right in self.algebra.rules.items()}
+        return replace(self.algebra, rules=rules)
+
+    @cached_property
+    def _floats(self) -> tuple[list[Floats], list[Floats]]:
+        return self._change(False)
+
+    def convert(self, polynomial: Polynomial) -> Floats:
+        """A polynomial of the source algebra in working letters."""
+        return self.substitute(floats(polynomial.terms), self._floats[1])
+
+    def substitute(self, terms: Floats, images: Sequence[Floats]) -> Floats:
+        """Replace letters by polynomials in working letters, and drop what cancels."""
+        result: Floats = substituted(terms.items(), images, self.ring)
+        noise = ROUNDING * max(map(abs, result.values()), default=0)
+        return {
+            w: c.real if abs(c.imag) <= noise else c for w, c in result.items() if abs(c) > noise
+        }
+
+    def action(self, group: SymmetryGroup, g: Permutation) -> list[Floats]:
+        """The image of each working letter under g."""
+        images = [self.convert(image) for image in group.images(g)]
+        return [self.substitute(terms, images) for terms in self._floats[0]]
+
+    @cached_property
+    def conjugation(self) -> list[Floats]:
+        """The image of each working letter when the source's coefficients are conjugated."""
+        conjugates = ({w: c.conjugate() for w, c in terms.items()} for terms in self._floats[0])
+        return [self.substitute(terms, self._floats[1]) for terms in conjugates]
+
+
+def floats(terms: dict[Word, Number]) -> Floats:
+    return {word: to_float(c) for word, c in terms.items()}
+
+
+def working_frame(group: SymmetryGroup, problem: Problem | None = None) -> Frame:
+    """Characters of outcomes, if the group allows them; else letters centred on a fixed point.
+
+    Given a problem, those are also scaled to be of order one in it.
+    """
+    found = labellings(group)
+    source = group.algebra
+    if found is not None:
+        return Frame(source, _character_algebra(source, found), partial(_characters, source, found))
+    centres: dict[Polynomial, Number] = {}
+    for orbit in orbits(group.generators, len(group.points)):
+        centre = sum(group.points[k].constant for k in orbit) * Fraction(1, len(orbit))
+        centres |= {group.points[k]: centre for k in orbit}
+    shifts = [
+        0 if (letter,) in source.rules else centres[Polynomial.word(source, letter)]
+        for letter in range(len(source.names))
+    ]
+    scales = letter_scales(problem, shifts) if problem else [1] * len(shifts)
+    is_changed = any(shifts) or any(scale != 1 for scale in scales)
+    algebra = shifted_algebra(source, shifts, scales) if is_changed else source
+    return Frame(source, algebra, partial(_shifts, shifts, scales))
+
+
+def _shifts(
+    shifts: Sequence[Number], scales: Sequence[Number], exact: bool
+) -> tuple[list[Floats], list[Floats]]:
+    changes = list(enumerate(zip(shifts, scales, strict=True)))
+    letters: list[Floats] = [{(k,): reciprocal(a), (): -b * reciprocal(a)} for k, (b, a) in changes]
+    originals: list[Floats] = [{(k,): a, (): b} for k, (b, a) in changes]
+    if exact:
+        return letters, originals
+    return list(map(floats, letters)), list(map(floats, originals))
+
+
+def _roles(labelling: Labelling) -> tuple[dict[int, int], dict[int, int]]:
+    """The letter of each nontrivial character, and of each outcome that keeps its projector."""
+    q, letters = len(labelling.outcomes), labelling.letters
+    others = [a for a in range(len(letters) + 1) if a not in labelling.outcomes]
+    return dict(enumerate(letters[: q - 1], 1)), dict(zip(others, letters[q - 1 :], strict=True))
+
+
+def _character_algebra(source: Algebra, found: list[Labelling]) -> Algebra:
+    names, adjoints = list(source.names), list(source.adjoints)
+    rules: dict[Word, dict[Word, Number]] = {}
+    for number, labelling in enumerate(found):
+        characters, others = _roles(labelling)
+        rules |= {(a, b): {} for a in labelling.letters for b in labelling.letters}
+        rules |= projector_rules(list(others.values()))
+        support: dict[Word, Number] = {(): 1, **{(letter,): -1 for letter in others.values()}}
+        for a, letter in others.items():
+            names[letter] = f"E{number}_{a}"
+        for j, letter in characters.items():
+            names[letter], adjoints[letter] = f"U{number}_{j}", characters[labelling.negative(j)]
+            for k, other in characters.items():
+                total = labelling.add(j, k)
+                rules[letter, other] = {(characters[total],): 1} if total else support
+    return Algebra(tuple(names), tuple(adjoints), source.factors, rules, parties=source.parties)
+
+
+def _characters(
+    source: Algebra, found: list[Labelling], exact: bool
+) -> tuple[list[Floats], list[Floats]]:
+    """U_k = Σ χ_k(a) P_a over the labelled outcomes, and its inverse Fourier transform."""
+    root: Callable[[Fraction], Any] = cache(root_of_unity if exact else _float_root)
+    letters: list[Floats] = [{} for _ in source.names]
+    originals: list[Floats] = [{} for _ in source.names]
+    for labelling in found:
+        characters, others = _roles(labelling)
+        operators = projectors(source, labelling.letters)
+        weight = Fraction(1, len(labelling.outcomes)) if exact else 1 / len(labelling.outcomes)
+        expansions: dict[int, Floats] = {a: {(letter,): 1} for a, letter in others.items()}
+        for a, letter in others.items():
+            letters[letter] = operators[a].terms
+        for j, a in enumerate(labelling.outcomes):
+            expansions[a] = {(): weight, **{(letter,): -weight for letter in others.values()}}
+            for k, letter in characters.items():
+                expansions[a][letter,] = weight * root(-labelling.turn(k, j))
+                for word, c in operators[a].terms.items():
+                    term = c * root(labelling.turn(k, j))
+                    letters[letter][word] = letters[letter].get(word, 0) + term
+        for a, letter in enumerate(labelling.letters):
+            originals[letter] = expansions[a]
+    return letters, originals
+
+
+def _float_root(turn: Fraction) -> complex:
+    value = cmath.exp(2j * cmath.pi * turn)
+    return value.real if turn.denominator <= 2 else value

@@ -1,0 +1,78 @@
+"""The verifier: exact and ball arithmetic, and nothing of the code that makes certificates."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from symnpa.errors import InputError, TooLargeError
+from symnpa.processes.worker import Stopped, within
+from symnpa.progress import stage
+from symnpa.rendering import Renderable
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.proof import check
+from symnpa.verifier.reading import Refusal, read_bytes, read_document
+from symnpa.verifier.statement import Statement
+
+__all__ = ["Verification", "verify"]
+
+_SECONDS = 20
+_SECONDS_PER_BYTE = 1e-3
+
+
+@dataclass(frozen=True, repr=False)
+class Verification(Renderable):
+    """The statement that a certificate proves, or the reason why it proves nothing."""
+
+    statement: Statement | None = None
+    number: Bound | None = None
+    reason: str = ""
+
+    @property
+    def valid(self) -> bool:
+        return self.statement is not None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    @property
+    def value(self) -> float | None:
+        """The proved bound, rounded to the safe side."""
+        if self.statement is None or self.number is None:
+            return None
+        return self.number.rounded(upwards=self.statement.direction == "maximize")
+
+    def __repr__(self) -> str:
+        return f"<Verification: {f'valid, {self.value}' if self else f'invalid: {self.reason}'}>"
+
+
+def verify(path: str | Path, time_limit: float | None = None) -> Verification:
+    """Check a certificate file. A file that is no certificate at all raises InputError.
+
+    The check gives up after `time_limit` seconds: by default 20, and one more for each kilobyte.
+    """
+    content = read_bytes(path)
+    if time_limit is None:
+        time_limit = _SECONDS + _SECONDS_PER_BYTE * len(content)
+    try:
+        with stage("verifying"):
+            return within(seconds(time_limit), verify_content, content, str(path))
+    except Stopped as stop:
+        return Verification(reason=f"the check did not finish: {stop}")
+
+
+def verify_content(content: bytes, name: str) -> Verification:
+    """`verify` for a file's content, without its limits on time and memory."""
+    document = read_document(content, name)
+    try:
+        proof = check(document)
+    except TooLargeError:
+        raise
+    except (Refusal, ValueError, ArithmeticError, RecursionError) as error:
+        return Verification(reason=str(error))
+    return Verification(proof.statement, Bound.of(proof.field, proof.bound))
+
+
+def seconds(time_limit: float) -> float:
+    """A time limit that a user gave."""
+    if not (isinstance(time_limit, int | float) and time_limit > 0):
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
+    return float(time_limit)

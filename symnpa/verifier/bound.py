@@ -1,0 +1,55 @@
+"""A proved bound as a real algebraic number."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import arb, fmpq_mat, fmpq_poly
+
+from symnpa.verifier.field import Field
+
+_BITS = 256
+
+
+@dataclass(frozen=True)
+class Bound:
+    """The root of an irreducible polynomial that lies between `low` and `high`."""
+
+    polynomial: tuple[int, ...]
+    """The minimal polynomial's coefficients, from the constant up."""
+    low: Fraction
+    high: Fraction
+
+    @classmethod
+    def of(cls, field: Field, x: fmpq_poly) -> "Bound":
+        if x.degree() < 1:
+            value = Fraction(int(x[0].p), int(x[0].q))
+            return cls((-value.numerator, value.denominator), value, value)
+        span = range(field.degree)
+        multiples = (x.left_shift(k) % field.modulus for k in span)
+        polynomial = fmpq_mat([[row[k] for k in span] for row in multiples]).minpoly().numer()
+        # No other root lies this near, by Mahler's bound on the distance between roots.
+        degree = polynomial.degree()
+        separation = (degree + 2) * (polynomial.height_bits() + degree.bit_length() + 1)
+        enclosure = field.ball(x, _BITS + separation)
+        middle, radius = _fraction(enclosure.mid()), _fraction(enclosure.rad())
+        return cls(tuple(map(int, polynomial.coeffs())), middle - radius, middle + radius)
+
+    @property
+    def degree(self) -> int:
+        return len(self.polynomial) - 1
+
+    def rounded(self, upwards: bool) -> float:
+        """The nearest float on one side."""
+        end, sign = (self.high, 1) if upwards else (self.low, -1)
+        if abs(end) > 2**1023:
+            return sign * math.inf if sign * end > 0 else -sign * 2.0**1023
+        value = float(end)
+        return (
+            value if sign * (Fraction(value) - end) >= 0 else math.nextafter(value, sign * math.inf)
+        )
+
+
+def _fraction(x: arb) -> Fraction:
+    mantissa, exponent = x.man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)

@@ -1,0 +1,146 @@
+"""Expanding sums of squares and averaging them, with exact coefficients or with balls."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import chain
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq_mat, fmpq_poly
+
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.ring import Algebra, Word
+from symnpa.numbers.algebraic import Number, ball
+from symnpa.verifier.field import Complex, Field
+from symnpa.verifier.reading import Refusal
+
+Matrix = list[list[fmpq_poly]]
+Pairs = Iterable[tuple[Word, Any]]
+Sum = dict[Word, Any]
+_MOST_BITS = 1 << 16
+
+
+@dataclass(frozen=True)
+class Squares:
+    """Σ gram[j][k]·T_j* p T_k with T_j = Σ rows[j][l]·basis[l], where p is `positive` or 1.
+
+    `gram` holds a lower triangle; or, if `diagonal`, just one weight for each row.
+    """
+
+    positive: Polynomial | None
+    basis: list[Polynomial]
+    rows: Matrix
+    gram: Matrix
+    diagonal: bool
+
+
+def require_positive(field: Field, squares: Squares) -> None:
+    """Refuse a negative weight, or a Gram matrix whose pivots are not all seen to be positive."""
+    if squares.diagonal:
+        if any(field.sign(weight) < 0 for (weight,) in squares.gram):
+            raise Refusal("the weight of a square is negative")
+        return
+    bits = 128
+    while bits <= _MOST_BITS:
+        lower = [[field.ball(x, bits) for x in row] for row in squares.gram]
+        with ctx.workprec(bits):
+            pivot = _first_doubtful_pivot(lower)
+        if pivot is None:
+            return
+        if pivot <= 0:
+            break
+        bits *= 8
+    raise Refusal("a Gram matrix is not positive definite")
+
+
+def _first_doubtful_pivot(lower: list[list[arb]]) -> arb | None:
+    for k, row in enumerate(lower):
+        if not row[k] > 0:
+            return row[k]
+        for i in range(k + 1, len(lower)):
+            for j in range(k + 1, i + 1):
+                lower[i][j] -= lower[i][k] * lower[j][k] / row[k]
+    return None
+
+
+def basis_gram(field: Field, squares: Squares) -> Matrix:
+    """rowsᵀ·gram·rows: the matrix of the same squares on their basis."""
+    rows, gram = squares.rows, squares.gram
+    if squares.diagonal:
+        right = [[w * x % field.modulus for x in row] for (w,), row in zip(gram, rows, strict=True)]
+    else:
+        span = range(len(rows))
+        right = product(field, [[gram[max(j, k)][min(j, k)] for k in span] for j in span], rows)
+    return product(field, [list(column) for column in zip(*rows, strict=True)], right)
+
+
+def product(field: Field, left: Matrix, right: Matrix) -> Matrix:
+    if field.degree == 1:
+        a, b = (fmpq_mat([[x[0] for x in row] for row in matrix]) for matrix in (left, right))
+        return [[fmpq_poly([x]) for x in row] for row in (a * b).tolist()]
+    columns = list(zip(*right, strict=True))
+    return [[dot(row, column) % field.modulus for column in columns] for row in left]
+
+
+def dot(left: Iterable[fmpq_poly], right: Iterable[fmpq_poly]) -> fmpq_poly:
+    return sum((a * b for a, b in zip(left, right, strict=True) if a and b), fmpq_poly())
+
+
+class Expansion:
+    """Sums of normal words, whose coefficients lie in K(i) if `exact`, and else are balls."""
+
+    def __init__(self, algebra: Algebra, field: Field, exact: bool) -> None:
+        self.algebra, self.field, self.exact = algebra, field, exact
+        self._embed = cache(field.embed if exact else ball)
+
+    def constant(self, c: Number) -> Any:
+        """An exact coefficient as a factor."""
+        return c if type(c) is int else self._embed(c)
+
+    def real(self, x: fmpq_poly) -> Any:
+        """An element of K as a coefficient."""
+        return Complex(x, fmpq_poly(), self.field.modulus) if self.exact else acb(x[0])
+
+    def collected(self, pairs: Pairs) -> Sum:
+        """The normal form of Σ coefficient · word."""
+        total: Sum = {}
+        for word, x in pairs:
+            for normal, c in self.algebra.normal_form(word).items():
+                term = x if c == 1 else x * self.constant(c)
+                total[normal] = total[normal] + term if normal in total else term
+        return {word: x for word, x in total.items() if not x.is_zero()}
+
+    def multiple(self, x: fmpq_poly, polynomial: Polynomial) -> Pairs:
+        factor = self.real(x)
+        return ((word, factor * self.constant(c)) for word, c in polynomial.terms.items())
+
+    def half(self, squares: Squares) -> Iterator[tuple[Word, Any]]:
+        """The terms of an H for which H + H* is the sum of these squares."""
+        basis, p = squares.basis, squares.positive
+        lefts = [self._factors(b.adjoint()) for b in basis]
+        rights = [self._factors(b if p is None else p * b) for b in basis]
+        for j, row in enumerate(basis_gram(self.field, squares)):
+            for k, entry in enumerate(row[: j + 1]):
+                if entry:
+                    x = self.real(entry if k < j else entry / 2)
+                    yield from ((u + v, x * (a * b)) for u, a in lefts[j] for v, b in rights[k])
+
+    def adjoint(self, total: Sum) -> Pairs:
+        return ((self.algebra.adjoint_word(word), x.conjugate()) for word, x in total.items())
+
+    def averaged(self, total: Sum, maps: Sequence[Sequence[Polynomial]]) -> Sum:
+        """The mean of a sum and its images under these substitutions."""
+        share = self.real(fmpq_poly([1]) / (len(maps) + 1))
+        total = {word: x * share for word, x in total.items()}
+        return self.collected(chain(total.items(), *(self.substituted(total, g) for g in maps)))
+
+    def substituted(self, total: Sum, images: Sequence[Polynomial]) -> Iterator[tuple[Word, Any]]:
+        factors = list(map(self._factors, images))
+        for word, x in total.items():
+            terms: list[tuple[Word, Any]] = [((), 1)]
+            for letter in word:
+                terms = [(u + v, a * b) for u, a in terms for v, b in factors[letter]]
+            yield from ((u, x * a) for u, a in terms)
+
+    def _factors(self, polynomial: Polynomial) -> list[tuple[Word, Any]]:
+        return [(word, self.constant(c)) for word, c in polynomial.terms.items()]

@@ -1,0 +1,67 @@
+"""Substitutions of letters, which must respect every relation."""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+from typing import Any
+
+from symnpa.algebra.parser import parse_sides
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.relations import free_algebra
+from symnpa.algebra.ring import Algebra, Terms, Word, word_order
+from symnpa.numbers.algebraic import reciprocal, sign
+from symnpa.verifier.reading import listed, require
+
+
+def free_letters(value: Any) -> Algebra:
+    """The free *-algebra on some names. a' is the adjoint of a; other names are self-adjoint."""
+    names = listed(value, "the operators", str)
+    for name in names:
+        stem = name.removesuffix("'")
+        allowed = stem.isidentifier() and stem.isprintable() and stem != "pi" and stem in names
+        require(allowed, f"{ascii(name)[:40]} cannot name an operator")
+    places = {name: k for k, name in enumerate(names)}
+    return free_algebra(names, [places.get(a + "'", places[a.rstrip("'")]) for a in names])
+
+
+def working_algebra(sets: Any, equations: Any) -> Algebra:
+    """Letters in sets that commute, and equations whose largest word is rewritten into the rest."""
+    groups = [listed(names, "a set of letters") for names in listed(sets, "the letters")]
+    free = free_letters([name for group in groups for name in group])
+    factors = tuple(k for k, group in enumerate(groups) for _ in group)
+    rules: dict[Word, Terms] = {}
+    for text in listed(equations, "the rules", str):
+        left, comparison, right = parse_sides(text, free)
+        require(comparison == "=", "a rule must be an equation")
+        zero = left - right
+        largest = max(zero.terms, key=word_order, default=())
+        require(largest and largest not in rules, "each rule must rewrite a word of its own")
+        inside = len({factors[letter] for word in zero.terms for letter in word}) == 1
+        require(inside, "a rule must stay inside one set of letters")
+        rules[largest] = (Polynomial(free, {largest: 1}) - zero / zero.terms[largest]).terms
+    return Algebra(free.names, free.adjoints, factors, rules)
+
+
+def require_homomorphism(source: Algebra, images: Sequence[Polynomial], what: str) -> None:
+    """Refuse images of the letters that break an adjoint, a rule or a commutation."""
+    for letter, image in enumerate(images):
+        fits = images[source.adjoints[letter]] == image.adjoint()
+        require(fits, f"{what} does not respect the adjoint of {source.names[letter]}")
+    for left, right in source.rules.items():
+        word = Polynomial(source, {left: 1})
+        fits = not (word - Polynomial(source, right)).substitute(images)
+        require(fits, f"{what} does not respect the relation for {word}")
+    reached = [{p.algebra.factors[a] for word in p.terms for a in word} for p in images]
+    for first, second in combinations(source.factor_letters, 2):
+        for a, b in product(first, second):
+            if reached[a] & reached[b]:
+                fits = images[a] * images[b] == images[b] * images[a]
+                require(
+                    fits, f"under {what}, {source.names[a]} and {source.names[b]} do not commute"
+                )
+
+
+def is_positive_multiple(p: Polynomial, q: Polynomial) -> bool:
+    """Whether p = c·q for a real c > 0."""
+    word = next(iter(q.terms), ())
+    ratio = p.terms.get(word, 0) * reciprocal(q.terms.get(word, 1))
+    return p == q * ratio and ratio == ratio.conjugate() and sign(ratio) > 0

@@ -1,0 +1,63 @@
+"""What the constraints say about a state: signs of expectation values, and T|ψ⟩ = 0."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symnpa.algebra.parser import parse_number
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Constraint
+from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.numbers.algebraic import is_real, sign
+from symnpa.verifier.maps import is_positive_multiple
+from symnpa.verifier.reading import listed, parts, require
+
+
+@dataclass(frozen=True)
+class Premises:
+    """Constraints, positive operators and null operators, in the letters of the proof."""
+
+    constraints: Sequence[Constraint]
+    positives: Sequence[Polynomial]
+    nulls: Sequence[Polynomial]
+
+    def require_kept(self, images: Sequence[Polynomial]) -> None:
+        """Refuse a symmetry unless the image of each premise follows from the premises."""
+        equalities = echelon_basis(c.slack for c in self.constraints if c.comparison == "=")
+        slacks = [remainder(c.slack, equalities) for c in self.constraints]
+        for constraint in self.constraints:
+            moved = remainder(constraint.slack.substitute(images), equalities)
+            kept = not moved or (constraint.comparison != "=" and _among(moved, slacks))
+            require(kept, "a symmetry does not keep the constraints")
+        kept = all(_among(p.substitute(images), self.positives) for p in self.positives)
+        require(kept, "a symmetry does not keep the positive operators")
+        span = echelon_basis(self.nulls)
+        kept = not any(remainder(t.substitute(images), span) for t in self.nulls)
+        require(kept, "a symmetry does not keep the null operators")
+
+
+def _among(p: Polynomial, others: Sequence[Polynomial]) -> bool:
+    return p in others or any(is_positive_multiple(p, q) for q in others)
+
+
+def null_operators(
+    value: Any, parse: Callable[[str], Polynomial], constraints: Sequence[Constraint]
+) -> list[Polynomial]:
+    """Operators with T|ψ⟩ = 0, because Σ weight · T*T + Σ multiplier · slack is zero."""
+    if value is None:
+        return []
+    texts, weights, multipliers, _ = parts(value, "null", "operators weights multipliers terms")
+    operators = list(map(parse, listed(texts, "the null operators", str)))
+    weights = list(map(parse_number, listed(weights, "their weights", str, len(operators))))
+    multipliers = list(map(parse_number, listed(multipliers, "multipliers", str, len(constraints))))
+    require(all(map(is_real, weights + multipliers)), "weights and multipliers must be real")
+    require(all(sign(w) > 0 for w in weights), "the weight of a null operator is not positive")
+    total = parse("0")
+    for operator, weight in zip(operators, weights, strict=True):
+        total += operator.adjoint() * operator * weight
+    for constraint, multiplier in zip(constraints, multipliers, strict=True):
+        allowed = constraint.comparison == "=" or sign(multiplier) >= 0
+        require(allowed, "the multiplier of an inequality is negative")
+        total += constraint.slack * multiplier
+    require(not total, "the constraints do not show that the null operators annihilate the state")
+    return operators

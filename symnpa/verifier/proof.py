@@ -1,0 +1,172 @@
+"""The check itself. With s = 1 for a maximum and −1 for a minimum, a certificate shows that
+
+    s·(bound − expression) = average of (squares + Σ multiplier · slack + null terms) + remainder,
+
+where the remainder is zero or has a constant term that outweighs the norm of its other terms.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+from flint import arb, ctx, fmpq_poly
+
+from symnpa.algebra.parser import parse_polynomial
+from symnpa.algebra.polynomial import Polynomial, algebra_letters
+from symnpa.algebra.ring import Algebra
+from symnpa.verifier import maps
+from symnpa.verifier.field import RATIONALS, Field
+from symnpa.verifier.identity import Expansion, Squares, Sum, require_positive
+from symnpa.verifier.norms import norm_bounds
+from symnpa.verifier.premises import Premises, null_operators
+from symnpa.verifier.reading import Refusal, listed, parts, require
+from symnpa.verifier.statement import Operators, Statement, problem_of
+
+_KEYS = "format version statement bound field completion letters averages multipliers null squares"
+_BALL_BITS = 192
+
+Parse = Callable[[str], Polynomial]
+Convert = Callable[[Polynomial], Polynomial]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """What a valid certificate has proved, and with which squares."""
+
+    statement: Statement
+    field: Field
+    bound: fmpq_poly
+    squares: list[Squares]
+    stages: list[list[list[Polynomial]]]
+    meanings: list[Polynomial]
+    """Each letter of the proof, in the statement's operators."""
+
+
+class Shortfall(Refusal):
+    """The remainder may be negative, though not by more than `amount`."""
+
+    def __init__(self, amount: float) -> None:
+        super().__init__(f"the squares fall short of the bound by up to {amount:.2g}")
+        self.amount = amount
+
+
+def check(document: Any) -> Proof:
+    """The proof in a certificate's JSON object. Raises Refusal or InputError if there is none."""
+    _, _, claim, number, exact, degree, letters, averages, multipliers, null, sums = parts(
+        document, "a certificate", _KEYS
+    )
+    statement = Statement.read(claim)
+    require(type(degree) is int and degree >= 0, "the completion's degree must be a whole number")
+    operators = Operators(statement, degree)
+    problem = problem_of(statement, operators)
+    field = Field(RATIONALS if exact is None else exact)
+    bound = field.read(number)
+    meanings, convert, parse = _working_letters(letters, operators)
+    one = parse("1")
+    algebra = one.algebra
+    constraints = [replace(c, expression=convert(c.expression)) for c in problem.constraints]
+    positives = list(map(convert, problem.positives))
+    premises = Premises(constraints, positives, null_operators(null, parse, constraints))
+    stages = [_stage(stage, parse, premises) for stage in listed(averages, "the averages")]
+    squares = [_squares(entry, field, parse, positives) for entry in listed(sums, "the squares")]
+    linear = _linear_terms(multipliers, null["terms"] if null else [], field, parse, premises)
+
+    with ctx.workprec(_BALL_BITS):
+        expansion = Expansion(algebra, field, exact is not None)
+        half = expansion.collected(
+            chain(*map(expansion.half, squares), *(expansion.multiple(*term) for term in linear))
+        )
+        for stage in stages:
+            half = expansion.averaged(half, stage)
+        s = fmpq_poly([-1 if problem.minimize else 1])
+        remainder = expansion.collected(
+            chain(
+                expansion.multiple(s * bound, one),
+                expansion.multiple(-s, convert(problem.objective)),
+                ((word, x * -1) for word, x in chain(half.items(), expansion.adjoint(half))),
+            )
+        )
+        if exact is None:
+            _require_outweighed(remainder, algebra, positives)
+        elif remainder:
+            word = Polynomial(algebra, {max(remainder, key=len): 1})
+            raise Refusal(f"the two sides of the identity differ in the coefficient of {word}")
+    return Proof(statement, field, bound, squares, stages, meanings)
+
+
+def _working_letters(value: Any, operators: Operators) -> tuple[list[Polynomial], Convert, Parse]:
+    """What the proof's letters mean, how to write the statement in them, and their notation."""
+    own = list(algebra_letters(operators.algebra))
+    if value is None:
+        return own, lambda p: p, operators.polynomial
+    names, rules, meanings, inverse = parts(value, "the letters", "names rules meanings originals")
+    algebra = maps.working_algebra(names, rules)
+
+    def parse(text: str) -> Polynomial:
+        return parse_polynomial(text, algebra)
+
+    images = list(map(operators.polynomial, listed(meanings, "meanings", str, len(algebra.names))))
+    maps.require_homomorphism(algebra, images, "the meaning of the letters")
+    originals = list(map(parse, listed(inverse, "originals", str, len(own))))
+    recovered = [p.substitute(images) for p in originals]
+    require(recovered == own, "the originals do not give back the statement's operators")
+    return images, lambda p: p.substitute(originals), parse
+
+
+def _stage(value: Any, parse: Parse, premises: Premises) -> list[list[Polynomial]]:
+    """Symmetries under which whatever is positive stays positive."""
+    algebra, stage = parse("1").algebra, []
+    for texts in listed(value, "an average"):
+        images = list(map(parse, listed(texts, "a symmetry", str, len(algebra.names))))
+        maps.require_homomorphism(algebra, images, "a symmetry")
+        premises.require_kept(images)
+        stage.append(images)
+    return stage
+
+
+def _squares(value: Any, field: Field, parse: Parse, positives: list[Polynomial]) -> Squares:
+    diagonal = isinstance(value, dict) and "weights" in value
+    keys = "positive basis rows " + ("weights" if diagonal else "gram")
+    place, texts, table, form = parts(value, "a sum of squares", keys)
+    known = place is None or (type(place) is int and 0 <= place < len(positives))
+    require(known, "a sum of squares names a positive operator that the statement lacks")
+    basis = list(map(parse, listed(texts, "a basis", str)))
+    rows = [listed(row, "a row", length=len(basis)) for row in listed(table, "the rows")]
+    require(basis and rows, "a sum of squares is empty")
+    gram = [
+        [entry] if diagonal else listed(entry, "a row of a Gram matrix", length=j + 1)
+        for j, entry in enumerate(listed(form, "the weights or the Gram matrix", length=len(rows)))
+    ]
+    rows, gram = ([list(map(field.read, row)) for row in matrix] for matrix in (rows, gram))
+    squares = Squares(None if place is None else positives[place], basis, rows, gram, diagonal)
+    require_positive(field, squares)
+    return squares
+
+
+def _linear_terms(
+    multipliers: Any, null_terms: Any, field: Field, parse: Parse, premises: Premises
+) -> list[tuple[fmpq_poly, Polynomial]]:
+    """Multiples that, with their adjoints, make Σ multiplier · slack and the terms u T + T* u*."""
+    terms = []
+    listed(multipliers, "the multipliers", length=len(premises.constraints))
+    for constraint, x in zip(premises.constraints, map(field.read, multipliers), strict=True):
+        allowed = constraint.comparison == "=" or field.sign(x) >= 0
+        require(allowed, "the multiplier of an inequality is negative")
+        terms.append((x / 2, constraint.slack))
+    rows = listed(null_terms, "the null terms", dict, len(premises.nulls))
+    for operator, row in zip(premises.nulls, rows, strict=True):
+        terms += [(field.read(x), parse(u) * operator) for u, x in row.items()]
+    return terms
+
+
+def _require_outweighed(remainder: Sum, algebra: Algebra, positives: list[Polynomial]) -> None:
+    norms: dict[int, Any] = norm_bounds(algebra, positives)
+    for letter in {letter for word in remainder for letter in word} - norms.keys():
+        raise Refusal(f"the remainder holds {algebra.names[letter]}, whose norm is not bounded")
+    margin = arb(0)
+    for word, x in remainder.items():
+        margin += math.prod((norms[a] for a in word), start=-abs(x).upper()) if word else x.real
+    if not margin >= 0:
+        raise Shortfall(float(-margin.lower()))

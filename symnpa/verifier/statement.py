@@ -1,0 +1,140 @@
+"""What a certificate claims. Its algebra is built here, from a scenario or from relations."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from string import ascii_uppercase
+from typing import Any
+
+from symnpa.algebra.completion import algebra_from_relations
+from symnpa.algebra.measurements import projector_rules, projectors
+from symnpa.algebra.parser import Value, evaluate, parse_sides
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Constraint, Problem
+from symnpa.algebra.ring import Algebra, Terms, Word
+from symnpa.limits import require_terms
+from symnpa.syntax import read_statement
+from symnpa.verifier.maps import free_letters
+from symnpa.verifier.reading import Refusal, listed, parts, require
+
+_BELL_OPERATOR = r"[A-Z]\([0-9]{1,9}\|[0-9]{1,9}\)|[A-Z][0-9]{1,9}"
+Sides = tuple[Polynomial, str | None, Polynomial | None]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The texts of a problem: just those that `Operators` and `problem_of` read."""
+
+    scenario: tuple[tuple[int, ...], ...] | None
+    operators: tuple[str, ...]
+    relations: tuple[str, ...]
+    direction: str
+    expression: str
+    constraints: tuple[str, ...]
+    positive: tuple[str, ...]
+
+    @classmethod
+    def read(cls, value: Any) -> "Statement":
+        keys = "direction expression constraints positive"
+        scenario, operators, relations = None, [], []
+        if isinstance(value, dict) and "scenario" in value:
+            parties, *rest = parts(value, "the statement", f"scenario {keys}")
+            scenario = tuple(
+                tuple(listed(p, "a party", int)) for p in listed(parties, "a scenario")
+            )
+        else:
+            operators, relations, *rest = parts(
+                value, "the statement", f"operators relations {keys}"
+            )
+        direction, expression, constraints, positive = rest
+        require(direction in ("maximize", "minimize"), "the direction is maximize or minimize")
+        return cls(
+            scenario,
+            _lines(operators, "the operators"),
+            _lines(relations, "the relations"),
+            direction,
+            _lines([expression], "the expression")[0],
+            _lines(constraints, "the constraints"),
+            _lines(positive, "the positive operators"),
+        )
+
+
+def _lines(value: Any, what: str) -> tuple[str, ...]:
+    """Texts that show as they are read: on one line, and without control characters."""
+    texts = tuple(listed(value, what, str))
+    require(all(text.isprintable() for text in texts), f"{what} must be printable text")
+    return texts
+
+
+class Operators:
+    """The algebra of a statement, completed up to `degree`, and the notation for it."""
+
+    def __init__(self, statement: Statement, degree: int = 0) -> None:
+        self._scenario = statement.scenario
+        if self._scenario is None:
+            free = free_letters(list(statement.operators))
+            self.algebra = algebra_from_relations(
+                free.names, free.adjoints, statement.relations, degree
+            )
+        else:
+            self.algebra, settings = _bell_algebra(self._scenario)
+            self._operator = cache(partial(_bell_operator, self.algebra, settings))
+
+    def sides(self, text: str) -> Sides:
+        if self._scenario is None:
+            return parse_sides(text, self.algebra)
+        syntax = read_statement(text, _BELL_OPERATOR)
+        left, right = evaluate(syntax, self.algebra, self._operator)
+        return left, syntax.comparison, right
+
+    def polynomial(self, text: str) -> Polynomial:
+        polynomial, comparison, _ = self.sides(text)
+        require(not comparison, f"an expression cannot hold {comparison}")
+        return polynomial
+
+
+def problem_of(statement: Statement, operators: Operators) -> Problem:
+    """The statement's polynomials, each of which must be self-adjoint."""
+    constraints = []
+    for text in statement.constraints:
+        left, comparison, right = operators.sides(text)
+        constraints.append(Constraint(left - (right or 0), comparison or "nothing"))
+    return Problem(
+        operators.polynomial(statement.expression),
+        statement.direction == "minimize",
+        tuple(constraints),
+        tuple(map(operators.polynomial, statement.positive)),
+    )
+
+
+def _bell_algebra(scenario: tuple[tuple[int, ...], ...]) -> tuple[Algebra, dict[str, range]]:
+    """A ±1 observable for each setting of two outcomes; else all projectors but the last."""
+    valid = 1 <= len(scenario) <= 26 and all(party and min(party) >= 2 for party in scenario)
+    require(valid, "a scenario has 1 to 26 parties, whose settings have two outcomes or more")
+    require_terms(sum(min(d, 10**9) ** 2 for party in scenario for d in party), "this scenario")
+    names: list[str] = []
+    factors: list[int] = []
+    rules: dict[Word, Terms] = {}
+    settings = {}
+    for party, (name, outcomes) in enumerate(zip(ascii_uppercase, scenario, strict=False)):
+        for x, d in enumerate(outcomes):
+            letters = settings[f"{name}{x}"] = range(len(names), len(names) + d - 1)
+            names += [f"{name}{x}"] if d == 2 else [f"{name}({a}|{x})" for a in range(d - 1)]
+            factors += [party] * (d - 1)
+            rules |= {(letters[0],) * 2: {(): 1}} if d == 2 else projector_rules(letters)
+    return Algebra(tuple(names), tuple(range(len(names))), tuple(factors), rules), settings
+
+
+def _bell_operator(algebra: Algebra, settings: dict[str, range], text: str) -> Value:
+    """A0, or A(a|x). Outcome 0 of a ±1 observable is +1."""
+    *outcome, x = map(int, re.findall("[0-9]+", text))
+    letters = settings.get(f"{text[0]}{x}", range(0))
+    if len(letters) == 1 and outcome in ([], [0], [1]):
+        observable = Polynomial.word(algebra, letters[0])
+        return Value(
+            (1 + (-1) ** outcome[0] * observable) * Fraction(1, 2) if outcome else observable
+        )
+    if letters and outcome and outcome[0] <= len(letters):
+        return Value(projectors(algebra, letters)[outcome[0]])
+    raise Refusal(f"the scenario has no operator {text}")
