@@ -8,7 +8,8 @@ from typing import NoReturn
 
 from symnpa.errors import InputError
 
-FUNCTIONS = ("sqrt", "cos", "sin", "tan", "exp")
+CIRCULAR = ("cos", "sin", "tan", "exp")
+FUNCTIONS = ("sqrt", *CIRCULAR)
 COMPARISONS = ("<=", ">=", "==", "=")
 _DEEPEST = 100
 _DIGITS = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
@@ -35,6 +36,11 @@ def error_at(text: str, place: int, message: str) -> InputError:
     where = f"line {text.count(chr(10), 0, place) + 1}, " if "\n" in text else ""
     caret = " " * (column - first + 3 * (first > 0)) + "^"
     return InputError(f"{message} ({where}column {column + 1})\n  {shown}\n  {caret}")
+
+
+def placed(error: InputError, text: str, node: Node) -> InputError:
+    """An error of the same kind that shows where `node` stands."""
+    return type(error)(str(error_at(text, node.place, str(error))))
 
 
 @dataclass(frozen=True)

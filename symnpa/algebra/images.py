@@ -9,13 +9,14 @@ from typing import Any
 
 from symnpa.algebra.completion import completed
 from symnpa.algebra.parser import parse_polynomial
-from symnpa.algebra.polynomial import Polynomial, algebra_letters, exact
+from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.relations import defining_relations, free_algebra, transported
 from symnpa.algebra.ring import Algebra, Relation
-from symnpa.algebra.spans import coordinates, echelon_basis
+from symnpa.algebra.spans import Span, coordinates
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, sqrt
+from symnpa.numbers.parsing import exact
 
 _ARROW = re.compile("(<->|↔|->|→|↦)")
 _ROUNDING = 1e-13
@@ -82,7 +83,7 @@ def require_automorphism(algebra: Algebra, images: Images) -> None:
             f"{Polynomial(algebra, broken.terms).substitute(images)}{doubt}"
         )
     one = Polynomial.word(algebra)
-    if len(echelon_basis([one, *images])) < len(echelon_basis([one, *algebra_letters(algebra)])):
+    if len(Span([one, *images])) < len(Span([one, *algebra_letters(algebra)])):
         raise InputError("it is not invertible")
 
 

@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from fractions import Fraction
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
-from symnpa.numbers import algebraic as numbers
-from symnpa.numbers.algebraic import IMAGINARY_UNIT, Algebraic, Number
-from symnpa.syntax import FUNCTIONS, Node, Statement, error_at, read_chain, read_statement
-
-_LONGEST_NUMBER = 4000
-_LARGEST_EXPONENT = 300
-_ANGLES = Algebra(("pi",), (0,), (0,), {})
+from symnpa.numbers.algebraic import Algebraic, sqrt
+from symnpa.numbers.parsing import number_at, power, require_small_power
+from symnpa.syntax import (
+    CIRCULAR,
+    FUNCTIONS,
+    Node,
+    Statement,
+    placed,
+    read_chain,
+    read_statement,
+)
 
 
 @dataclass(frozen=True)
@@ -71,12 +75,6 @@ def parse_polynomial(text: str, algebra: Algebra) -> Polynomial:
     return polynomial
 
 
-def parse_number(text: str) -> Number:
-    """An exact number, such as 0.25, 1/3, 1 + sqrt(2) or cos(pi/8); also as sympy writes it."""
-    text = re.sub(r"\bI\b", "i", text)
-    return parse_polynomial(text, Algebra((), (), (), {})).constant
-
-
 @dataclass(frozen=True)
 class _Evaluator:
     text: str
@@ -84,50 +82,27 @@ class _Evaluator:
     operator: Callable[[str], Value]
 
     def value(self, node: Node) -> Value:
-        inner = replace(self, algebra=_ANGLES) if node.kind in _CIRCULAR else self
-        children = [inner.value(child) for child in node.children]
+        if node.kind in ("number", "name", *CIRCULAR):
+            return Value(Polynomial.word(self.algebra).coerce(number_at(node, self.text)))
+        children = [self.value(child) for child in node.children]
         try:
-            return self._combine(node, children)
+            return _combined(node.kind, children) if children else self.operator(node.text)
         except InputError as error:
-            raise type(error)(str(error_at(self.text, node.place, str(error)))) from None
-
-    def _combine(self, node: Node, children: list[Value]) -> Value:
-        kind, one = node.kind, Polynomial(self.algebra, {(): 1})
-        if kind in ("+", "*") and len(children) == 1:
-            return children[0]
-        if kind == "operator":
-            if self.algebra is _ANGLES:
-                raise InputError("an angle cannot hold an operator")
-            return self.operator(node.text)
-        if node.text == "pi":
-            if self.algebra is not _ANGLES:
-                raise InputError("pi is exact only inside cos, sin, tan or exp")
-            return Value(Polynomial.word(_ANGLES, 0))
-        if not children:
-            return Value(one.coerce(_decimal(node.text) if kind == "number" else IMAGINARY_UNIT))
-        first = children[0].polynomial
-        expectation = any(child.is_expectation for child in children)
-        if kind == "+":
-            result = Polynomial.sum(self.algebra, (child.polynomial for child in children))
-        elif kind == "*":
-            _require_linear(children)
-            result = first
-            for child in children[1:]:
-                result *= child.polynomial
-        elif kind == "^":
-            result = _power(children[0], children[1].polynomial)
-        elif kind in _CIRCULAR:
-            result = one.coerce(_circular(kind, first))
-        else:
-            result = _UNARY[kind](first)
-        return Value(result, expectation or kind == "<>")
+            raise placed(error, self.text, node) from None
 
 
-def _decimal(text: str) -> Fraction:
-    exponent = text.lower().partition("e")[2]
-    if len(text) > _LONGEST_NUMBER or abs(int(exponent or 0)) > _LARGEST_EXPONENT:
-        raise InputError("this number is out of range")
-    return Fraction(text)
+def _combined(kind: str, children: list[Value]) -> Value:
+    first, *rest = (child.polynomial for child in children)
+    if kind in ("+", "*") and not rest:
+        return children[0]
+    if kind == "+":
+        result = Polynomial.sum(first.algebra, (first, *rest))
+    elif kind == "*":
+        _require_linear(children)
+        result = math.prod(rest, start=first)
+    else:
+        result = _power(children[0], rest[0]) if kind == "^" else _UNARY[kind](first)
+    return Value(result, kind == "<>" or any(child.is_expectation for child in children))
 
 
 def _require_linear(factors: list[Value]) -> None:
@@ -142,42 +117,23 @@ def _require_linear(factors: list[Value]) -> None:
 def _square_root(p: Polynomial) -> Polynomial:
     if p.degree:
         raise InputError("sqrt takes a number, not an operator")
-    return p.coerce(numbers.sqrt(p.constant))
+    return p.coerce(sqrt(p.constant))
 
 
 def _power(base: Value, exponent: Polynomial) -> Polynomial:
-    p, power = base.polynomial, exponent.constant
-    if exponent.degree or isinstance(power, Algebraic) or power.denominator > 2:
+    p, n = base.polynomial, exponent.constant
+    if exponent.degree or isinstance(n, Algebraic) or n.denominator > 2:
         raise InputError("a power must be a whole number")
-    if power.denominator == 2:
-        p = _square_root(p)
-    if not p.degree and power < 0:
-        p, power = p.coerce(1) / p, -power
-    if power > 1:
+    if not p.degree:
+        return p.coerce(power(p.constant, n))
+    if n.denominator == 2:
+        return _square_root(p)
+    if n > 1:
         _require_linear([base, base])
-        sizes = (q for c in p.terms.values() for q in numbers.terms_of(c).values())
-        bits = max((abs(q.numerator * q.denominator).bit_length() for q in sizes), default=0)
-        if bits * power > 3 * _LONGEST_NUMBER:
-            raise InputError("this power is out of range")
-    return p**power.numerator
+    require_small_power(p.terms.values(), n)
+    return p**n.numerator
 
 
-def _circular(function: str, argument: Polynomial) -> Number:
-    multiple = argument.terms.get((0,), 0) * (-IMAGINARY_UNIT if function == "exp" else 1)
-    if argument.terms.keys() - {(0,)} or isinstance(multiple, Algebraic):
-        unit = "i*pi" if function == "exp" else "pi"
-        raise InputError(f"{function} is exact only at rational multiples of {unit}")
-    angle = Fraction(multiple)
-    if function == "exp":
-        return numbers.root_of_unity(angle / 2)
-    if function != "tan":
-        return numbers.cos_pi(angle) if function == "cos" else numbers.sin_pi(angle)
-    if angle.denominator == 2:
-        raise InputError("division by zero")
-    return numbers.sin_pi(angle) * numbers.reciprocal(numbers.cos_pi(angle))
-
-
-_CIRCULAR = ("cos", "sin", "tan", "exp")
 _UNARY: dict[str, Callable[[Polynomial], Polynomial]] = {
     "-": lambda p: -p,
     "/": lambda p: p.coerce(1) / p,

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 from symnpa.algebra.ring import Algebra, Terms, Word, word_order
@@ -15,7 +14,6 @@ from symnpa.errors import InputError, TooLargeError
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import (
     EXACT_TYPES,
-    IMAGINARY_UNIT,
     Algebraic,
     Number,
     is_real,
@@ -24,36 +22,9 @@ from symnpa.numbers.algebraic import (
     simplest,
     to_text,
 )
+from symnpa.numbers.parsing import exact
 
 LARGEST_DEGREE = 200
-
-
-def exact(value: Any) -> Number:
-    """A Python, numpy or sympy number as an exact one.
-
-    A float stands for the simple fraction that rounds to it, such as 1/3, or else for its decimals.
-    """
-    if isinstance(value, EXACT_TYPES):
-        return int(value) if isinstance(value, bool) else simplest(value)
-    if isinstance(value, numbers.Rational):
-        return simplest(Fraction(int(value.numerator), int(value.denominator)))
-    if isinstance(value, numbers.Real):
-        if not math.isfinite(value):
-            raise InputError(f"a coefficient must be finite, not {value}")
-        decimal = Fraction(str(value))
-        simple = decimal.limit_denominator(10**6)
-        return simplest(simple if float(simple) == float(value) else decimal)
-    if isinstance(value, numbers.Complex):
-        return exact(value.real) + IMAGINARY_UNIT * exact(value.imag)
-    if isinstance(value, str) or _is_sympy_number(value):
-        from symnpa.algebra.parser import parse_number
-
-        return parse_number(str(value))
-    raise InputError(f"{value!r} is not a number")
-
-
-def _is_sympy_number(value: Any) -> bool:
-    return getattr(value, "is_number", False) is True
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -155,12 +126,12 @@ class Polynomial:
 
     def __truediv__(self, other: Any) -> Polynomial:
         divisor = self.coerce(other)
-        if divisor.degree or not divisor:
-            raise InputError("cannot divide by an operator" if divisor else "division by zero")
+        if divisor.degree:
+            raise InputError("cannot divide by an operator")
         return self * reciprocal(divisor.constant)
 
     def __pow__(self, exponent: int) -> Polynomial:
-        if not isinstance(exponent, numbers.Integral) or not 0 <= exponent <= LARGEST_DEGREE:
+        if not isinstance(exponent, Integral) or not 0 <= exponent <= LARGEST_DEGREE:
             raise InputError(f"a power must be a whole number from 0 to {LARGEST_DEGREE}")
         return math.prod([self] * exponent, start=self.coerce(1))
 

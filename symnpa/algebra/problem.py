@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from symnpa.algebra.parser import parse_sides
-from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
-from symnpa.numbers.algebraic import Number, is_real, terms_of
+from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, is_real, terms_of
+from symnpa.numbers.parsing import exact
 
 Images = tuple[Polynomial, ...]
 
-BEYOND_FLOATS = "a coefficient is too large or too small for floating point: rescale it"
 _FLOAT_BITS = 460
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.polynomial import Polynomial
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.coordinates import coefficient_table, require_behavioural
 from symnpa.bell.inequality import Inequality
@@ -20,11 +20,11 @@ from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory, require_terms
 from symnpa.numbers.algebraic import Algebraic, Number, simplest, to_float
+from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 LAYOUTS = ("fp", "fc", "cg", "xor")
 IDENTITY = (-1, 0)
 _LONG_NAMES = {"probability": "fp", "correlator": "fc", "collins-gisin": "cg"}
-_BYTES_PER_ENTRY = 200
 _TOLERANCE = 1e-9
 
 
@@ -125,21 +125,6 @@ def scenario_from_shape(shape: Sequence[int], layout: str) -> Scenario:
     return Scenario([[d] * m for d, m in zip(shape[:parties], shape[parties:], strict=True)])
 
 
-def exact_array(array: Any) -> np.ndarray:
-    """An array of exact numbers. Each distinct float is converted once."""
-    if not isinstance(array, np.ndarray):
-        array = np.array(array, dtype=object)
-    require_memory(array.size * _BYTES_PER_ENTRY, f"an array of {array.size:,} coefficients")
-    array = np.asarray(array)
-    if array.dtype.kind in "biu":
-        return array.astype(object) * 1
-    if array.dtype.kind == "f":
-        values, places = np.unique(array, return_inverse=True)
-        return np.array([*map(exact, values)], dtype=object)[places].reshape(array.shape)
-    numbers = [exact(bool(c) if isinstance(c, np.bool_) else c) for c in array.flat]
-    return np.array(numbers, dtype=object).reshape(array.shape)
-
-
 def party_list(outcomes: Sequence[int], layout: str) -> list[tuple[int, int]]:
     """The (setting, outcome) of each operator in one party's list."""
     pairs = [(x, a) for x, d in enumerate(outcomes) for a in range(d - (layout != "fp"))]
@@ -169,7 +154,7 @@ def to_table(inequality: Inequality, layout: str) -> np.ndarray:
     scenario = inequality.scenario
     require_layout(scenario, layout)
     size = math.prod(table_shape(scenario, layout))
-    require_memory(size * _BYTES_PER_ENTRY, f"an array of {size:,} coefficients")
+    require_memory(size * BYTES_PER_ENTRY, f"an array of {size:,} coefficients")
     table = coefficient_table(inequality.objective, scenario)
     table = _changed(table, [_from_letters(outcomes, layout) for outcomes in scenario.outcomes])
     if layout != "xor":
@@ -243,7 +228,7 @@ def _probability_index(scenario: Scenario) -> tuple[np.ndarray, ...]:
 
 def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:
     shape = behaviour_shape(scenario)
-    require_memory(math.prod(shape) * _BYTES_PER_ENTRY, "this game")
+    require_memory(math.prod(shape) * BYTES_PER_ENTRY, "this game")
     payoffs = np.zeros(shape, dtype=object)
     for pairs in itertools.product(*(party_list(party, "fp") for party in scenario.outcomes)):
         questions, answers = zip(*pairs, strict=True)

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Constraint
 from symnpa.algebra.ring import Word
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
+from symnpa.numbers.parsing import exact
 
 _TOLERANCE = 1e-9
 

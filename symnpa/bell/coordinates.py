@@ -9,13 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import BEYOND_FLOATS
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
-
-_BYTES_PER_ENTRY = 200
+from symnpa.numbers.arrays import BYTES_PER_ENTRY
 
 
 class NotApplicableError(InputError):
@@ -51,7 +49,7 @@ def axis_length(settings: Sequence[int]) -> int:
 def coefficient_table(polynomial: Polynomial, scenario: Scenario) -> np.ndarray:
     """The exact coefficients of a polynomial that has at most one letter a party in each word."""
     shape = tuple(map(axis_length, scenario.outcomes))
-    require_memory(math.prod(shape) * _BYTES_PER_ENTRY, "the table of all coefficients")
+    require_memory(math.prod(shape) * BYTES_PER_ENTRY, "the table of all coefficients")
     offsets = [
         place * math.prod(shape[party + 1 :])
         for party, length in enumerate(shape)
@@ -73,12 +71,3 @@ def on_leaves(table: np.ndarray, axis: int, settings: Sequence[int]) -> np.ndarr
     spread[np.delete(np.arange(len(spread)), np.cumsum(settings) - 1)] = table[1:]
     spread[: settings[0]] += table[:1]
     return np.moveaxis(spread, 0, axis)
-
-
-def to_floats(table: np.ndarray) -> np.ndarray:
-    """A table of exact real numbers in floats, each distinct number converted once."""
-    try:
-        floats = {c: float(c) for c in set(table.flat)}
-    except OverflowError:
-        raise InputError(BEYOND_FLOATS) from None
-    return np.array([floats[c] for c in table.flat]).reshape(table.shape)

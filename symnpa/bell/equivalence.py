@@ -9,11 +9,10 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.bell.centred import centred_coefficients
 from symnpa.bell.coordinates import NotApplicableError, maximand, require_behavioural
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.polytopes.enumeration import exact_order
 from symnpa.bell.scenario import Leaf, Scenario
 from symnpa.errors import NoResultError
 from symnpa.groups.graph import ColouredGraph
-from symnpa.numbers.algebraic import Number, reciprocal, sign, simplest
+from symnpa.numbers.algebraic import Number, exact_order, reciprocal, sign, simplest
 from symnpa.rendering import Renderable
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra.polynomial import Polynomial, exact
+from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.bell import notation
 from symnpa.bell.behaviour import behaviour_constraints
@@ -15,6 +15,7 @@ from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import Scenario, scenario_of
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number, is_real
+from symnpa.numbers.parsing import exact
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ class Certificate(Renderable):
     @cached_property
     def bound(self) -> Any:
         """The bound as a sympy number: in radicals where they are short, and else a CRootOf."""
-        return closed_form.to_sympy(self._number)
+        return closed_form.to_sympy(self._number.root)
 
     @property
     def value(self) -> float:

@@ -10,10 +10,9 @@ import numpy as np
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.ring import Word
-from symnpa.algebra.spans import echelon_basis
-from symnpa.certificates.forms import unknowns
 from symnpa.errors import NoResultError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
+from symnpa.numbers.vectors import echelon
 
 
 @dataclass(frozen=True)
@@ -88,13 +87,9 @@ def nulls_of(
     )
     if answer.success:
         values: list[Number] = [Fraction(x).limit_denominator(10**9) for x in answer.x]
-        algebra = unknowns(len(columns))
-        forms = (
-            Polynomial.of(algebra, (((k,), c) for k, c in enumerate(row) if values[k]))
-            for row in equations
-        )
-        for (lead,), form in echelon_basis(forms).items():
-            values[lead] -= sum(c * values[k] for (k,), c in form.terms.items())
+        forms = ({k: c for k, c in enumerate(row) if c and values[k]} for row in equations)
+        for lead, form in echelon(forms).items():
+            values[lead] -= sum(c * values[k] for k, c in form.items())
         if all(low is None or sign(x) >= low for x, low in zip(values, least, strict=True)):
             return Nulls(working, values[: len(projectors)], values[len(projectors) :])
     raise NoResultError(

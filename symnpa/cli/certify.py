@@ -40,7 +40,7 @@ def run(args: Namespace) -> Output:
         from symnpa.numbers.closed_form import exact_text, polynomial_text
 
         return {
-            "bound": exact_text(certificate._number),
+            "bound": exact_text(certificate._number.root),
             "value": certificate.value,
             "tight": certificate.tight,
             "squares": certificate.squares,

@@ -31,7 +31,7 @@ def run(args: Namespace) -> Output:
         return {
             "valid": True,
             "value": verification.value,
-            "bound": exact_text(number),
+            "bound": exact_text(number.root),
             **asdict(statement),
         }
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.algebra.spans import Span
 from symnpa.errors import InputError, TooLargeError
 from symnpa.groups.irreps import Representation, require_listable
 from symnpa.groups.permutation_group import PermutationGroup
@@ -49,22 +49,22 @@ class SequenceRepresentation:
         """ρ(g), for an element of a group of any size."""
         images = [self.group.apply(inverse(g), q) for q in self.sequence]
         for q, image in zip(self.sequence, images, strict=True):
-            if remainder(image, self._span):
+            if self._span.remainder(image):
                 raise InputError(
                     f"the generating sequence is not closed under the group: {q} becomes {image}"
                 )
         return self._leading_coefficients(images) @ self._coordinates
 
     @cached_property
-    def _span(self) -> dict[tuple[int, ...], Polynomial]:
-        return echelon_basis(self.sequence)
+    def _span(self) -> Span:
+        return Span(self.sequence)
 
     @cached_property
     def _coordinates(self) -> ExactMatrix:
         return self._leading_coefficients(self.sequence).inverse()
 
     def _leading_coefficients(self, polynomials: Sequence[Polynomial]) -> ExactMatrix:
-        return ExactMatrix.of([[p.terms.get(w, 0) for w in self._span] for p in polynomials])
+        return ExactMatrix.of([[p.terms.get(w, 0) for w in self._span.basis] for p in polynomials])
 
     @cached_property
     def images(self) -> Images:
@@ -111,7 +111,7 @@ class IsotypicComponent:
         """m, as the inner product of two characters."""
         table, entries = self.rho.group.character_table(), self.representation.irrep.entries
         terms = zip(table.classes, entries, self.rho.character, strict=True)
-        total = sum(c.size * entry.exact.conjugate() * trace for c, entry, trace in terms)
+        total = sum(c.size * entry.conjugate() * trace for c, entry, trace in terms)
         return round(complex(total).real) // table.order
 
     @cached_property

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word, word_order
-from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.algebra.spans import Span
 from symnpa.errors import InputError
 from symnpa.groups.irreps import require_listable
 from symnpa.groups.permutations import Permutation, elements
@@ -19,10 +19,10 @@ from symnpa.numbers.algebraic import (
     imaginary_part,
     is_real,
     real_part,
-    reciprocal,
     simplest,
 )
 from symnpa.numbers.matrices import ExactMatrix
+from symnpa.numbers.vectors import echelon
 from symnpa.symmetry.group import SymmetryGroup
 
 # A word with its length, and whether the imaginary part of its coefficient is meant or the real.
@@ -106,19 +106,21 @@ class ExactMoments:
                 differences.append(monomial - image)
                 words += sorted(image.terms.keys() - seen)
                 seen.update(image.terms)
-        relations = echelon_basis(sorted(differences, key=lambda p: (p.degree, len(p.terms))))
-        return {place: remainder(entry, relations) for place, entry in entries.items()}
+        relations = Span(sorted(differences, key=lambda p: (p.degree, len(p.terms))))
+        return {place: relations.remainder(entry) for place, entry in entries.items()}
 
     @cached_property
     def _totals(self) -> dict[Word, tuple[Vector, Vector]]:
         """The sums over G of an echelon basis of the reduced entries, by leading word."""
-        span = echelon_basis(dict.fromkeys(self._reduced_entries.values()))
-        return {lead: _self_adjoint_parts(self._total(p)) for lead, p in span.items()}
+        basis = Span(dict.fromkeys(self._reduced_entries.values())).basis
+        totals = (self._total(Polynomial(self.group.algebra, terms)) for terms in basis.values())
+        return dict(zip(basis, map(_self_adjoint_parts, totals), strict=True))
 
     @cached_property
     def _basis(self) -> dict[Coordinate, Vector]:
         one = _vector(Polynomial.word(self.group.algebra))
-        return _echelon_vectors([one, *(v for parts in self._totals.values() for v in parts)])
+        basis = echelon([one, *(v for parts in self._totals.values() for v in parts)], min)
+        return {first: basis[first] for first in sorted(basis)}
 
     def _expansion(self, parts: tuple[Vector, Vector]) -> dict[int, Number]:
         """The nonzero coefficients in M̃ of an average, from the parts of its sum over G."""
@@ -149,29 +151,3 @@ def _self_adjoint_parts(polynomial: Polynomial) -> tuple[Vector, Vector]:
     i_k = _vector(polynomial - adjoint)
     k = {(word, not imaginary): c if imaginary else -c for (word, imaginary), c in i_k.items()}
     return _vector(polynomial + adjoint), k
-
-
-def _echelon_vectors(vectors: Iterable[Vector]) -> dict[Coordinate, Vector]:
-    """The reduced echelon basis of their span, in the order of the first nonzero coordinates."""
-    basis: dict[Coordinate, Vector] = {}
-    for vector in vectors:
-        rest = dict(vector)
-        for first in vector.keys() & basis.keys():
-            _eliminate(rest, first, basis[first])
-        if rest:
-            first = min(rest)
-            scale = reciprocal(rest[first])
-            rest = {coordinate: simplest(c * scale) for coordinate, c in rest.items()}
-            for other in basis.values():
-                if first in other:
-                    _eliminate(other, first, rest)
-            basis[first] = rest
-    return {first: basis[first] for first in sorted(basis)}
-
-
-def _eliminate(target: Vector, first: Coordinate, vector: Vector) -> None:
-    """Subtract the multiple of `vector` that clears the coordinate at which it is 1."""
-    factor = target[first]
-    for coordinate, c in vector.items():
-        if difference := target.pop(coordinate, 0) - factor * c:
-            target[coordinate] = simplest(difference)

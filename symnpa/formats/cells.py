@@ -4,10 +4,10 @@ import re
 from fractions import Fraction
 from functools import lru_cache
 
-from symnpa.algebra.parser import parse_number
 from symnpa.bell.pasted import plain_expression, plain_symbols
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Algebraic, Number, simplest, to_text
+from symnpa.numbers.parsing import parse_number
 
 _RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|\d+ ?/ ?\d+)")
 _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")

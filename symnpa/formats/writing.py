@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import exact
 from symnpa.algebra.problem import Problem
 from symnpa.bell import arrays
 from symnpa.bell.inequality import Inequality
@@ -20,6 +19,7 @@ from symnpa.formats.cells import number_text
 from symnpa.formats.faacets import write_faacets
 from symnpa.formats.options import VERSION
 from symnpa.numbers.algebraic import Algebraic, Number
+from symnpa.numbers.parsing import exact
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 _ARRAYS = (*_DELIMITERS, ".npy", ".npz", ".mat")

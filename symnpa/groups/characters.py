@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from symnpa.engine import GapTimeoutError
@@ -11,7 +13,8 @@ from symnpa.errors import TooLargeError
 from symnpa.groups.fingerprints import LARGEST_ORDER_WITH_TABLE, fingerprint_labels, probe_rounds
 from symnpa.groups.naming import word_text
 from symnpa.groups.permutations import Permutation, element_order
-from symnpa.numbers.spelling import Cyclotomic, read_cyclotomics
+from symnpa.numbers.algebraic import Number, from_terms
+from symnpa.numbers.spelling import symbol, sympy_text
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
 
@@ -49,22 +52,22 @@ class Irrep:
     kernel_order: int
     kernel_classes: tuple[int, ...]
     """The positions of the classes that make up the kernel."""
-    entries: tuple[Cyclotomic, ...] = field(repr=False)
+    entries: tuple[Number, ...] = field(repr=False)
 
     @property
     def characters(self) -> tuple[str, ...]:
         """The exact character on each class, as text that sympy reads."""
-        return tuple(entry.text for entry in self.entries)
+        return tuple(map(sympy_text, self.entries))
 
     @property
     def symbols(self) -> tuple[str, ...]:
         """The same in a compact form for people, such as √2."""
-        return tuple(entry.symbol for entry in self.entries)
+        return tuple(map(symbol, self.entries))
 
     @property
     def values(self) -> tuple[complex, ...]:
         """The same as complex floats."""
-        return tuple(entry.value for entry in self.entries)
+        return tuple(map(_value, self.entries))
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,14 +118,14 @@ def character_table(group: PermutationGroup) -> CharacterTable:
     sorting = [columns[0], *(located[g] for g in group.generators), *columns]
     rows = sorted(
         zip(read_cyclotomics(answer["characters"]), answer["indicators"], strict=True),
-        key=lambda pair: _row_key([pair[0][k].value for k in sorting]),
+        key=lambda pair: _row_key([_value(pair[0][k]) for k in sorting]),
     )
     if group.is_tabulated:
         labels = [f"σ{number}" for number in range(1, len(rows) + 1)]
     else:
-        dimensions = [row[columns[0]].value for row, _ in rows]
+        dimensions = [_value(row[columns[0]]) for row, _ in rows]
         labels = fingerprint_labels(
-            dimensions, rounds, lambda g: [row[located[g]].value for row, _ in rows]
+            dimensions, rounds, lambda g: [_value(row[located[g]]) for row, _ in rows]
         )
     irreps = (
         _irrep(label, TYPES[indicator], tuple(row[k] for k in columns), classes)
@@ -148,8 +151,7 @@ def _require_moderate(group: PermutationGroup) -> None:
 
 def _trivial_table(degree: int) -> CharacterTable:
     classes = (ConjugacyClass(1, 1, tuple(range(degree)), "1"),)
-    (row,) = read_cyclotomics({"numbers": [[1, 0, 1, 1]], "rows": [[0]]})
-    return CharacterTable(classes, (_irrep("σ1", "real", row, classes),))
+    return CharacterTable(classes, (_irrep("σ1", "real", (1,), classes),))
 
 
 def _sorted_classes(
@@ -174,8 +176,27 @@ def _row_key(values: list[complex]) -> list[tuple[float, float]]:
 
 
 def _irrep(
-    label: str, kind: IrrepType, row: tuple[Cyclotomic, ...], classes: Sequence[ConjugacyClass]
+    label: str, kind: IrrepType, row: tuple[Number, ...], classes: Sequence[ConjugacyClass]
 ) -> Irrep:
     kernel = tuple(k for k, entry in enumerate(row) if entry == row[0])
     kernel_order = sum(classes[k].size for k in kernel)
-    return Irrep(label, round(row[0].value.real), kind, kernel_order, kernel, row)
+    return Irrep(label, round(_value(row[0]).real), kind, kernel_order, kernel, row)
+
+
+def read_cyclotomics(answer: dict[str, Any]) -> list[tuple[Number, ...]]:
+    """The rows that `Symnpa.Cyclotomics` has written."""
+    numbers = [
+        from_terms(
+            ((1, Fraction(k, n)), Fraction(p, q))
+            for k, p, q in zip(rest[::3], rest[1::3], rest[2::3], strict=True)
+        )
+        for n, *rest in answer["numbers"]
+    ]
+    return [tuple(numbers[k] for k in row) for row in answer["rows"]]
+
+
+@lru_cache(maxsize=4096)
+def _value(x: Number) -> complex:
+    """The nearest complex float, without a real or imaginary part that is only rounding."""
+    z = complex(x)
+    return complex(*(part if abs(part) > 1e-13 * abs(z) else 0 for part in (z.real, z.imag)))

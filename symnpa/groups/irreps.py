@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError
+from symnpa.groups.characters import read_cyclotomics
 from symnpa.groups.naming import has_dihedral_pair
 from symnpa.numbers.algebraic import Number, cos_pi, sin_pi
-from symnpa.numbers.spelling import read_cyclotomics
 from symnpa.progress import stage
 
 if TYPE_CHECKING:
@@ -60,8 +60,7 @@ def irreducible_representations(group: PermutationGroup) -> tuple[Representation
         ) from None
     by_character = {
         read_cyclotomics(irrep["traces"])[0]: tuple(
-            tuple(tuple(entry.exact for entry in row) for row in read_cyclotomics(matrix))
-            for matrix in irrep["matrices"]
+            tuple(read_cyclotomics(matrix)) for matrix in irrep["matrices"]
         )
         for irrep in answer
     }

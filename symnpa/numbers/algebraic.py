@@ -6,15 +6,25 @@ import cmath
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
+from functools import cmp_to_key, lru_cache
 from typing import Any, TypeAlias
 
 from symnpa.errors import InputError, TooLargeError
-from symnpa.numbers import normal_form as radicals
-from symnpa.numbers.normal_form import NO_TURN, QUARTER_TURN, UNIT, Radical, Terms
+from symnpa.numbers.normal_form import (
+    NO_TURN,
+    QUARTER_TURN,
+    UNIT,
+    Radical,
+    Terms,
+    cosine_terms,
+    factorisation,
+    normal_form,
+    products,
+)
 
 LARGEST_ROOT_ORDER = 2000
 LARGEST_RADICAND = 10**50
+BEYOND_FLOATS = "a coefficient is too large or too small for floating point: rescale it"
 _MOST_PRODUCTS = 100_000
 
 
@@ -118,7 +128,7 @@ def terms_of(x: Number) -> Terms:
 
 def from_terms(pairs: Iterable[tuple[Radical, Fraction]]) -> Number:
     """The sum of q·√k·exp(2πi r) over pairs ((k, r), q), with squarefree k and 0 ≤ r < 1."""
-    terms = radicals.normal_form(pairs)
+    terms = normal_form(pairs)
     if terms.keys() - {UNIT}:
         return Algebraic(terms)
     return simplest(terms.get(UNIT, 0))
@@ -132,7 +142,7 @@ def _sum(x: Algebraic, y: Number) -> Number:
 
 @lru_cache(maxsize=1 << 14)
 def _product(x: Algebraic, y: Algebraic) -> Number:
-    return from_terms(radicals.products(x.terms, y.terms))
+    return from_terms(products(x.terms, y.terms))
 
 
 def simplest(x: Number) -> Number:
@@ -149,7 +159,7 @@ def sqrt(x: Number) -> Number:
         raise TooLargeError("sqrt takes numbers of at most 50 digits")
     if not radicand:
         return 0
-    k = math.prod(p for p, e in radicals.factorisation(radicand) if e % 2)
+    k = math.prod(p for p, e in factorisation(radicand) if e % 2)
     turn = NO_TURN if x > 0 else QUARTER_TURN
     return from_terms([((k, turn), Fraction(math.isqrt(radicand // k), x.denominator))])
 
@@ -185,6 +195,8 @@ def is_real(x: Number) -> bool:
 
 def reciprocal(x: Number) -> Number:
     """1/x. Multiplying by conjugates makes the denominator rational."""
+    if not x:
+        raise InputError("division by zero")
     numerator: Number = 1
     while isinstance(x, Algebraic):
         order = math.lcm(*(r.denominator for _, r in x.terms))
@@ -195,7 +207,7 @@ def reciprocal(x: Number) -> Number:
                 if math.gcd(power, order) == 1:
                     cofactor *= x.galois(power)
         else:
-            p = radicals.factorisation(max(k for k, _ in x.terms))[0][0]
+            p = factorisation(max(k for k, _ in x.terms))[0][0]
             cofactor = Algebraic({key: q if key[0] % p else -q for key, q in x.terms.items()})
         numerator, x = numerator * cofactor, x * cofactor
     return simplest(numerator * (1 / Fraction(x)))
@@ -256,7 +268,7 @@ def to_text(x: Number) -> str:
         return str(x)
     real = is_real(x)
     parts = []
-    for (k, r), q in sorted((_cosines(x.terms) if real else x.terms).items()):
+    for (k, r), q in sorted((cosine_terms(x.terms) if real else x.terms).items()):
         factors = [str(abs(q))] * (abs(q) != 1) + [f"sqrt({k})"] * (k > 1)
         if r:
             angle = f"{(2 * r).numerator}*pi/{(2 * r).denominator}".removeprefix("1*")
@@ -265,17 +277,15 @@ def to_text(x: Number) -> str:
     return joined(parts)
 
 
-def _cosines(terms: Terms) -> Terms:
-    """The real part as Σ q·√k·cos(2π r), with each r below a quarter turn."""
-    folded = (((k, min(r, 1 - r)), q) for (k, r), q in terms.items())
-    return radicals.collect(
-        ((k, r), q) if r < QUARTER_TURN else ((k, 2 * QUARTER_TURN - r), -q)
-        for (k, r), q in folded
-        if r != QUARTER_TURN
-    )
-
-
 def joined(signed: list[str]) -> str:
     """Terms that each start with "+ " or "- ", as one sum."""
     text = " ".join(signed) or "+ 0"
     return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+def _compare(a: Number, b: Number) -> int:
+    return sign(a - b)
+
+
+exact_order = cmp_to_key(_compare)
+"""A sort key for real exact numbers."""

@@ -13,8 +13,7 @@ from flint import arb, ctx, fmpz, fmpz_poly
 from symnpa.numbers.algebraic import joined
 from symnpa.numbers.normal_form import factorisation
 from symnpa.numbers.recognition import minimal_polynomial
-from symnpa.verifier.bound import Bound
-from symnpa.verifier.field import as_fmpq
+from symnpa.numbers.roots import Root
 
 _DEGREES = (2, 4, 8)
 _LARGEST_HEIGHT = 64
@@ -68,29 +67,21 @@ class Radicals:
         return Add(Rational(self.constant), *roots)
 
 
-@lru_cache(maxsize=1024)
-def closed_form(number: Bound) -> Radicals | None:
-    if number.degree == 1:
-        return Radicals(number.low)
-    f = fmpz_poly(list(number.polynomial))
-    if number.degree not in _DEGREES or f.height_bits() > _LARGEST_HEIGHT:
+def closed_form(number: Root) -> Radicals | None:
+    f = number.polynomial
+    if f.degree() == 1:
+        return _nested(None, f)
+    if f.degree() not in _DEGREES or f.height_bits() > _LARGEST_HEIGHT:
         return None
+    return _short_form(number)
+
+
+@lru_cache(maxsize=1024)
+def _short_form(number: Root) -> Radicals | None:
+    f, index = number.polynomial, number.index
     with ctx.workprec(2 * _BITS):
-        found = _nested(_real_roots(f)[root_index(number)], f)
-    return found if found and (number.degree == 2 or len(found.text()) <= _LONGEST) else None
-
-
-def root_index(number: Bound) -> int:
-    """The place of the number among the real roots of its polynomial, from the least."""
-    f, bits = fmpz_poly(list(number.polynomial)), 64
-    with ctx.workprec(number.low.denominator.bit_length() + 64):
-        enclosure = arb(as_fmpq(number.low)).union(arb(as_fmpq(number.high)))
-    while True:
-        with ctx.workprec(bits):
-            near = [k for k, x in enumerate(_real_roots(f)) if x.overlaps(enclosure)]
-        if len(near) == 1:
-            return near[0]
-        bits *= 2
+        found = _nested(_real_roots(f)[index], f)
+    return found if found and (f.degree() == 2 or len(found.text()) <= _LONGEST) else None
 
 
 def _real_roots(f: Any) -> list[Any]:
@@ -153,18 +144,18 @@ def polynomial_text(
     return joined(parts)
 
 
-def exact_text(number: Bound) -> str:
+def exact_text(number: Root) -> str:
     """The number as sympy reads it: in radicals, or else as a root of its minimal polynomial."""
     radicals = closed_form(number)
     if radicals:
         return radicals.text()
-    return f"CRootOf({polynomial_text(number.polynomial)}, {root_index(number)})"
+    return f"CRootOf({polynomial_text(number.minimal_polynomial)}, {number.index})"
 
 
-def to_sympy(number: Bound) -> Any:
+def to_sympy(number: Root) -> Any:
     from sympy import CRootOf, Poly, Symbol
 
     radicals = closed_form(number)
     if radicals:
         return radicals.to_sympy()
-    return CRootOf(Poly(number.polynomial[::-1], Symbol("x")), root_index(number))
+    return CRootOf(Poly(number.minimal_polynomial[::-1], Symbol("x")), number.index)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
-from symnpa.algebra.polynomial import exact
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import EXACT_TYPES, Number, terms_of
+from symnpa.numbers.flint_values import as_fmpq, field_inverse
+from symnpa.numbers.parsing import exact
 from symnpa.numbers.roots import Root
 
 LARGEST_DIMENSION = 700
@@ -52,7 +53,7 @@ class NumberField:
             for (k, turn), q in terms_of(number).items():
                 exponent = int((-turn if conjugate else turn) % 1 * self._order)
                 root = self._power(self._images["unity"], exponent)
-                total += root * self._images[k] * fmpq(q.numerator, q.denominator)
+                total += root * self._images[k] * as_fmpq(q)
             return total % self.modulus
         if (number, conjugate) in self._images:
             return self._images[number, conjugate]
@@ -91,7 +92,7 @@ class NumberField:
         if exponent < 0:
             if not element:
                 raise InputError("division by zero")
-            return self._power(element.xgcd(self.modulus)[1], -exponent)
+            return self._power(field_inverse(element, self.modulus), -exponent)
         if exponent == 0:
             return fmpq_poly(1)
         half = self._power(element, exponent // 2)

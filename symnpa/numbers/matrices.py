@@ -8,10 +8,11 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import Number, from_terms, reciprocal, terms_of, to_sympy
+from symnpa.numbers.flint_values import as_fmpq, as_fraction
 from symnpa.numbers.normal_form import NO_TURN, as_roots, basis_roots
 
 Shape = tuple[int, int]
@@ -149,9 +150,9 @@ def _roots(x: Number) -> tuple[tuple[Fraction, Any], ...]:
     terms = terms_of(x)
     if any(k > LARGEST_RADICAND for k, _ in terms):
         raise TooLargeError(f"exact matrices may hold square roots of up to {LARGEST_RADICAND}")
-    return tuple((r, fmpq(q.numerator, q.denominator)) for (_, r), q in as_roots(terms).items())
+    return tuple((r, as_fmpq(q)) for (_, r), q in as_roots(terms).items())
 
 
 @lru_cache(maxsize=1 << 14)
 def _number(roots: tuple[tuple[Fraction, Any], ...]) -> Number:
-    return from_terms(((1, r), Fraction(int(q.p), int(q.q))) for r, q in roots)
+    return from_terms(((1, r), as_fraction(q)) for r, q in roots)

@@ -61,6 +61,28 @@ def as_roots(terms: Terms) -> Terms:
     return _in_power_basis(terms)
 
 
+def zumbroich_terms(terms: Terms) -> Terms:
+    """The same number in Zumbroich's basis of roots of unity, as GAP writes it."""
+    terms = as_roots(terms)
+    for p in _root_primes(terms) - {2}:
+        pairs = []
+        for (k, r), q in terms.items():
+            shifts = [0] if round(p * _part(r, p)) % p else range(1, p)
+            pairs += [((k, (r + Fraction(j, p)) % 1), -q if j else q) for j in shifts]
+        terms = collect(pairs)
+    return terms
+
+
+def cosine_terms(terms: Terms) -> Terms:
+    """The real part as Σ q·√k·cos(2π r), with each r below a quarter turn."""
+    folded = (((k, min(r, 1 - r)), q) for (k, r), q in terms.items())
+    return collect(
+        ((k, r), q) if r < QUARTER_TURN else ((k, 2 * QUARTER_TURN - r), -q)
+        for (k, r), q in folded
+        if r != QUARTER_TURN
+    )
+
+
 def _without_square_root(terms: Terms, p: int) -> Terms:
     with_root = {(k // p, r): q for (k, r), q in terms.items() if k % p == 0}
     without = [(radical, q) for radical, q in terms.items() if radical[0] % p]

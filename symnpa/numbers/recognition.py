@@ -8,6 +8,7 @@ from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
+from symnpa.numbers.flint_values import field_inverse
 from symnpa.progress import detail
 
 _BITS_PER_SQUARED_DEGREE = (10, 6)
@@ -29,7 +30,7 @@ class Recogniser:
         self._used = _used_bits(bits)
         self._modulus = fmpq_poly(polynomial)
         self._slope = arb_poly(polynomial.derivative())(root).mid()
-        self._over_slope = inverse(fmpq_poly(polynomial.derivative()), self._modulus)
+        self._over_slope = field_inverse(fmpq_poly(polynomial.derivative()), self._modulus)
         self._powers = _powers(root, self.degree)
         *_, rows = _reductions(self._powers, self._used)
         values = (rows * _column(self._powers, self._used)).entries()
@@ -55,18 +56,6 @@ class Recogniser:
 
 def _lll(rows: list[list[fmpz]]) -> list[list[fmpz]]:
     return fmpz_mat(rows).lll(False, 0.8).tolist()
-
-
-def inverse(x: fmpq_poly, modulus: fmpq_poly) -> fmpq_poly:
-    """1/x. Solving for it takes time by the size of the answer, which Euclid's method does not."""
-    if x.degree() < 1:
-        return fmpq_poly([1 / x[0]])
-    span = range(modulus.degree())
-    multiples = [fmpq_poly(x.numer())]
-    for _ in span[1:]:
-        multiples.append(multiples[-1].left_shift(1) % modulus)
-    matrix = fmpq_mat([[p[k] for p in multiples] for k in span])
-    return fmpq_poly(matrix.solve(fmpq_mat([[int(k == 0)] for k in span])).entries()) * x.denom()
 
 
 def _used_bits(bits: int) -> int:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from flint import ctx, fmpq_poly
+from flint import acb, arb, ctx, fmpq_poly, fmpz_poly
 
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import sqrt, to_sympy
+from symnpa.numbers.flint_values import as_fmpq, ends
 
 _MOST_BITS = 1 << 20
 
@@ -50,6 +52,14 @@ class Root:
                 break
         return near[0]
 
+    @classmethod
+    def between(cls, polynomial: Sequence[int], low: Fraction, high: Fraction) -> Root:
+        """The one root in an interval of a minimal polynomial, given from its constant term up."""
+        with ctx.workprec(low.denominator.bit_length() + low.numerator.bit_length() + 64):
+            return cls(
+                fmpz_poly(list(polynomial)), acb(arb(as_fmpq(low)).union(arb(as_fmpq(high))))
+            )
+
     def ball(self) -> Any:
         """The number to FLINT's current precision."""
         return self.at(self.polynomial, lambda: self.enclosure).enclosure
@@ -71,15 +81,12 @@ class Root:
     @property
     def interval(self) -> tuple[Fraction, Fraction]:
         """Bounds on a real number, between which its minimal polynomial has no other root."""
-        real = self.enclosure.real
-        (middle, e), (radius, f) = real.mid().man_exp(), real.rad().man_exp()
-        centre, width = int(middle) * Fraction(2) ** int(e), int(radius) * Fraction(2) ** int(f)
-        return centre - width, centre + width
+        return ends(self.enclosure.real)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Root) or self.polynomial != other.polynomial:
             return False
-        return self._place() == other._place()
+        return self.index == other.index
 
     def __hash__(self) -> int:
         return hash(self.minimal_polynomial)
@@ -98,7 +105,7 @@ class Root:
         if len(c) == 2:
             return sympy.Rational(-c[0], c[1])
         if len(c) == 3 and (discriminant := c[1] ** 2 - 4 * c[0] * c[2]) < 10**40:
-            radical = sqrt(discriminant) if self._place() else -sqrt(discriminant)
+            radical = sqrt(discriminant) if self.index else -sqrt(discriminant)
             return to_sympy((radical - c[1]) * Fraction(1, 2 * c[2]))
         return self._indexed_root()
 
@@ -113,9 +120,10 @@ class Root:
             roots = (Root(self.polynomial, ball) for ball, _ in self.polynomial.complex_roots())
             ends = [[QQ(*q.as_integer_ratio()) for q in r.interval] for r in roots if r.is_real]
             _reals_cache[polynomial] = [RealInterval(e, polynomial.rep.to_list(), ZZ) for e in ends]
-        return CRootOf._new(polynomial, self._place())
+        return CRootOf._new(polynomial, self.index)
 
-    def _place(self) -> int:
+    @cached_property
+    def index(self) -> int:
         """The place among the polynomial's roots; real roots come first, in increasing order."""
         for bits in precisions():
             with ctx.workprec(bits):

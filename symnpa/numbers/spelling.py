@@ -1,117 +1,67 @@
-"""Sums of roots of unity as GAP sends them, and their shortest familiar spelling."""
-
-from __future__ import annotations
+"""The shortest familiar spelling of a sum of roots of unity, as a character table shows it."""
 
 import cmath
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import lru_cache
 
 from symnpa.numbers.algebraic import (
     IMAGINARY_UNIT,
     Number,
     cos_pi,
-    from_terms,
     is_real,
     joined,
     root_of_unity,
     terms_of,
 )
+from symnpa.numbers.normal_form import cosine_terms, zumbroich_terms
 
 # A rational coefficient and the text of what it multiplies.
 Term = tuple[Fraction, str]
 
 
-@dataclass(frozen=True)
-class Cyclotomic:
-    """Σ q·exp(2πi r) over `terms` (r, q), in GAP's basis: equal numbers have equal terms."""
+@lru_cache(maxsize=4096)
+def sympy_text(x: Number) -> str:
+    """As sympy reads it: sqrt(2), (1+sqrt(5))/2, 2*cos(pi/20), exp(2*I*pi/5)."""
+    terms = sorted(terms_of(x).items())
+    radicals = [(q, _radical(k, r)) for (k, r), q in terms]
+    in_radicals = all(4 * r in (0, 1) for (_, r), _ in terms)
+    if in_radicals and (len(terms) < 2 or is_real(x) or all(k == 1 for (k, _), _ in terms)):
+        return _sum(radicals)
+    roots = zumbroich_terms(terms_of(x))
+    for term, number in _single_terms(complex(x), math.lcm(4, *(r.denominator for _, r in roots))):
+        if number == x:
+            return _sum([term])
+    if in_radicals:
+        return _sum(radicals)
+    if is_real(x):
+        angles = sorted(cosine_terms(roots).items())
+        return _sum([(q, f"cos({_angle(2 * r, 'pi')})" if r else "") for (_, r), q in angles])
+    return _sum([(q, _exponential(r)) for (_, r), q in sorted(roots.items())])
 
-    terms: tuple[tuple[Fraction, Fraction], ...]
 
-    @cached_property
-    def value(self) -> complex:
-        """The nearest complex float."""
-        parts = [q * cmath.exp(2j * math.pi * r) for r, q in self.terms]
-        real, imaginary = math.fsum(z.real for z in parts), math.fsum(z.imag for z in parts)
-        noise = 1e-14 * sum(map(abs, parts))
-        return complex(real if abs(real) > noise else 0, imaginary if abs(imaginary) > noise else 0)
+@lru_cache(maxsize=4096)
+def symbol(x: Number) -> str:
+    """Compactly, for people: √2, (1+√5)/2, 2cos(π/20), e^(2πi/5)."""
+    text = re.sub(r"sqrt\((\d+)\)", r"√\1", sympy_text(x))
+    for long, short in (("I*pi", "πi"), ("pi", "π"), ("exp", "e^"), ("I", "i")):
+        text = text.replace(long, short)
+    return text.replace("i*cos", "i cos").replace("*", "")
 
-    @cached_property
-    def exact(self) -> Number:
-        """The number, for exact arithmetic."""
-        return from_terms(((1, r), q) for r, q in self.terms)
 
-    @cached_property
-    def text(self) -> str:
-        """As sympy reads it: sqrt(2), (1+sqrt(5))/2, 2*cos(pi/20), exp(2*I*pi/5)."""
-        terms = sorted(terms_of(self.exact).items())
-        radicals = [(q, _radical(k, r)) for (k, r), q in terms]
-        in_radicals = all(4 * r in (0, 1) for (_, r), _ in terms)
-        if in_radicals and (len(terms) < 2 or is_real(self.exact) or self._conductor == 4):
-            return _sum(radicals)
-        for term, number in self._single_terms():
-            if number == self.exact:
-                return _sum([term])
-        if in_radicals:
-            return _sum(radicals)
-        if is_real(self.exact):
-            return _sum(self._cosines())
-        return _sum([(q, _exponential(r)) for r, q in self.terms])
-
-    @cached_property
-    def symbol(self) -> str:
-        """The same, compactly, for people: √2, (1+√5)/2, 2cos(π/20), e^(2πi/5)."""
-        text = re.sub(r"sqrt\((\d+)\)", r"√\1", self.text)
-        for long, short in (("I*pi", "πi"), ("pi", "π"), ("exp", "e^"), ("I", "i")):
-            text = text.replace(long, short)
-        return text.replace("i*cos", "i cos").replace("*", "")
-
-    @property
-    def _conductor(self) -> int:
-        return math.lcm(*(r.denominator for r, _ in self.terms))
-
-    def _single_terms(self) -> Iterator[tuple[Term, Number]]:
-        """Multiples of one root of unity, or of one cosine, that are close to this number."""
-        n, z = math.lcm(4, self._conductor), self.value
-        turn = Fraction(round(cmath.phase(z) / (2 * math.pi) * n), n)
-        size = round(abs(z))
-        if abs(size * cmath.exp(2j * math.pi * turn) - z) < 1e-9:
-            yield (Fraction(size), _exponential(turn)), size * root_of_unity(turn)
-        part, unit, name = (z.real, 1, "") if z.real else (z.imag, IMAGINARY_UNIT, "I*")
-        for k in range(1, n // 4):
-            angle = Fraction(2 * k, n)
+def _single_terms(z: complex, n: int) -> Iterator[tuple[Term, Number]]:
+    """Multiples of one n-th root of unity, or of one cosine, that are close to z."""
+    turn, size = Fraction(round(cmath.phase(z) / (2 * math.pi) * n), n), round(abs(z))
+    if abs(size * cmath.exp(2j * math.pi * turn) - z) < 1e-9:
+        yield (Fraction(size), _exponential(turn)), size * root_of_unity(turn)
+    for part, unit, name in ((z.real, 1, ""), (z.imag, IMAGINARY_UNIT, "I*")):
+        for angle in (Fraction(2 * k, n) for k in range(1, n // 4)):
             multiple = round(part / math.cos(math.pi * angle))
-            if abs(multiple * math.cos(math.pi * angle) - part) < 1e-9:
+            if multiple and abs(multiple * math.cos(math.pi * angle) - part) < 1e-9:
                 term = Fraction(multiple), f"{name}cos({_angle(angle, 'pi')})"
                 yield term, multiple * unit * cos_pi(angle)
-
-    def _cosines(self) -> list[Term]:
-        """The real part, with angles between 0 and π/2."""
-        angles: dict[Fraction, Fraction] = {}
-        for r, q in self.terms:
-            angle = 2 * min(r, 1 - r)
-            if 2 * angle != 1:
-                acute = min(angle, 1 - angle)
-                angles[acute] = angles.get(acute, 0) + (q if acute == angle else -q)
-        return [(q, f"cos({_angle(t, 'pi')})" if t else "") for t, q in sorted(angles.items()) if q]
-
-
-def read_cyclotomics(answer: dict[str, Any]) -> list[tuple[Cyclotomic, ...]]:
-    """The rows that `Symnpa.Cyclotomics` has written."""
-    numbers = [
-        Cyclotomic(
-            tuple(
-                (Fraction(k, n), Fraction(p, q))
-                for k, p, q in zip(rest[::3], rest[1::3], rest[2::3], strict=True)
-            )
-        )
-        for n, *rest in answer["numbers"]
-    ]
-    return [tuple(numbers[k] for k in row) for row in answer["rows"]]
 
 
 def _radical(k: int, turn: Fraction) -> str:

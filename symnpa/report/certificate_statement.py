@@ -43,7 +43,7 @@ def _bound_rows(number: Bound, is_upper: bool) -> list[tuple[str, Cell]]:
     name, sign, latex = ("Upper bound", "≤", r"\leq") if is_upper else ("Lower bound", "≥", r"\geq")
     decimal, is_exact = _decimal(number)
     shown, tex = (decimal, decimal) if is_exact else (decimal + "…", decimal + r"\ldots")
-    radicals = closed_form(number)
+    radicals = closed_form(number.root)
     if radicals and not is_exact:
         shown, tex = f"{radicals.text()} = {shown}", f"{radicals.text(latex=True)} = {tex}"
     rows: list[tuple[str, Cell]] = [(name, Math(f"{sign} {shown}", f"{latex} {tex}"))]

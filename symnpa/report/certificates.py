@@ -115,7 +115,7 @@ def _exact_writer(field: Field, numbers: list[fmpq_poly]) -> Writer | None:
     forms = {}
     for x in numbers:
         if str(x) not in forms:
-            form = closed_form(Bound.of(field, x))
+            form = closed_form(Bound.of(field, x).root)
             if form is None or len(form.text()) > _LONGEST_COEFFICIENT:
                 return None
             forms[str(x)] = form

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from symnpa.algebra.problem import Problem
-from symnpa.bell.coordinates import to_floats
 from symnpa.errors import NoResultError, TooLargeError
 from symnpa.numbers.algebraic import Number, reciprocal, sign, simplest
+from symnpa.numbers.arrays import to_floats
 
 Row: TypeAlias = dict[int, Number]
 

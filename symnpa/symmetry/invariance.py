@@ -11,7 +11,7 @@ from symnpa.algebra.completion import completed
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Images, Problem
 from symnpa.algebra.ring import word_order
-from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import imaginary_part, real_part, reciprocal, sign
 
 
@@ -33,7 +33,7 @@ class Feature:
     def polynomials(self) -> tuple[Polynomial, ...]:
         """Polynomials that, as a set, depend on the feature alone."""
         if self.is_span:
-            return tuple(echelon_basis(self.stated).values())
+            return tuple(Polynomial(self.stated[0].algebra, v) for v in self._span.basis.values())
         if self.kind == "set":
             return tuple(dict.fromkeys(_ray(p) for p in self.stated if p))
         return self.stated
@@ -48,16 +48,19 @@ class Feature:
     def _members(self) -> frozenset[Polynomial]:
         return frozenset(self.polynomials)
 
+    @cached_property
+    def _span(self) -> Span:
+        return Span(self.stated)
+
     def moved(self, images: Images) -> Feature:
         """The image under an automorphism."""
         return replace(self, stated=tuple(self._images(images)))
 
     def first_lost(self, images: Images) -> tuple[object, Polynomial] | None:
         """The source and image of a polynomial that an automorphism sends out of the feature."""
-        basis = {max(p.terms, key=word_order): p for p in self.polynomials} if self.is_span else {}
         for source, image in zip(self.sources, self._images(images), strict=True):
             if self.is_span:
-                kept = not remainder(image, basis)
+                kept = not self._span.remainder(image)
             else:
                 kept = not image or (_ray(image) if self.kind == "set" else image) in self._members
             if not kept:

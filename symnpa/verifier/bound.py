@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import arb, fmpq_mat, fmpq_poly
+from flint import fmpq_mat, fmpq_poly
 
+from symnpa.numbers.flint_values import as_fraction, ends
+from symnpa.numbers.roots import Root
 from symnpa.verifier.field import Field
 
 _BITS = 256
@@ -23,7 +25,7 @@ class Bound:
     @classmethod
     def of(cls, field: Field, x: fmpq_poly) -> "Bound":
         if x.degree() < 1:
-            value = Fraction(int(x[0].p), int(x[0].q))
+            value = as_fraction(x[0])
             return cls((-value.numerator, value.denominator), value, value)
         span = range(field.degree)
         multiples = (x.left_shift(k) % field.modulus for k in span)
@@ -31,13 +33,17 @@ class Bound:
         # No other root lies this near, by Mahler's bound on the distance between roots.
         degree = polynomial.degree()
         separation = (degree + 2) * (polynomial.height_bits() + degree.bit_length() + 1)
-        enclosure = field.ball(x, _BITS + separation)
-        middle, radius = _fraction(enclosure.mid()), _fraction(enclosure.rad())
-        return cls(tuple(map(int, polynomial.coeffs())), middle - radius, middle + radius)
+        low, high = ends(field.ball(x, _BITS + separation))
+        return cls(tuple(map(int, polynomial.coeffs())), low, high)
 
     @property
     def degree(self) -> int:
         return len(self.polynomial) - 1
+
+    @property
+    def root(self) -> Root:
+        """The same number as the rest of symnpa holds it. No check relies on this."""
+        return Root.between(self.polynomial, self.low, self.high)
 
     def rounded(self, upwards: bool) -> float:
         """The nearest float on one side."""
@@ -48,8 +54,3 @@ class Bound:
         return (
             value if sign * (Fraction(value) - end) >= 0 else math.nextafter(value, sign * math.inf)
         )
-
-
-def _fraction(x: arb) -> Fraction:
-    mantissa, exponent = x.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)

@@ -10,6 +10,7 @@ from typing import Any
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from symnpa.numbers.algebraic import Number, terms_of
+from symnpa.numbers.flint_values import as_fmpq
 from symnpa.verifier.reading import Refusal, listed, parts, rational, require
 
 RATIONALS = {"polynomial": ["0", "1"], "interval": ["-1", "1"], "constants": {}}
@@ -21,10 +22,6 @@ class MissingConstant(Refusal):
     def __init__(self, name: str) -> None:
         super().__init__(f"the field's constants lack {name}")
         self.name = name
-
-
-def as_fmpq(q: int | Fraction) -> fmpq:
-    return fmpq(q.numerator, q.denominator)
 
 
 class Field:

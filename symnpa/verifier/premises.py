@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symnpa.algebra.parser import parse_number
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Constraint
-from symnpa.algebra.spans import echelon_basis, remainder
+from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import is_real, sign
+from symnpa.numbers.parsing import parse_number
 from symnpa.verifier.maps import is_positive_multiple
 from symnpa.verifier.reading import listed, parts, require
 
@@ -23,16 +23,16 @@ class Premises:
 
     def require_kept(self, images: Sequence[Polynomial]) -> None:
         """Refuse a symmetry unless the image of each premise follows from the premises."""
-        equalities = echelon_basis(c.slack for c in self.constraints if c.comparison == "=")
-        slacks = [remainder(c.slack, equalities) for c in self.constraints]
+        equalities = Span(c.slack for c in self.constraints if c.comparison == "=")
+        slacks = [equalities.remainder(c.slack) for c in self.constraints]
         for constraint in self.constraints:
-            moved = remainder(constraint.slack.substitute(images), equalities)
+            moved = equalities.remainder(constraint.slack.substitute(images))
             kept = not moved or (constraint.comparison != "=" and _among(moved, slacks))
             require(kept, "a symmetry does not keep the constraints")
         kept = all(_among(p.substitute(images), self.positives) for p in self.positives)
         require(kept, "a symmetry does not keep the positive operators")
-        span = echelon_basis(self.nulls)
-        kept = not any(remainder(t.substitute(images), span) for t in self.nulls)
+        span = Span(self.nulls)
+        kept = not any(span.remainder(t.substitute(images)) for t in self.nulls)
         require(kept, "a symmetry does not keep the null operators")
 
 

@@ -13,7 +13,7 @@ from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.ring import Algebra
-from symnpa.algebra.spans import coordinates, echelon_basis
+from symnpa.algebra.spans import Span, coordinates
 from symnpa.errors import InputError, TooLargeError
 
 
@@ -173,5 +173,5 @@ def test_spans_have_one_echelon_basis_and_give_coordinates():
     x, y = Operators("x y")
     spanning = [x + 1j * y, x * y - 1, y + 2]
     mixed = [spanning[0] + spanning[1], spanning[1] - 3 * spanning[2], spanning[2], 0 * x]
-    assert echelon_basis(mixed) == echelon_basis(spanning)
+    assert Span(mixed).basis == Span(spanning).basis
     assert coordinates([mixed[1], x, y * x], spanning) == [[0, 1, -3], None, None]

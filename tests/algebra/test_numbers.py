@@ -6,8 +6,6 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from symnpa.algebra.parser import parse_number
-from symnpa.algebra.polynomial import exact
 from symnpa.numbers.algebraic import (
     cos_pi,
     reciprocal,
@@ -17,6 +15,7 @@ from symnpa.numbers.algebraic import (
     to_sympy,
     to_text,
 )
+from symnpa.numbers.parsing import exact, parse_number
 
 rationals = st.fractions(-5, 5, max_denominator=4)
 terms = st.builds(

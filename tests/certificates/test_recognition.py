@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symnpa.numbers import closed_form
-from symnpa.numbers.recognition import description, inverse, recognised
+from symnpa.numbers.flint_values import field_inverse
+from symnpa.numbers.recognition import description, recognised
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import Field
 
@@ -28,7 +29,7 @@ def found(numbers, bits=700):
 @given(small, small, small, st.integers(1, 50))
 def test_numbers_of_a_biquadratic_field_come_back_in_radicals(a, b, c, d):
     bounds = found(lambda: [arb(2).sqrt(), (a + b * arb(2).sqrt() + c * arb(3).sqrt()) / d])
-    assert closed_form.to_sympy(bounds[1]) == (a + b * sympy.sqrt(2) + c * sympy.sqrt(3)) / d
+    assert closed_form.to_sympy(bounds[1].root) == (a + b * sympy.sqrt(2) + c * sympy.sqrt(3)) / d
 
 
 def test_a_transcendental_number_is_not_recognised():
@@ -38,14 +39,14 @@ def test_a_transcendental_number_is_not_recognised():
 @pytest.mark.parametrize("k", [1, 2, 3])
 def test_the_right_root_of_a_cubic_is_named(k):
     (bound,) = found(lambda: [(2 * k * arb.pi() / 7).cos()])
-    assert closed_form.exact_text(bound) == f"CRootOf(8*x**3 + 4*x**2 - 4*x - 1, {3 - k})"
+    assert closed_form.exact_text(bound.root) == f"CRootOf(8*x**3 + 4*x**2 - 4*x - 1, {3 - k})"
 
 
 @seeded
 @given(st.lists(small, min_size=1, max_size=5).filter(any))
 def test_inverses_multiply_to_one(coefficients):
     x, modulus = fmpq_poly(coefficients) / 7, fmpq_poly([-2, 4, 0, 6, 0, 3])
-    assert x * inverse(x, modulus) % modulus == 1
+    assert x * field_inverse(x, modulus) % modulus == 1
 
 
 @seeded

@@ -10,7 +10,7 @@ import pytest
 import symnpa
 from symnpa import Constraint, Operators, Polynomial
 from symnpa.algebra.completion import completed
-from symnpa.algebra.spans import echelon_basis
+from symnpa.algebra.spans import Span
 from symnpa.symmetry.automorphisms import group_from_images
 
 W = "exp(2*i*pi/3)"
@@ -153,7 +153,7 @@ def random_problem(family, seed):
 
 def independent(slacks):
     """Those that are independent of the ones before them."""
-    ranks = [len(echelon_basis(slacks[:k])) for k in range(len(slacks) + 1)]
+    ranks = [len(Span(slacks[:k])) for k in range(len(slacks) + 1)]
     return [p for k, p in enumerate(slacks) if ranks[k + 1] > ranks[k]]
 
 

@@ -110,7 +110,7 @@ def test_the_irreps_are_homomorphisms_with_the_tables_characters(name):
         for g, matrix in zip(group.generators, matrices, strict=True):
             assert all(images[compose(g, h)] == matrix @ images[h] for h in list(images)[::3])
         traces = [images[c.representative].trace() for c in table.classes]
-        assert traces == [entry.exact for entry in sigma.irrep.entries]
+        assert traces == list(sigma.irrep.entries)
 
 
 @each_group

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from symnpa.algebra.parser import parse_number
 from symnpa.bell.catalogue import families
 from symnpa.bell.catalogue import strategies as known_strategies
 from symnpa.bell.inequality import Inequality
@@ -16,6 +15,7 @@ from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError
 from symnpa.limits import allowed_terms, require_terms
 from symnpa.numbers.algebraic import Number, is_real
+from symnpa.numbers.parsing import parse_number
 
 
 @dataclass(frozen=True)

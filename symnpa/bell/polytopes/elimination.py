@@ -11,8 +11,8 @@ from collections import defaultdict
 import numpy as np
 
 from symnpa.algebra.polynomial import Polynomial
-from symnpa.bell.polytopes.enumeration import exact_order
 from symnpa.bell.scenario import Scenario
+from symnpa.numbers.algebraic import exact_order
 
 Setting = tuple[int, int]
 Scope = tuple[Setting, ...]

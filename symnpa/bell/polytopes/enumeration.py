@@ -7,13 +7,13 @@ matter, all strategies that come near the best are compared again, exactly.
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cmp_to_key
 
 import numpy as np
 
-from symnpa.bell.coordinates import axis_length, on_leaves, to_floats
+from symnpa.bell.coordinates import axis_length, on_leaves
 from symnpa.errors import TooLargeError
-from symnpa.numbers.algebraic import Number, from_terms, sign, terms_of
+from symnpa.numbers.algebraic import Number, exact_order, from_terms, sign, terms_of
+from symnpa.numbers.arrays import to_floats
 from symnpa.progress import detail
 
 Outcomes = Sequence[Sequence[int]]
@@ -22,14 +22,6 @@ Outcomes = Sequence[Sequence[int]]
 _CHUNK = 1 << 17
 _NEAR = 1e-12
 _MOST_CONTENDERS = 2_000_000
-
-
-def _compare(a: Number, b: Number) -> int:
-    return sign(a - b)
-
-
-exact_order = cmp_to_key(_compare)
-"""A sort key for real exact numbers."""
 
 
 def strategy_count(outcomes: Outcomes) -> int:

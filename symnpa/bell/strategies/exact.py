@@ -8,14 +8,16 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, ctx, fmpq
+from flint import acb_mat, ctx
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem, require_self_adjoint
 from symnpa.bell.strategies.input import Given
-from symnpa.bell.strategies.operators import converted, operator_on
+from symnpa.bell.strategies.operators import operator_on
 from symnpa.errors import InputError, TooLargeError
+from symnpa.numbers.arrays import converted
 from symnpa.numbers.fields import NotAlgebraicError, NumberField, require_dimension
+from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.roots import Root, precisions
 
 _MOST_PRODUCTS = 10**8
@@ -139,8 +141,8 @@ class _Exact:
                 break
 
         def is_above(place: int) -> bool:
-            middle = sum(gaps[place]) / 2
-            excess = gram * fmpq(*middle.as_integer_ratio()) - matrix
+            middle = (gaps[place][0] + gaps[place][1]) / 2
+            excess = gram * as_fmpq(middle) - matrix
             if least:
                 return not self.is_positive(-excess, len(matrix))
             return self.is_positive(excess, len(matrix))

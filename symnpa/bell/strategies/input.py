@@ -9,9 +9,10 @@ import numpy as np
 
 from symnpa.algebra.problem import Problem
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
-from symnpa.bell.strategies.operators import Effects, converted
+from symnpa.bell.strategies.operators import Effects
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
+from symnpa.numbers.arrays import converted
 
 TOLERANCE = 1e-9
 

@@ -46,14 +46,6 @@ class Effects:
         return [(party, self.matrices[party][x][a]) for party, x, a in scenario.letters]
 
 
-def converted(convert: Callable[[Any], Any], entries: np.ndarray) -> np.ndarray:
-    """An object array with each entry converted. Entries that are one object are converted once."""
-    distinct = {id(entry): entry for entry in entries.flat}
-    images = {key: convert(entry) for key, entry in distinct.items()}
-    flat = np.fromiter((images[id(entry)] for entry in entries.flat), object, entries.size)
-    return flat.reshape(entries.shape)
-
-
 def operator_on(
     vectors: np.ndarray,
     letters: Letters,

@@ -15,7 +15,6 @@ from symnpa.bell.coordinates import (
     maximand,
     on_leaves,
     require_behavioural,
-    to_floats,
 )
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import Deterministic, local_bound
@@ -23,6 +22,7 @@ from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.seesaw_runs import Runs, sweep_cost
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError, TooLargeError
+from symnpa.numbers.arrays import to_floats
 from symnpa.progress import detail, stage
 
 LARGEST_SWEEP = 10**8

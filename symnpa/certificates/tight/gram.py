@@ -13,9 +13,9 @@ from flint import fmpq_poly
 from symnpa.certificates.tight.blocks import Form
 from symnpa.certificates.tight.presolve import Entries, float_rows
 from symnpa.numbers.dense import independent_columns
-from symnpa.numbers.recognition import inverse
+from symnpa.numbers.flint_values import as_fmpq, field_inverse
 from symnpa.progress import detail
-from symnpa.verifier.field import Field, as_fmpq
+from symnpa.verifier.field import Field
 from symnpa.verifier.identity import Matrix, Squares, basis_gram
 
 Column = dict[int, fmpq_poly]
@@ -167,7 +167,7 @@ def _solved(system: Sequence[Column], modulus: fmpq_poly) -> list[fmpq_poly]:
         detail(f"equation {k + 1} of {count}")
         if k not in row:
             raise NoCompletion
-        factor = inverse(row.pop(k), modulus)
+        factor = field_inverse(row.pop(k), modulus)
         row.update({j: x * factor % modulus for j, x in row.items()})
         for other in system[k + 1 :]:
             if multiple := other.pop(k, None):

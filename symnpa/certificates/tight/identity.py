@@ -16,13 +16,14 @@ from symnpa.certificates.tight import encoding as writing
 from symnpa.certificates.tight.blocks import ExactProgram, Symmetries, Task
 from symnpa.certificates.tight.face import Face
 from symnpa.certificates.tight.gram import NoCompletion, Part, completed
-from symnpa.certificates.tight.presolve import Reduced, reduced
+from symnpa.certificates.tight.presolve import Reduced, presolved
 from symnpa.certificates.tight.shortening import Shortener
 from symnpa.numbers.algebraic import Number
+from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import Recogniser, description
 from symnpa.progress import stage
 from symnpa.sdp.precision.newton import Optimum
-from symnpa.verifier.field import Field, as_fmpq
+from symnpa.verifier.field import Field
 
 Document = dict[str, Any]
 
@@ -47,7 +48,7 @@ class Layout:
 
     def __init__(self, search: Search, exact: ExactProgram, relaxed: Fraction | None) -> None:
         self.search, self.exact, self.relaxed = search, exact, relaxed
-        program, kept, self.chosen = reduced(exact)
+        program, kept, self.chosen = presolved(exact)
         self.blocks = [exact.blocks[k] for k in kept]
         self.kept = kept
         size = max((abs(float(c)) for c in program.objective[1:]), default=0) or 1

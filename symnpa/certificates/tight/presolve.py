@@ -6,13 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.spans import echelon_basis, remainder
-from symnpa.certificates.forms import unknowns
 from symnpa.certificates.tight.blocks import ExactProgram, Form
 from symnpa.limits import require_memory
 from symnpa.numbers.algebraic import Number, ball
 from symnpa.numbers.dense import independent_columns
+from symnpa.numbers.vectors import echelon, reduced
 from symnpa.sdp.precision.interior import Program
 
 Entries = dict[tuple[int, int], Form]
@@ -55,19 +53,15 @@ def float_rows(forms: list[Form], count: int) -> np.ndarray:
     return rows
 
 
-def reduced(exact: ExactProgram) -> tuple[Reduced, list[int], list[int]]:
+def presolved(exact: ExactProgram) -> tuple[Reduced, list[int], list[int]]:
     """The SDP, the numbers of the blocks that it keeps, and independent vanishing forms."""
     count = exact.variables
     chosen = independent_columns(float_rows(list(exact.vanishing), count)[:, 1:].T)
-    objective, *forms = _substituted(
-        [exact.objective, *(form for block in exact.blocks for form in block.entries.values())],
-        [exact.vanishing[k] for k in chosen],
-        count,
-    )
-    remaining = iter(forms)
+    equalities = echelon(exact.vanishing[k] for k in chosen)
+    objective = reduced(exact.objective, equalities)
     kept, members, blocks = [], [], []
     for number, block in enumerate(exact.blocks):
-        entries = {place: next(remaining) for place in block.entries}
+        entries = {place: reduced(form, equalities) for place, form in block.entries.items()}
         span = range(block.size)
         square = [entries[min(j, k), max(j, k)] for j in span for k in span]
         if rows := _first_independent(float_rows(square, count).reshape(block.size, -1)):
@@ -95,16 +89,3 @@ def _first_independent(rows: np.ndarray) -> list[int]:
             found.append(number)
             basis = np.vstack([basis, rest / np.linalg.norm(rest)])
     return found
-
-
-def _substituted(forms: list[Form], vanishing: list[Form], count: int) -> list[Form]:
-    """The forms without the variables that the vanishing ones determine."""
-    if not vanishing:
-        return forms
-    algebra = unknowns(count)
-
-    def polynomial(form: Form) -> Polynomial:
-        return Polynomial(algebra, {(v,): c for v, c in form.items()})
-
-    basis = echelon_basis(map(polynomial, vanishing))
-    return [{v: c for (v,), c in remainder(polynomial(f), basis).terms.items()} for f in forms]

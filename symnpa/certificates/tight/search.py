@@ -18,12 +18,13 @@ from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, Layout, Search
 from symnpa.certificates.tight.unfolding import unfolded
 from symnpa.errors import NoResultError
+from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import recognised
 from symnpa.progress import stage
 from symnpa.sdp.precision.newton import Optimum
 from symnpa.sdp.precision.optima import newton_optima, optima
 from symnpa.verifier.bound import Bound
-from symnpa.verifier.field import MissingConstant, as_fmpq
+from symnpa.verifier.field import MissingConstant
 from symnpa.verifier.proof import check
 from symnpa.verifier.reading import Refusal
 

@@ -11,7 +11,7 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word, word_order
 from symnpa.certificates.tight import encoding as writing
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
-from symnpa.numbers.recognition import inverse
+from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
 from symnpa.verifier.identity import Expansion, Squares, Sum
 from symnpa.verifier.proof import Proof
@@ -31,7 +31,7 @@ def weighted(expansion: Expansion, squares: Squares) -> Weighted:
     for k, row in enumerate(rows):
         weight = gram[k][-1]
         if not squares.diagonal:
-            factor = inverse(weight, modulus)
+            factor = field_inverse(weight, modulus)
             for i in range(k + 1, len(rows)):
                 ratio = gram[i][k] * factor % modulus
                 row = [(x + ratio * y) % modulus for x, y in zip(row, rows[i], strict=True)]
@@ -96,7 +96,7 @@ def _fewest(expansion: Expansion, terms: Weighted) -> Weighted:
     found = []
     for word in sorted(gram, key=word_order, reverse=True):
         if weight := gram[word][word].real:
-            factor = expansion.real(inverse(weight, expansion.field.modulus))
+            factor = expansion.real(field_inverse(weight, expansion.field.modulus))
             found.append(
                 (weight, {v: x * factor for v, x in gram[word].items() if not x.is_zero()})
             )

@@ -15,6 +15,7 @@ from symnpa.errors import InputError
 from symnpa.formats.options import Options
 from symnpa.formats.ordering import OUTCOME, SETTING, indices, ordering
 from symnpa.numbers.algebraic import Number
+from symnpa.numbers.arrays import exact_array
 
 
 def completed(options: Options, shape: tuple[int, ...], found: str) -> Options:
@@ -67,7 +68,7 @@ def misfit(shape: tuple[int, ...], options: Options) -> InputError:
 
 def from_coefficients(coefficients: Any, options: Options) -> Inequality:
     """The inequality of one row or one array."""
-    array = arrays.exact_array(coefficients)
+    array = exact_array(coefficients)
     reading = _reading(array.shape, options)
     if reading is None:
         raise misfit(array.shape, options)

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import exact
 from symnpa.bell import arrays
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
@@ -24,6 +23,7 @@ from symnpa.formats.entry import Entry, located
 from symnpa.formats.options import KEYS, Options
 from symnpa.formats.text import require_small_archive
 from symnpa.limits import require_terms
+from symnpa.numbers.parsing import exact
 
 Variables = dict[str, np.ndarray]
 

@@ -18,6 +18,7 @@ from flint import arb, ctx
 from symnpa.certificates.tight.presolve import Reduced, long_number
 from symnpa.limits import require_memory
 from symnpa.numbers import dense
+from symnpa.numbers.flint_values import log2
 from symnpa.progress import detail
 from symnpa.sdp.precision.interior import Program
 
@@ -155,8 +156,3 @@ def _is_positive(z: np.ndarray, bits: int) -> bool:
 
 def _accuracy(misses: np.ndarray) -> int:
     return -log2(max(map(abs, misses), default=arb(0)))
-
-
-def log2(x: Any) -> int:
-    mantissa, exponent = arb(x).mid().man_exp()
-    return int(exponent + mantissa.bit_length()) if mantissa else -(10**9)

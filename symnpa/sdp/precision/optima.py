@@ -7,9 +7,10 @@ from flint import ctx
 
 from symnpa.certificates.tight.presolve import Reduced
 from symnpa.numbers import dense
+from symnpa.numbers.flint_values import log2
 from symnpa.progress import detail, stage
 from symnpa.sdp.precision.interior import Point, best_point, central_path, error
-from symnpa.sdp.precision.newton import Optimum, Refiner, log2
+from symnpa.sdp.precision.newton import Optimum, Refiner
 
 _FIRST_BITS = 256
 _MOST_BITS = 1 << 18

@@ -1,0 +1,57 @@
+"""Sparse vectors of exact numbers, and Gaussian elimination on them."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from symnpa.numbers.algebraic import Number, reciprocal, simplest
+
+Key = TypeVar("Key")
+Vector = dict[Key, Number]
+"""The nonzero coordinates."""
+
+
+def echelon(
+    vectors: Iterable[Vector[Key]], lead: Callable[[Vector[Any]], Key] = max
+) -> dict[Key, Vector[Key]]:
+    """The reduced echelon basis of their span, by leading key. It depends only on the span."""
+    basis: dict[Key, Vector[Key]] = {}
+    for vector in vectors:
+        if rest := reduced(vector, basis):
+            first = lead(rest)
+            scale = reciprocal(rest[first])
+            rest = {key: simplest(c * scale) for key, c in rest.items()}
+            for key, other in basis.items():
+                if first in other:
+                    basis[key] = reduced(other, {first: rest})
+            basis[first] = rest
+    return basis
+
+
+def reduced(vector: Vector[Key], basis: Mapping[Key, Vector[Key]]) -> Vector[Key]:
+    """The vector modulo the span of an `echelon` basis: empty if it lies in the span."""
+    rest = dict(vector)
+    for first, factor in vector.items():
+        for key, c in basis.get(first, {}).items():
+            rest[key] = rest.get(key, 0) - factor * c
+    return {key: simplest(c) for key, c in rest.items() if c}
+
+
+def combinations_of(
+    vectors: Iterable[Vector[Key]], spanning: Sequence[Vector[Key]]
+) -> list[list[Number] | None]:
+    """Each vector as a combination of `spanning`, or None if it is not one.
+
+    Of dependent vectors in `spanning`, the earliest are used.
+    """
+    count, places = len(spanning), dict[Key, int]()
+
+    def numbered(vector: Vector[Key]) -> Vector[int]:
+        return {count + places.setdefault(key, len(places)): c for key, c in vector.items()}
+
+    # The first coordinates, which are eliminated last, keep track of the combination.
+    basis = echelon({**numbered(vector), k: -1} for k, vector in enumerate(spanning))
+    rests = (reduced(numbered(vector), basis) for vector in vectors)
+    return [
+        None if max(rest, default=-1) >= count else [rest.get(k, 0) for k in range(count)]
+        for rest in rests
+    ]
