@@ -21,5 +21,9 @@ class GapError(NoResultError):
     """GAP failed, died or was interrupted."""
 
 
+class GapTimeoutError(GapError):
+    """GAP was stopped, because it did not answer within the time allowed."""
+
+
 class SymnpaWarning(UserWarning):
     """The work goes on, but something about the input or the output deserves a look."""

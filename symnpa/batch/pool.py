@@ -1,24 +1,17 @@
-"""Long-lived worker processes. Work that passes its time is ended by killing its process."""
+"""Long-lived workers. Work that passes its time is ended by killing its process."""
 
-import json
-import os
-import sys
+import pickle
 import threading
 import time
 from contextlib import suppress
 
 from symnpa.batch.results import Record
-from symnpa.errors import GapError, NoResultError
-from symnpa.processes.child import GapTimeoutError, Process
+from symnpa.batch.rows import warm_up
+from symnpa.errors import NoResultError
+from symnpa.processes.child import Stopped, TimedOut
+from symnpa.processes.worker import START_SECONDS, Worker
 
-_ONE_THREAD = [
-    f"{library}_THREADS=1"
-    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
-]
-_PROGRAM = "from symnpa.batch.worker import serve; serve()"
-_START_SECONDS = 600
 _STARTS = 3
-_LONGEST_WAIT = 2e6
 
 
 class Pool:
@@ -26,14 +19,14 @@ class Pool:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._idle: list[Process] = []
-        self._busy: set[Process] = set()
+        self._idle: list[Worker] = []
+        self._busy: set[Worker] = set()
         self._closed = False
 
-    def run(self, request: bytes, timeout: float | None) -> Record:
+    def run(self, job: bytes, timeout: float | None) -> Record:
         """The row of a job. After a crash it is tried again: the cause may lie outside."""
-        record = self._attempt(request, timeout)
-        return self._attempt(request, timeout) if record["status"] == "crashed" else record
+        record = self._attempt(job, timeout)
+        return self._attempt(job, timeout) if record["status"] == "crashed" else record
 
     def stop_idle(self) -> None:
         """End the processes that have no job."""
@@ -49,67 +42,51 @@ class Pool:
                 self._busy.pop().close()
         self.stop_idle()
 
-    def _attempt(self, request: bytes, timeout: float | None) -> Record:
-        """The parts that the worker reports. Those that come before a failure are kept."""
-        process = self._started(request)
+    def _attempt(self, job: bytes, timeout: float | None) -> Record:
+        """The parts that the job yields. Those that come before a failure are kept."""
+        worker = self._started(job)
         record: Record = {}
-        start = time.monotonic()
+        start, is_sound = time.monotonic(), False
         try:
-            while (part := _receive(process, start, timeout)) != "done":
+            for part in worker.values(timeout):
                 record.update(part)
-        except GapTimeoutError:
-            self._release(process, keep=False)
+            is_sound = True
+        except TimedOut:
             _add_failure(record, "timeout", f"stopped after {timeout:g} s")
-        except GapError as error:
-            self._release(process, keep=False)
-            _add_failure(record, "crashed", _cause(error))
-        else:
-            self._release(process, keep=True)
+        except Exception as error:  # a death, or a job that the worker cannot even load
+            cause = error if isinstance(error, Stopped) else f"failed: {error!r}"
+            _add_failure(record, "crashed", f"the worker {cause}")
+        self._release(worker, keep=is_sound)
         return {**record, "seconds": round(time.monotonic() - start, 3)}
 
-    def _started(self, request: bytes) -> Process:
-        """A process that has taken the job. Its start-up does not count against the time-out."""
+    def _started(self, job: bytes) -> Worker:
+        """A worker that has taken the job. Its start-up does not count against the time-out."""
         starts = 0
         while True:
             with self._lock:
                 if self._closed:
                     raise NoResultError("the batch was stopped")
-                starts += not self._idle
-                process = self._idle.pop() if self._idle else _spawn()
-                self._busy.add(process)
+                starts += (is_new := not self._idle)
+                worker = Worker() if is_new else self._idle.pop()
+                self._busy.add(worker)
             try:
-                process.send(request)
-                while _receive(process, time.monotonic(), _START_SECONDS) != "started":
-                    pass
-                return process
-            except GapError as error:
-                self._release(process, keep=False)
+                if is_new:
+                    worker.start(pickle.dumps(warm_up))
+                    list(worker.values(START_SECONDS))
+                worker.start(job)
+                return worker
+            except Stopped as stop:
+                self._release(worker, keep=False)
                 if starts == _STARTS:
-                    raise NoResultError(f"no worker could be started: {_cause(error)}") from None
+                    raise NoResultError(f"no worker could be started: the worker {stop}") from None
 
-    def _release(self, process: Process, keep: bool) -> None:
+    def _release(self, worker: Worker, keep: bool) -> None:
         with self._lock, suppress(KeyError):  # `close` may have come first
-            self._busy.remove(process)
+            self._busy.remove(worker)
             if keep:
-                self._idle.append(process)
+                self._idle.append(worker)
             else:
-                process.close()
-
-
-def _spawn() -> Process:
-    path = "PYTHONPATH=" + os.pathsep.join(map(os.path.abspath, sys.path))
-    command = ["env", *_ONE_THREAD, path, sys.executable, "-P", "-c", _PROGRAM]
-    return Process(command, needs_folder=True)
-
-
-def _receive(process: Process, start: float, timeout: float | None) -> Record:
-    left = None if timeout is None else min(start + timeout - time.monotonic(), _LONGEST_WAIT)
-    return json.loads(process.receive(left))
-
-
-def _cause(error: GapError) -> str:
-    """`Process` explains a death as GAP's, which is what it usually runs."""
-    return str(error).replace("GAP", "the worker", 1)
+                worker.close()
 
 
 def _add_failure(record: Record, status: str, cause: str) -> None:

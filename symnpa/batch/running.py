@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -11,7 +12,6 @@ from pathlib import Path
 from symnpa.batch.executors import run_locally, run_on_cluster
 from symnpa.batch.results import open_results
 from symnpa.batch.rows import Settings, row_parts
-from symnpa.batch.worker import request
 from symnpa.errors import InputError
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
@@ -51,7 +51,9 @@ def run_batch(
     with open_results(output, "r" + digest.hexdigest()[:12], len(rows)) as results:
         progress(len(results.statuses), len(rows))
         missing = [row for row in range(len(rows)) if row not in results.statuses]
-        requests = ((row, request(partial(row_parts, rows[row][2], settings))) for row in missing)
+        requests = (
+            (row, pickle.dumps(partial(row_parts, rows[row][2], settings))) for row in missing
+        )
         if scheduler and missing:
             finished = run_on_cluster(requests, timeout, scheduler)
         else:

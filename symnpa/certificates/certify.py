@@ -12,7 +12,8 @@ from symnpa.certificates.rational.rounding import rigorous_document, rounding_un
 from symnpa.certificates.tight.ansatz import planned
 from symnpa.certificates.tight.search import exact_document
 from symnpa.errors import NoResultError, TooLargeError
-from symnpa.processes.worker import Stopped, within
+from symnpa.processes.child import Stopped
+from symnpa.processes.worker import within
 from symnpa.progress import stage
 from symnpa.relaxation.result import Result
 from symnpa.verifier import seconds

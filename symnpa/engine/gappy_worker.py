@@ -1,13 +1,15 @@
-"""The script that serves requests through gappy.
+"""The program that serves requests through gappy.
 
 GAP's library takes over signal handlers and standard output, and cannot be restarted, so it gets
-a Python process of its own. Arguments: the parent's import path, and our GAP folder.
+a Python process of its own.
 """
 
 import os
 import shutil
 import sys
 from pathlib import Path
+
+from symnpa.resources import resource
 
 
 def gap_root() -> str | None:
@@ -19,11 +21,11 @@ def gap_root() -> str | None:
     return next((str(root) for root in roots if (root / "lib" / "init.g").is_file()), None)
 
 
-def serve(import_path: str, folder: str) -> None:
+def serve() -> None:
     """Answer one request a line, as `Symnpa.Serve` does in the embedded GAP."""
-    sys.path[:] = import_path.split(os.pathsep)
     from gappy.core import Gap
 
+    folder = str(resource("gap"))
     gap = Gap(gap_root=gap_root(), workspace=None, autoload=False)
     for package in ("smallgrp", "primgrp", "transgrp", "digraphs"):
         gap.LoadPackage(package, False)
@@ -34,7 +36,3 @@ def serve(import_path: str, folder: str) -> None:
     for request in sys.stdin:
         sys.stdout.write(f"\n@{answer(request)!s}\n")
         sys.stdout.flush()
-
-
-if __name__ == "__main__":
-    serve(*sys.argv[1:])

@@ -3,6 +3,8 @@
 import atexit
 import json
 import os
+import re
+import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,9 +12,9 @@ from typing import Any
 
 from symnpa.engine import workspace
 from symnpa.engine.transports import launches
-from symnpa.errors import GapError, SymnpaError
+from symnpa.errors import GapError, GapTimeoutError, SymnpaError
 from symnpa.limits import allowed_bytes
-from symnpa.processes.child import Process
+from symnpa.processes.child import Died, Stopped, TimedOut
 
 LEAST_MEMORY = 2 * 10**9
 
@@ -25,21 +27,21 @@ class _Session:
         self.is_ready = False
         self._launches = launches(memory)
         self.launch = next(self._launches)
-        self.process = Process(self.launch.command, self.launch.needs_folder)
+        self.process = self.launch.start()
 
     def wait_until_ready(self) -> None:
         """Wait for GAP's greeting, and start it another way if none comes."""
         while not self.is_ready:
             try:
                 self._greet()
-            except GapError:
+            except (Stopped, GapError):
                 self.close()
                 if self.launch.restores:
                     workspace.discard(self.launch.restores)
                 if (launch := next(self._launches, None)) is None:
                     raise
                 self.launch = launch
-                self.process = Process(launch.command, launch.needs_folder)
+                self.process = launch.start()
 
     def _greet(self) -> None:
         if self.launch.restores and not workspace.is_intact(self.launch.restores):
@@ -77,9 +79,21 @@ def _ready() -> Iterator[_Session]:
             session = _launched()
             session.wait_until_ready()
             yield session
-        except BaseException:
+        except BaseException as error:
             _close()
+            if isinstance(error, Stopped):
+                raise _explained(error) from None
             raise
+
+
+def _explained(stop: Stopped) -> GapError:
+    if isinstance(stop, Died):
+        output = " ".join(stop.output)
+        if stop.status == -signal.SIGINT or re.search("user interrupt|KeyboardInterrupt", output):
+            return GapError("GAP was interrupted")
+        if stop.status >= 0 and re.search("memory limit|workspace any more", output):
+            return GapError("GAP ran out of memory. Raise the limit with --max-memory GB")
+    return (GapTimeoutError if isinstance(stop, TimedOut) else GapError)(f"GAP {stop}")
 
 
 def call(function: str, argument: Any = None, seconds: float | None = None) -> Any:
@@ -126,8 +140,6 @@ def _close() -> None:
 
 def _forget_after_fork() -> None:
     global _lock, _session
-    if _session:
-        _session.process.disown()
     _lock, _session = threading.RLock(), None
 
 

@@ -1,7 +1,6 @@
 """The two ways to run GAP: the passagemath-gap wheel's executable, and gappy."""
 
 import os
-import sys
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from symnpa.engine import workspace
 from symnpa.errors import GapError, InputError
+from symnpa.processes.child import Child, import_path, python_command
 from symnpa.resources import resource
 
 PACKAGES = ("smallgrp", "digraphs")
@@ -24,8 +24,11 @@ class Launch:
     restores: Path | None = None
     saves: Path | None = None
     key: str = ""
-    needs_folder: bool = False
-    """Whether this GAP writes temporary files."""
+
+    def start(self) -> Child:
+        if self.transport == "gappy":
+            return Child(self.command, files={})
+        return Child(self.command, directory=embedded_root())
 
 
 def launches(memory: int) -> Iterator[Launch]:
@@ -37,18 +40,11 @@ def launches(memory: int) -> Iterator[Launch]:
     if choice not in ("", "gappy", "embedded"):
         raise InputError(f"SYMNPA_GAP must be gappy or embedded, not {choice!r}")
     if choice != "embedded" and find_spec("gappy") is not None:
-        yield _gappy()
+        yield Launch("gappy", tuple(python_command("symnpa.engine.gappy_worker")))
     elif choice == "gappy":
         raise InputError("SYMNPA_GAP is gappy, but gappy is not installed: see docs/gap.md")
     if choice != "gappy":
         yield from _embedded(memory)
-
-
-def _gappy() -> Launch:
-    worker = Path(__file__).with_name("gappy_worker.py")
-    path = os.pathsep.join(sys.path)
-    command = (sys.executable, "-P", str(worker), path, str(resource("gap")))
-    return Launch("gappy", command, needs_folder=True)
 
 
 def _embedded(memory: int) -> Iterator[Launch]:
@@ -56,9 +52,10 @@ def _embedded(memory: int) -> Iterator[Launch]:
     executable = root / "gap"
     status = executable.stat()
     options = ("-q", "-r", "-A", "-n", "--quitonbreak", "-o", "0", "-K", f"{memory >> 20}m")
-    gap = (str(executable), "-l", str(root), *options)
+    # GAP would split the root's path at any semicolon, so it is started in that folder instead.
+    gap = (str(executable), "-l", "./", *options)
     load = "".join(f'LoadPackage("{name}", false : OnlyNeeded);;' for name in PACKAGES)
-    key = f"{zlib.crc32(repr((root, status.st_size, status.st_mtime, load)).encode()):08x}"
+    key = f"{zlib.crc32(repr((gap[:3], status.st_size, status.st_mtime, load)).encode()):08x}"
     folder = resource("gap")
     serve = f"Read({_quoted(folder / 'init.g')}); Symnpa.Load({_quoted(folder)}); Symnpa.Serve();"
 
@@ -72,7 +69,7 @@ def _embedded(memory: int) -> Iterator[Launch]:
 
 def embedded_root() -> Path:
     """The wheel's folder `gap`. Importing it by name could find a checkout's `gap` instead."""
-    for entry in sys.path:
+    for entry in import_path():
         root = Path(entry, "gap").absolute()
         if (root / "gap").is_file() and (root / "lib" / "init.g").is_file():
             return root

@@ -1,6 +1,5 @@
 """Which reader a file goes to: by its extension if binary or ours, else by what it holds."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -20,6 +19,7 @@ from symnpa.formats.tables import listings
 from symnpa.formats.tables.grid import Row, sheet_rows, text_rows
 from symnpa.formats.tables.numeric import table_entries
 from symnpa.formats.text import decode, read_bytes
+from symnpa.processes.child import Died
 
 
 def file_entries(path: Path, options: Options) -> list[Entry]:
@@ -89,8 +89,9 @@ def _read_ncp(text: str, options: Options) -> Problem:
 def _damaged(suffix: str) -> Iterator[None]:
     """Libraries fail on a damaged binary file in every way; the user needs one message."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
+    except Died as death:
+        raise InputError(f"damaged, or not a {suffix} file (its reader {death})") from None
     except SymnpaError:
         raise
     except Exception as error:

@@ -1,128 +1,184 @@
-"""A child process that answers one line with one line, and never outlives its parent."""
+"""A child process that never outlives its parent: GAP, a solver, or another Python.
 
+The child shares a process group with a watchdog, so that Ctrl-C reaches only the parent, and one
+signal ends the child with all that it has started. The watchdog waits for the end of a pipe, which
+comes when the parent ends in any way at all. It then removes the folder and kills the group.
+"""
+
+import math
 import os
 import select
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from weakref import WeakSet
 
-from symnpa.errors import GapError
+from symnpa.errors import NoResultError
 
 ANSWER_MARK = b"@"
-# Waits for the end of its input, which comes when Python ends in any way at all, and then removes
-# GAP's temporary folder and kills its own process group: itself, GAP, and whatever GAP has started.
-WATCHDOG = ("/bin/sh", "-c", 'read line; [ -z "$1" ] || rm -rf -- "$1"; kill -s KILL 0', "watchdog")
+_WATCHDOG = (
+    "/bin/sh",
+    "-c",
+    'read line; [ -z "$1" ] || rm -rf -- "$1"; kill -s KILL 0',
+    "watchdog",
+)
+_LONGEST_POLL = 3600
 
 
-class GapTimeoutError(GapError):
-    """GAP was stopped, because it did not answer within the time allowed."""
+class Stopped(NoResultError):
+    """A child gave no answer. The message says why, and reads on from the child's name."""
 
 
-class Process:
-    """GAP in a process group of its own, so that signals for Python do not reach it."""
+class TimedOut(Stopped):
+    """A child did not answer within the time allowed."""
 
-    def __init__(self, command: Sequence[str], needs_folder: bool) -> None:
-        self._children: list[subprocess.Popen[bytes]] = []
+
+class Died(Stopped):
+    """A child ended by itself, with this status and these last lines of output."""
+
+    def __init__(self, status: int, output: Sequence[str] = ()) -> None:
+        super().__init__(status, output)
+        self.status, self.output = status, output
+
+    def __str__(self) -> str:
+        if self.status < 0:
+            return f"died: {signal.strsignal(-self.status)} (signal {-self.status})"
+        if errors := [line for line in self.output if line.startswith("Error")] or self.output[-1:]:
+            return "failed: " + errors[0].removeprefix("Error, ")
+        return f"died with exit status {self.status}"
+
+
+class Child:
+    """A running command. Its standard output and error come back as one stream of lines.
+
+    With `files`, even none, it gets a temporary `folder` that holds them. That is its TMPDIR, and
+    its working directory if there are any.
+    """
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        *,
+        files: Mapping[str, str] | None = None,
+        directory: Path | None = None,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        self._processes: list[subprocess.Popen[bytes]] = []
         self._unread = bytearray()
-        self._folder = ""
+        self.folder = ""
+        _children.add(self)
         try:
-            if needs_folder:
-                self._folder = tempfile.mkdtemp(prefix="symnpa-")
-            watchdog = self._spawn((*WATCHDOG, self._folder), 0)
-            self._gap = self._spawn(command, watchdog.pid)
-        except OSError as error:
+            variables = {**os.environ, **(environment or {})}
+            if files is not None:
+                self.folder = variables["TMPDIR"] = tempfile.mkdtemp(prefix="symnpa-")
+            watchdog = self._spawn((*_WATCHDOG, self.folder), process_group=0)
+            for name, text in (files or {}).items():
+                Path(self.folder, name).write_text(text)
+            cwd = self.folder if files else directory
+            self._main = self._spawn(command, process_group=watchdog.pid, env=variables, cwd=cwd)
+        except BaseException as error:
             self.close()
-            raise GapError(f"GAP could not be started: {error}") from error
+            if isinstance(error, OSError):
+                raise Stopped(f"could not be started: {error}") from error
+            raise
 
-    def _spawn(self, command: Sequence[str], group: int) -> subprocess.Popen[bytes]:
-        child = subprocess.Popen(
-            command,
-            bufsize=0,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            process_group=group,
-            env={**os.environ, "TMPDIR": self._folder} if self._folder else None,
-        )
-        self._children.append(child)
-        return child
+    def _spawn(self, command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
+        options.update(stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        self._processes.append(subprocess.Popen(command, bufsize=0, **options))
+        return self._processes[-1]
 
     @property
     def is_alive(self) -> bool:
-        """Whether GAP and its watchdog are both running."""
-        return all(child.poll() is None for child in self._children)
+        """Whether the child and its watchdog are both running."""
+        return all(process.poll() is None for process in self._processes)
 
     def send(self, line: bytes) -> None:
-        """Write a request. If GAP has died, `receive` says how."""
-        assert self._gap.stdin is not None
+        """Write a line. If the child has died, `receive` says how."""
+        assert self._main.stdin is not None
         rest = memoryview(line + b"\n")
         with suppress(BrokenPipeError):
             while rest:
-                rest = rest[self._gap.stdin.write(rest) :]
+                rest = rest[self._main.stdin.write(rest) :]
 
     def receive(self, seconds: float | None = None) -> bytes:
-        """Wait for the next answer. Other output is kept only to explain a failure."""
-        messages: deque[bytes] = deque(maxlen=40)
-        deadline = None if seconds is None else time.monotonic() + seconds
-        while line := self._line(deadline):
-            if line.startswith(ANSWER_MARK):
+        """The next line that starts with the mark. Others are kept only to explain a death."""
+        others: deque[bytes] = deque(maxlen=40)
+        for line in self.lines(seconds):
+            if line.startswith(ANSWER_MARK) and line.endswith(b"\n"):
                 return line[len(ANSWER_MARK) :]
-            messages.append(line)
-        output = b"".join([*messages, self._unread]).decode(errors="replace")
-        raise GapError(_explanation(self._gap.wait(), output))
+            others.append(line)
+        output = (line.decode(errors="replace").strip()[:500] for line in others)
+        raise Died(self.wait(), list(filter(None, output)))
 
-    def _line(self, deadline: float | None) -> bytes:
+    def lines(self, seconds: float | None = None) -> Iterator[bytes]:
+        """The lines of output, until the child ends or the time is up."""
         # No buffered reader: its lock would stay taken in a process forked during a read.
-        assert self._gap.stdout is not None
-        searched = 0
-        while (end := self._unread.find(b"\n", searched)) < 0:
-            searched = len(self._unread)
-            if deadline is not None:
-                poll = select.poll()
-                poll.register(self._gap.stdout, select.POLLIN)
-                if not poll.poll(max(0.0, deadline - time.monotonic()) * 1000):
-                    raise GapTimeoutError("GAP did not answer in time, and was stopped")
-            if not (chunk := self._gap.stdout.read(1 << 16)):
-                return b""
-            self._unread += chunk
-        line = bytes(self._unread[: end + 1])
-        del self._unread[: end + 1]
-        return line
+        assert self._main.stdout is not None
+        deadline, searched = time.monotonic() + (math.inf if seconds is None else seconds), 0
+        poll = select.poll()
+        poll.register(self._main.stdout, select.POLLIN)
+        while True:
+            if end := self._unread.find(b"\n", searched) + 1:
+                line, searched = bytes(self._unread[:end]), 0
+                del self._unread[:end]
+                yield line
+            elif (left := deadline - time.monotonic()) <= 0:
+                raise TimedOut("did not answer in time, and was stopped")
+            elif poll.poll(1000 * min(left, _LONGEST_POLL)):
+                if not (chunk := self._main.stdout.read(1 << 16)):
+                    break
+                searched = len(self._unread)
+                self._unread += chunk
+        yield bytes(self._unread)
+
+    def wait(self) -> int:
+        """The exit status, once there is one."""
+        return self._main.wait()
 
     def close(self) -> None:
-        """End the processes and wait for them."""
-        if any(child.returncode is None for child in self._children):
+        """End the child with all that it has started, and remove its folder."""
+        if any(process.returncode is None for process in self._processes):
             with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self._children[0].pid, signal.SIGKILL)
-        for child in self._children:
-            child.wait()
-        if self._folder:
-            shutil.rmtree(self._folder, ignore_errors=True)
-        self.disown()
+                os.killpg(self._processes[0].pid, signal.SIGKILL)
+        for process in self._processes:
+            process.wait()
+        if self.folder:
+            shutil.rmtree(self.folder, ignore_errors=True)
+        self._disown()
 
-    def disown(self) -> None:
-        """Let go of the pipes; after a fork, this leaves the processes to the parent."""
-        for child in self._children:
-            for pipe in (child.stdin, child.stdout):
+    def _disown(self) -> None:
+        """Let go of the pipes and the folder; after a fork, this leaves them to the parent."""
+        self.folder = ""
+        for process in self._processes:
+            for pipe in (process.stdin, process.stdout):
                 assert pipe is not None
                 pipe.close()
-            child.returncode = child.returncode or 0
+            process.returncode = process.returncode or 0
 
 
-def _explanation(status: int, output: str) -> str:
-    lines = [line.strip() for line in output.splitlines() if line.strip()]
-    if status == -signal.SIGINT or "user interrupt" in output or "KeyboardInterrupt" in output:
-        return "GAP was interrupted"
-    if status < 0:
-        return f"GAP died: {signal.strsignal(-status)} (signal {-status})"
-    if "memory limit" in output or "workspace any more" in output:
-        return "GAP ran out of memory. Raise the limit with --max-memory GB"
-    errors = [line for line in lines if line.startswith("Error")] or lines[-1:]
-    if errors:
-        return "GAP failed: " + errors[0].removeprefix("Error, ")
-    return f"GAP died with exit status {status}"
+def import_path() -> list[str]:
+    """The folders that Python imports from: it passes over entries that are not strings."""
+    return [entry for entry in sys.path if isinstance(entry, str)]
+
+
+def python_command(module: str) -> list[str]:
+    """The command that calls a module's `serve()` in another Python with our import path."""
+    program = f"import sys; sys.path[:] = sys.argv[1:]; from {module} import serve; serve()"
+    return [sys.executable, "-P", "-c", program, *import_path()]
+
+
+def _disown_all() -> None:
+    for child in list(_children):
+        child._disown()
+
+
+_children: WeakSet[Child] = WeakSet()
+os.register_at_fork(after_in_child=_disown_all)

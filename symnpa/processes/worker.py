@@ -1,72 +1,102 @@
-"""Work in a child process, so that limits on time and memory hold even inside FLINT."""
+"""Function calls in another Python, where a limit holds even inside FLINT and a crash is not ours.
 
-import os
+A job is a pickled function without arguments. Its value, its error and its progress come back as
+pickles, one a line. Only our own worker writes those.
+"""
+
+import base64
+import math
 import pickle
 import resource
-import signal
-import subprocess
+import select
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, BinaryIO, TypeVar, cast
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
+from functools import partial
+from typing import Any, TypeVar
 
 from symnpa import limits, progress
+from symnpa.processes.child import ANSWER_MARK, Child, Died, Stopped, TimedOut, python_command
 
 Answer = TypeVar("Answer")
 
-_LONGEST_ALARM = 10**8
+# On a cluster, nobody may be left to stop a worker when its batch is killed.
+_IDLE_SECONDS = 60
+START_SECONDS = 600
 _INTERPRETER_BYTES = 2 * 10**9
+_LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 
 
-class Stopped(Exception):
-    """The child passed a limit; the message says which."""
+class Worker(Child):
+    """A Python on one thread that runs jobs, one at a time."""
+
+    def __init__(self) -> None:
+        one_thread = {f"{library}_THREADS": "1" for library in _LIBRARIES}
+        super().__init__(python_command(__name__), environment=one_thread)
+
+    def start(self, job: bytes) -> None:
+        """Hand over a job, and wait until the worker has taken it."""
+        self.send(base64.b64encode(job))
+        self.receive(START_SECONDS)
+
+    def values(self, seconds: float | None = None) -> Iterator[Any]:
+        """What the job returns or, if it is a generator, each value that it yields in time."""
+        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
+        while True:
+            kind, value = pickle.loads(base64.b64decode(self.receive(deadline - time.monotonic())))
+            if kind == "done":
+                return
+            if kind == "error":
+                raise value
+            if kind == "progress":
+                progress.detail(value)
+            else:
+                yield value
+
+
+def call(function: Callable[..., Answer], *arguments: Any, seconds: float | None = None) -> Answer:
+    """function(*arguments) in a worker of its own, under our limit on memory."""
+    job = partial(_limited, limits.allowed_bytes(), partial(function, *arguments))
+    with closing(Worker()) as worker:
+        worker.start(pickle.dumps(job))
+        return next(worker.values(seconds))
 
 
 def within(seconds: float, function: Callable[..., Answer], *arguments: Any) -> Answer:
-    """function(*arguments), whose errors and progress are passed on, if it ends in time."""
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-    environment = {**os.environ, **threads, "PYTHONPATH": os.pathsep.join(sys.path)}
-    pipe, quiet = subprocess.PIPE, subprocess.DEVNULL
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=quiet, env=environment) as child:
-        try:
-            with cast(BinaryIO, child.stdin) as requests:
-                pickle.dump((seconds, limits.allowed_bytes()), requests)
-                pickle.dump((function, arguments), requests)
-            while (message := pickle.load(cast(BinaryIO, child.stdout)))[0] == "progress":
-                progress.detail(message[1])
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            if child.wait() == -signal.SIGALRM:
-                raise Stopped(f"the time limit of {seconds:.3g} s was reached") from None
-            message = ("error", MemoryError())
-        finally:
-            child.kill()
-    if message[0] == "answer":
-        return cast(Answer, message[1])
-    if isinstance(message[1], MemoryError):
-        raise Stopped("the process ran out of memory, or was killed")
-    raise message[1]
+    """`call` under a user's time limit. Raises Stopped, which names the limit that was reached."""
+    try:
+        return call(function, *arguments, seconds=seconds)
+    except TimedOut:
+        raise Stopped(f"the time limit of {seconds:.3g} s was reached") from None
+    except (Died, MemoryError):
+        raise Stopped("the process ran out of memory, or was killed") from None
+
+
+def _limited(memory: int, job: Callable[[], Answer]) -> Answer:
+    with suppress(ValueError, OSError, OverflowError):
+        resource.setrlimit(resource.RLIMIT_AS, (memory + _INTERPRETER_BYTES,) * 2)
+    with progress.listening(partial(_send, "progress")), limits.memory_limit(memory / 1e9):
+        return job()
+
+
+def _send(kind: str, value: Any = None) -> None:
+    # A solver may have left a line unfinished.
+    message = base64.b64encode(pickle.dumps((kind, value)))
+    sys.stdout.buffer.write(b"\n" + ANSWER_MARK + message + b"\n")
+    sys.stdout.buffer.flush()
 
 
 def serve() -> None:
-    """The child's side. The alarm ends it wherever it is."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-
-    def send(kind: str, value: Any) -> None:
-        answers.write(pickle.dumps((kind, value)))
-        answers.flush()
-
-    seconds, memory = pickle.load(sys.stdin.buffer)
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 1e-3), _LONGEST_ALARM))
-    with suppress(ValueError, OSError, OverflowError):
-        resource.setrlimit(resource.RLIMIT_AS, (memory + _INTERPRETER_BYTES,) * 2)
-    try:
-        function, arguments = pickle.load(sys.stdin.buffer)
-        listening = progress.listening(lambda text: send("progress", text))
-        with listening, limits.memory_limit(memory / 1e9):
-            answer = function(*arguments)
-        send("answer", answer)
-    except Exception as error:
-        send("error", error)
+    """The worker's side."""
+    while select.select([sys.stdin], [], [], _IDLE_SECONDS)[0]:
+        if not (line := sys.stdin.buffer.readline()):
+            return
+        _send("started")
+        try:
+            answer = pickle.loads(base64.b64decode(line))()
+            for value in answer if isinstance(answer, Generator) else [answer]:
+                _send("value", value)
+            _send("done")
+        except Exception as error:
+            _send("error", error)

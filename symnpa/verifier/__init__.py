@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from symnpa.errors import InputError, TooLargeError
-from symnpa.processes.worker import Stopped, within
+from symnpa.processes.child import Stopped
+from symnpa.processes.worker import within
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
 from symnpa.verifier.bound import Bound

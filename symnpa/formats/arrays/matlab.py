@@ -1,24 +1,16 @@
 """The variables of a .mat file. SciPy can crash on a damaged one, so a child process reads it."""
 
-import pickle
+import io
 import re
 import struct
-import subprocess
-import sys
 import zlib
 from typing import Any
 
 from symnpa.errors import InputError
 from symnpa.formats.text import largest_file, require_size
+from symnpa.processes.worker import call
 
 _HEADER, _COMPRESSED = 128, 15
-# What comes back is the child's own pickle of arrays: a .mat file holds no code and no pickle.
-_CHILD = """
-import io, pickle, sys
-sys.path[:] = sys.argv[1:]
-from scipy.io import loadmat
-pickle.dump(loadmat(io.BytesIO(sys.stdin.buffer.read())), sys.stdout.buffer)
-"""
 
 
 def matlab_variables(data: bytes) -> dict[str, Any]:
@@ -26,13 +18,14 @@ def matlab_variables(data: bytes) -> dict[str, Any]:
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("this is an HDF5 file: in MATLAB, save it again with -v7")
     _require_small_unpacked(data)
-    command = [sys.executable, "-P", "-c", _CHILD, *sys.path]
-    child = subprocess.run(command, input=data, capture_output=True, check=False)
-    if child.returncode:
-        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise InputError(f"damaged, or not a .mat file ({cause or 'SciPy crashed on it'})")
-    variables = pickle.loads(child.stdout)
+    variables = call(_loaded, data)
     return {name: _dense(variables[name]) for name in sorted(variables, key=_natural)}
+
+
+def _loaded(data: bytes) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    return loadmat(io.BytesIO(data))
 
 
 def _dense(value: Any) -> Any:

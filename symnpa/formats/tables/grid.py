@@ -1,7 +1,6 @@
 """Text and spreadsheets as rows of cells."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -9,7 +8,8 @@ from itertools import takewhile
 
 from symnpa.errors import InputError
 from symnpa.formats.cells import is_number, is_numeric
-from symnpa.formats.text import require_size, require_small_archive
+from symnpa.formats.tables.workbook import sheet_cells
+from symnpa.processes.worker import call
 
 # On a tie the first wins; a space stands for any run of blanks and table rules.
 _DELIMITERS = (";", "\t", ",", " ")
@@ -52,26 +52,10 @@ def text_rows(text: str) -> list[Row]:
 
 def sheet_rows(data: bytes, only: str | None) -> dict[str, list[Row]]:
     """The rows of each visible sheet of an Excel workbook, or of the one that is named."""
-    import openpyxl
-
-    require_small_archive(data)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    if only is not None and only not in book.sheetnames:
-        raise InputError(f"there is no sheet '{only}': the sheets are {', '.join(book.sheetnames)}")
-    sheets, count = {}, 0
-    for sheet in book.worksheets:
-        if sheet.title != only and (only is not None or sheet.sheet_state != "visible"):
-            continue
-        sheet.reset_dimensions()
-        rows = []
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            count += 1 + len(values)
-            require_size(2 * count)
-            cells = tuple("" if value is None else str(value).strip() for value in values)
-            if any(cells):
-                rows.append(Row(number, cells, "\t".join(cells)))
-        sheets[sheet.title] = _with_decimal_points(rows, "\t")
-    return sheets
+    return {
+        title: _with_decimal_points([Row(k, cells, "\t".join(cells)) for k, cells in rows], "\t")
+        for title, rows in call(sheet_cells, data, only).items()
+    }
 
 
 def split_line(line: str, delimiter: str) -> tuple[str, ...]:
