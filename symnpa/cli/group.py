@@ -17,7 +17,7 @@ def run(args: Namespace) -> Output:
 
     def data() -> dict[str, Any]:
         presentation = group.presentation()
-        keys = {
+        keys: dict[str, Any] = {
             "order": group.order,
             "ambient_order": group.ambient_order,
             "structure": group.structure,

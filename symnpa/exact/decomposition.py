@@ -10,7 +10,7 @@ from functools import cached_property
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.spans import Span
 from symnpa.errors import InputError, TooLargeError
-from symnpa.groups.irreps import Representation, require_listable
+from symnpa.groups.irreps import Representation, irreducible_representations, require_listable
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, compose, identity, inverse
 from symnpa.numbers.algebraic import Number, reciprocal
@@ -83,7 +83,7 @@ class SequenceRepresentation:
                 f"{n} would take too long: the limit on order × length² is {MOST_ENTRIES:,}. "
                 "Choose a subgroup or a lower level."
             )
-        return tuple(IsotypicComponent(self, s) for s in group.irreducible_representations())
+        return tuple(IsotypicComponent(self, s) for s in irreducible_representations(group))
 
     @cached_property
     def character(self) -> tuple[Number, ...]:

@@ -6,20 +6,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from symnpa.engine import GapTimeoutError
-from symnpa.errors import TooLargeError
-from symnpa.groups.fingerprints import LARGEST_ORDER_WITH_TABLE, fingerprint_labels, probe_rounds
-from symnpa.groups.naming import word_text
-from symnpa.groups.permutations import Permutation, element_order
+from symnpa.errors import NoResultError, TooLargeError
+from symnpa.groups.fingerprints import (
+    LARGEST_ORDER_WITH_TABLE,
+    TOLERANCE,
+    Characters,
+    fingerprint_labels,
+    probe_rounds,
+)
+from symnpa.groups.naming import generator_names, word_text
+from symnpa.groups.permutation_group import PermutationGroup, remembered
+from symnpa.groups.permutations import Permutation, element_order, identity
 from symnpa.numbers.algebraic import Number, from_terms
 from symnpa.numbers.spelling import symbol, sympy_text
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
-
-if TYPE_CHECKING:
-    from symnpa.groups.permutation_group import PermutationGroup
 
 IrrepType = Literal["real", "complex", "quaternionic"]
 
@@ -91,6 +97,7 @@ class CharacterTable(Renderable):
         return f"<CharacterTable of a group of order {self.order}, {len(self.classes)} classes>"
 
 
+@remembered
 def is_tabulated(group: PermutationGroup) -> bool:
     """Whether the group has a moderate order and few classes."""
     if group.order <= MOST_TABULATED_CLASSES:
@@ -103,24 +110,25 @@ def _has_few(group: PermutationGroup, most: int, seconds: float | None = None) -
     return count is not None and count <= most
 
 
+@remembered
 def character_table(group: PermutationGroup) -> CharacterTable:
     """The table from GAP. One that would take more than some minutes is refused."""
     if group.is_trivial:
         return _trivial_table(group.degree)
     with stage("character table"):
         _require_moderate(group)
-        rounds = [] if group.is_tabulated else list(probe_rounds(group))
+        rounds = [] if is_tabulated(group) else list(probe_rounds(group))
         elements = [*group.generators, *(g for probes in rounds for g in probes)]
         words = group.order <= LARGEST_ORDER_WITH_WORDS
         answer = group.ask("CharacterTable", elements=elements, words=words)
-    columns, classes = _sorted_classes(answer, group.generator_names)
+    columns, classes = _sorted_classes(answer, generator_names(group))
     located = dict(zip(elements, answer["located"], strict=True))
     sorting = [columns[0], *(located[g] for g in group.generators), *columns]
     rows = sorted(
         zip(read_cyclotomics(answer["characters"]), answer["indicators"], strict=True),
         key=lambda pair: _row_key([_value(pair[0][k]) for k in sorting]),
     )
-    if group.is_tabulated:
+    if is_tabulated(group):
         labels = [f"σ{number}" for number in range(1, len(rows) + 1)]
     else:
         dimensions = [_value(row[columns[0]]) for row, _ in rows]
@@ -200,3 +208,24 @@ def _value(x: Number) -> complex:
     """The nearest complex float, without a real or imaginary part that is only rounding."""
     z = complex(x)
     return complex(*(part if abs(part) > 1e-13 * abs(z) else 0 for part in (z.real, z.imag)))
+
+
+def label_irreps(group: PermutationGroup, characters_of: Characters) -> list[str]:
+    """The labels of some inequivalent complex irreps, given numerically.
+
+    `characters_of(g)` lists their traces at the element g, always in the same order.
+    """
+    if not is_tabulated(group):
+        dimensions = characters_of(identity(group.degree))
+        return fingerprint_labels(dimensions, probe_rounds(group), characters_of)
+    table = character_table(group)
+    rows = np.array([irrep.values for irrep in table.irreps])
+    labels = []
+    for character in np.array([characters_of(c.representative) for c in table.classes]).T:
+        distances = np.abs(rows - character).max(axis=1)
+        if not distances.min() < TOLERANCE:
+            raise NoResultError("a numerical irrep matches no row of the character table")
+        labels.append(table.irreps[int(distances.argmin())].label)
+    if len(set(labels)) < len(labels):
+        raise NoResultError("two numerical irreps match the same row of the character table")
+    return labels

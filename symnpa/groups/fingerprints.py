@@ -10,19 +10,15 @@ import base64
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from symnpa.errors import NoResultError
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import (
     Permutation,
     element_order,
-    identity,
     power,
     random_elements,
 )
-
-if TYPE_CHECKING:
-    from symnpa.groups.permutation_group import PermutationGroup
 
 Characters = Callable[[Permutation], Sequence[complex]]
 
@@ -34,29 +30,6 @@ CLASS_DRAWS = 1000
 MOST_PROBES = 400
 # Characters are rounded to this grid. They are algebraic integers, so none lies halfway.
 GRID = 1 / 16
-
-
-def label_irreps(group: PermutationGroup, characters_of: Characters) -> list[str]:
-    """The labels of some inequivalent complex irreps, given numerically.
-
-    `characters_of(g)` lists their traces at the element g, always in the same order.
-    """
-    if not group.is_tabulated:
-        dimensions = characters_of(identity(group.degree))
-        return fingerprint_labels(dimensions, probe_rounds(group), characters_of)
-    import numpy as np
-
-    table = group.character_table()
-    rows = np.array([irrep.values for irrep in table.irreps])
-    labels = []
-    for character in np.array([characters_of(c.representative) for c in table.classes]).T:
-        distances = np.abs(rows - character).max(axis=1)
-        if not distances.min() < TOLERANCE:
-            raise NoResultError("a numerical irrep matches no row of the character table")
-        labels.append(table.irreps[int(distances.argmin())].label)
-    if len(set(labels)) < len(labels):
-        raise NoResultError("two numerical irreps match the same row of the character table")
-    return labels
 
 
 def probe_rounds(group: PermutationGroup) -> Iterator[list[Permutation]]:

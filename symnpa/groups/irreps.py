@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError
-from symnpa.groups.characters import read_cyclotomics
+from symnpa.groups.characters import Irrep, character_table, read_cyclotomics
 from symnpa.groups.naming import has_dihedral_pair
+from symnpa.groups.permutation_group import PermutationGroup, remembered
 from symnpa.numbers.algebraic import Number, cos_pi, sin_pi
 from symnpa.progress import stage
-
-if TYPE_CHECKING:
-    from symnpa.groups.characters import Irrep
-    from symnpa.groups.permutation_group import PermutationGroup
 
 Matrix = tuple[tuple[Number, ...], ...]
 
@@ -40,10 +36,11 @@ def require_listable(group: PermutationGroup, what: str) -> None:
         )
 
 
+@remembered
 def irreducible_representations(group: PermutationGroup) -> tuple[Representation, ...]:
     """GAP's irreps, in the order of the character table; for a dihedral pair, the paper's."""
     require_listable(group, "exact irreps")
-    table = group.character_table()
+    table = character_table(group)
     if group.is_trivial:
         return (Representation(table.irreps[0], (((1,),),) * len(group.generators)),)
     if has_dihedral_pair(group):

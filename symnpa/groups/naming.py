@@ -6,13 +6,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from symnpa.engine import GapTimeoutError
+from symnpa.groups.permutation_group import PermutationGroup, remembered
 from symnpa.groups.permutations import compose, element_order, inverse
-
-if TYPE_CHECKING:
-    from symnpa.groups.permutation_group import PermutationGroup
 
 Letters = Sequence[int]
 """A word: k stands for the k-th generator, counted from 1, and −k for its inverse."""
@@ -31,6 +28,7 @@ def has_dihedral_pair(group: PermutationGroup) -> bool:
     return element_order(a) > 2 == element_order(x) and compose(x, compose(a, x)) == inverse(a)
 
 
+@remembered
 def generator_names(group: PermutationGroup) -> tuple[str, ...]:
     """The paper's a and x for a dihedral pair; else letters, or g1, g2, ... if they are many."""
     count = len(group.generators)
@@ -53,6 +51,7 @@ def word_text(word: Letters, names: Sequence[str]) -> str:
     return " ".join(parts) or "1"
 
 
+@remembered
 def structure(group: PermutationGroup) -> str:
     """The group's name. N ⋊ Q is a split extension of N by Q, and N . Q is any extension."""
     if group.is_trivial:

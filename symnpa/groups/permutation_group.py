@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 from symnpa import engine
 from symnpa.errors import InputError, TooLargeError
-from symnpa.groups import characters, irreps, naming, presentations
 from symnpa.groups.permutations import Permutation, Point, identity, orbit_action
+
+Answer = TypeVar("Answer")
 
 LONGEST_ORBIT = 100_000
 
@@ -98,44 +99,19 @@ class PermutationGroup:
             return self
         return _reduced_group(self.degree, self.ask("Stabiliser", action=action))
 
-    @cached_property
-    def generator_names(self) -> tuple[str, ...]:
-        """a and x for a dihedral group's rotation and reflection; else a, b, c, ..."""
-        return naming.generator_names(self)
 
-    @cached_property
-    def structure(self) -> str:
-        """A true description, such as "dihedral of order 24"; for large groups a rough one."""
-        return naming.structure(self)
+def remembered(
+    question: Callable[[PermutationGroup], Answer],
+) -> Callable[[PermutationGroup], Answer]:
+    """Keep a function's answer with the group, so that GAP is asked once."""
 
-    def presentation(self) -> presentations.Presentation | None:
-        """Relations that define the group on these generators, or None if none came in time."""
-        return self._presentation
+    @wraps(question)
+    def answer(group: PermutationGroup) -> Answer:
+        if question.__name__ not in vars(group):
+            vars(group)[question.__name__] = question(group)
+        return vars(group)[question.__name__]
 
-    @cached_property
-    def _presentation(self) -> presentations.Presentation | None:
-        return presentations.presentation(self)
-
-    @cached_property
-    def is_tabulated(self) -> bool:
-        """Whether the character table comes so quickly that irreps are labelled by their rows."""
-        return characters.is_tabulated(self)
-
-    def character_table(self) -> characters.CharacterTable:
-        """The conjugacy classes and the characters of the complex irreps."""
-        return self._character_table
-
-    @cached_property
-    def _character_table(self) -> characters.CharacterTable:
-        return characters.character_table(self)
-
-    def irreducible_representations(self) -> tuple[irreps.Representation, ...]:
-        """The irreps σ as exact matrices, in the order of the character table."""
-        return self._representations
-
-    @cached_property
-    def _representations(self) -> tuple[irreps.Representation, ...]:
-        return irreps.irreducible_representations(self)
+    return answer
 
 
 def graph_automorphisms(

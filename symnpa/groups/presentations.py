@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from symnpa.engine import GapTimeoutError
-from symnpa.groups.naming import has_dihedral_pair, word_text
-
-if TYPE_CHECKING:
-    from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.naming import generator_names, has_dihedral_pair, word_text
+from symnpa.groups.permutation_group import PermutationGroup, remembered
 
 LARGEST_ORDER = 10**7
 LARGEST_ORDER_TO_SHORTEN = 5_000
@@ -30,9 +27,10 @@ class Presentation:
         return f"⟨{', '.join(self.generators)} | {' = '.join(self.relators)} = 1⟩"
 
 
+@remembered
 def presentation(group: PermutationGroup) -> Presentation | None:
     """A presentation on the group's own generators, unless it is slow to find or too long."""
-    names = group.generator_names
+    names = generator_names(group)
     if group.is_trivial:
         return Presentation(names, names)
     if has_dihedral_pair(group):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from symnpa.groups.characters import label_irreps
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import inverse
 from symnpa.rendering import Renderable
@@ -35,8 +36,6 @@ def component_labels(group: PermutationGroup, decomposition: Decomposition) -> l
 
     The decomposition acts on coefficient vectors, and so is dual to the paper's ρ.
     """
-    from symnpa.groups.fingerprints import label_irreps
-
     return label_irreps(group, lambda g: decomposition.characters(inverse(g)))
 
 

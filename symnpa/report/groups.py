@@ -2,7 +2,7 @@
 
 import re
 
-from symnpa.groups.characters import CharacterTable
+from symnpa.groups.characters import CharacterTable, is_tabulated
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
 from symnpa.report.figures import count_text
 from symnpa.symmetry.group import SymmetryGroup
@@ -10,7 +10,7 @@ from symnpa.symmetry.group import SymmetryGroup
 
 def group_summary(group: SymmetryGroup) -> str:
     """The order and, where it comes at once, the structure."""
-    if not group.permutations.is_tabulated:
+    if not is_tabulated(group.permutations):
         return f"order {count_text(group.order)}"
     has_order = re.fullmatch(rf"\w+ of order {group.order}|trivial.*", group.structure)
     return group.structure if has_order else f"{group.structure}, of order {group.order:,}"

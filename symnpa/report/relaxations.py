@@ -3,6 +3,7 @@
 from collections import Counter
 
 from symnpa.algebra.problem import Constraint, Problem
+from symnpa.groups.characters import is_tabulated
 from symnpa.relaxation.multiplicities import MultiplicityTable
 from symnpa.relaxation.relaxation import Relaxation
 from symnpa.relaxation.result import Result
@@ -90,7 +91,7 @@ def _ranks(result: Result) -> Document:
     relaxation = result.relaxation
     pairs = list(zip(relaxation.blocks, result.ranks, strict=True))
     document = Document([])
-    if relaxation.group.permutations.is_tabulated:
+    if is_tabulated(relaxation.group.permutations):
         document = multiplicity_view(result.rank_table())
         pairs = [pair for pair in pairs if pair[0].weight is not None]
     pairs.sort(key=lambda pair: (pair[0].weight is not None, pair[0].dimension, -pair[0].size))

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
+from symnpa.groups.characters import CharacterTable, character_table
+from symnpa.groups.naming import generator_names, structure
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, Point, inverse
+from symnpa.groups.presentations import Presentation, presentation
 from symnpa.groups.words import read_word
 from symnpa.numbers.algebraic import to_sympy
 from symnpa.rendering import Renderable
-
-if TYPE_CHECKING:
-    from symnpa.groups.characters import CharacterTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,18 +50,18 @@ class SymmetryGroup(Renderable):
 
     @property
     def generator_names(self) -> tuple[str, ...]:
-        return self.permutations.generator_names
+        return generator_names(self.permutations)
 
     @property
     def structure(self) -> str:
-        return self.permutations.structure
+        return structure(self.permutations)
 
-    def presentation(self) -> Any:
+    def presentation(self) -> Presentation | None:
         """Relations that define G on its generators, or None if none were found in time."""
-        return self.permutations.presentation()
+        return presentation(self.permutations)
 
     def character_table(self) -> CharacterTable:
-        return self.permutations.character_table()
+        return character_table(self.permutations)
 
     def __repr__(self) -> str:
         return f"<SymmetryGroup of order {self.order}>"

@@ -10,6 +10,8 @@ from small_groups import SMALL_GROUPS, signed
 import symnpa
 from symnpa import engine
 from symnpa.errors import GapError
+from symnpa.groups.characters import character_table
+from symnpa.groups.naming import structure
 from symnpa.groups.permutation_group import PermutationGroup, graph_automorphisms
 
 PAIRS = list(itertools.combinations(range(5), 2))
@@ -65,7 +67,7 @@ def test_the_transports_agree(monkeypatch):
         engine.shut_down()
         groups = [*(group for group, _ in SMALL_GROUPS.values()), signed(6)]
         fresh = [PermutationGroup(group.degree, group.generators).reduced() for group in groups]
-        answers = [(g.generators, g.structure, g.character_table()) for g in fresh]
+        answers = [(g.generators, structure(g), character_table(g)) for g in fresh]
         engine.shut_down()
         return answers
 

@@ -9,7 +9,10 @@ from small_groups import SMALL_GROUPS, cyclic, dihedral, product, signed, symmet
 
 from symnpa.errors import NoResultError, TooLargeError
 from symnpa.exact.decomposition import all_images
-from symnpa.groups.fingerprints import fingerprint_labels, label_irreps
+from symnpa.groups.characters import character_table, is_tabulated, label_irreps
+from symnpa.groups.fingerprints import fingerprint_labels
+from symnpa.groups.irreps import irreducible_representations
+from symnpa.groups.naming import generator_names
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import compose, cycles, element_order, elements, inverse
 from symnpa.groups.words import read_word
@@ -26,7 +29,7 @@ def class_numbers(group):
     listed = elements(group.generators, group.degree)
     return {
         compose(h, compose(c.representative, inverse(h))): k
-        for k, c in enumerate(group.character_table().classes)
+        for k, c in enumerate(character_table(group).classes)
         for h in listed
     }
 
@@ -38,10 +41,10 @@ def read(text):
 
 @each_group
 def test_the_classes_partition_the_group(group):
-    classes, numbers = group.character_table().classes, list(class_numbers(group).values())
+    classes, numbers = character_table(group).classes, list(class_numbers(group).values())
     assert len(numbers) == group.order
     assert [c.size for c in classes] == [numbers.count(k) for k in range(len(classes))]
-    named = dict(zip(group.generator_names, group.generators, strict=True))
+    named = dict(zip(generator_names(group), group.generators, strict=True))
     for c in classes:
         assert read_word(c.word, named, group.degree) == c.representative
         assert c.order == element_order(c.representative)
@@ -49,7 +52,7 @@ def test_the_classes_partition_the_group(group):
 
 @each_group
 def test_orthogonality_types_and_kernels(group):
-    table, number = group.character_table(), class_numbers(group)
+    table, number = character_table(group), class_numbers(group)
     rows = np.array([irrep.values for irrep in table.irreps])
     weights = np.array([c.size for c in table.classes]) / table.order
     assert np.allclose((rows * weights) @ rows.conj().T, np.eye(len(table.classes)))
@@ -63,7 +66,7 @@ def test_orthogonality_types_and_kernels(group):
 
 @each_group
 def test_sympy_reads_the_characters(group):
-    for irrep in group.character_table().irreps:
+    for irrep in character_table(group).irreps:
         assert np.allclose(list(map(read, irrep.characters)), irrep.values)
         assert not any("." in text or "E(" in text for text in irrep.characters)
 
@@ -80,12 +83,12 @@ def test_sympy_reads_the_characters(group):
     ],
 )
 def test_familiar_spellings(group, text, symbol):
-    irreps = group.character_table().irreps
+    irreps = character_table(group).irreps
     assert any((text, symbol) in zip(i.characters, i.symbols, strict=True) for i in irreps)
 
 
 def test_the_papers_table_for_chsh():
-    table = dihedral(8).character_table()
+    table = character_table(dihedral(8))
     assert [c.word for c in table.classes] == ["1", "a^4", "a^2", "a", "a^3", "x", "a x"]
     assert [(i.label, i.kernel_order, " ".join(i.symbols)) for i in table.irreps] == [
         ("σ1", 16, "1 1 1 1 1 1 1"),
@@ -101,8 +104,8 @@ def test_the_papers_table_for_chsh():
 @pytest.mark.parametrize("name", [name for name, (_, order) in SMALL_GROUPS.items() if order <= 64])
 def test_the_irreps_are_homomorphisms_with_the_tables_characters(name):
     group = SMALL_GROUPS[name][0]
-    table = group.character_table()
-    representations = group.irreducible_representations()
+    table = character_table(group)
+    representations = irreducible_representations(group)
     assert tuple(sigma.irrep for sigma in representations) == table.irreps
     for sigma in representations:
         matrices = list(map(ExactMatrix.of, sigma.matrices))
@@ -115,7 +118,7 @@ def test_the_irreps_are_homomorphisms_with_the_tables_characters(name):
 
 @each_group
 def test_numerical_irreps_get_their_rows_labels(group):
-    irreps, number = group.character_table().irreps[::-2], class_numbers(group)
+    irreps, number = character_table(group).irreps[::-2], class_numbers(group)
     labels = label_irreps(group, lambda g: [i.values[number[g]] + 1e-9 for i in irreps])
     assert labels == [irrep.label for irrep in irreps]
 
@@ -136,9 +139,9 @@ def some_characters(g):
 def test_fingerprints_agree_with_the_table_but_do_not_need_it():
     group = symmetric(8)
     labels = label_irreps(group, some_characters)
-    assert not group.is_tabulated
+    assert not is_tabulated(group)
     assert "_character_table" not in vars(group)
-    table = group.character_table()
+    table = character_table(group)
     rows = {irrep.label: irrep.values for irrep in table.irreps}
     assert len(rows) == 22
     assert labels[0] == "σ1"

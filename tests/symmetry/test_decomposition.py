@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 from small_groups import QUATERNION, SMALL_GROUPS, cyclic, dihedral, product
 
-from symnpa.groups.fingerprints import label_irreps
+from symnpa.groups.characters import character_table, label_irreps
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import compose, elements
 from symnpa.symmetry.decomposition import decompose
@@ -33,7 +33,7 @@ def test_the_regular_representation_holds_each_irrep_by_its_dimension(name, is_r
 
     found = decompose(group, regular, sp.eye_array(n, format="csr"), is_real)
     labels = label_irreps(group, found.characters)
-    table = {irrep.label: irrep for irrep in group.character_table().irreps}
+    table = {irrep.label: irrep for irrep in character_table(group).irreps}
     assert {
         label: (c.dimension, c.multiplicity, c.type)
         for label, c in zip(labels, found.components, strict=True)

@@ -11,6 +11,8 @@ from small_groups import SMALL_GROUPS, cyclic, dihedral, from_cycles, product, s
 from symnpa import engine
 from symnpa.errors import InputError, TooLargeError
 from symnpa.groups import permutation_group
+from symnpa.groups.characters import character_table
+from symnpa.groups.naming import structure
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import (
     compose,
@@ -23,6 +25,7 @@ from symnpa.groups.permutations import (
     power,
     random_elements,
 )
+from symnpa.groups.presentations import presentation
 from symnpa.groups.words import read_word
 
 PERMUTATIONS = st.permutations(range(7)).map(tuple)
@@ -102,8 +105,8 @@ def test_what_is_known_needs_no_gap(monkeypatch):
     assert group.order == 24
     assert group.reduced() is group is group.stabiliser(frozenset(), on_sets)
     trivial = PermutationGroup(2, [(0, 1)])
-    assert (trivial.order, trivial.structure, (1, 0) in trivial) == (1, "trivial", False)
-    assert len(trivial.character_table().irreps) == 1
+    assert (trivial.order, structure(trivial), (1, 0) in trivial) == (1, "trivial", False)
+    assert len(character_table(trivial).irreps) == 1
 
 
 def test_generators_must_be_permutations():
@@ -112,7 +115,7 @@ def test_generators_must_be_permutations():
 
 
 @pytest.mark.parametrize(
-    ("group", "structure"),
+    ("group", "name"),
     [
         (cyclic(6), "cyclic of order 6"),
         (product(cyclic(2), cyclic(2)), "C2^2"),
@@ -125,23 +128,23 @@ def test_generators_must_be_permutations():
         (product(symmetric(7), symmetric(7)), "composition factors A7^2, C2^2"),
     ],
 )
-def test_structure(group, structure):
-    assert group.structure == structure
+def test_structure(group, name):
+    assert structure(group) == name
 
 
 def test_a_dihedral_group_gets_the_papers_presentation():
     group = product(dihedral(5), cyclic(2)).reduced()
-    assert str(group.presentation()) == "⟨a, x | a^10 = x^2 = (x a)^2 = 1⟩"
+    assert str(presentation(group)) == "⟨a, x | a^10 = x^2 = (x a)^2 = 1⟩"
 
 
 @each_group
 def test_the_relators_hold_in_our_order_of_composition(group, order):
-    presentation = group.presentation()
-    named = dict(zip(presentation.generators, group.generators, strict=True))
-    for relator in presentation.relators:
+    found = presentation(group)
+    named = dict(zip(found.generators, group.generators, strict=True))
+    for relator in found.relators:
         assert read_word(relator, named, group.degree) == identity(group.degree)
-    assert len(named) <= len(presentation.relators) <= 10
+    assert len(named) <= len(found.relators) <= 10
 
 
 def test_a_huge_group_has_no_presentation():
-    assert symmetric(15).presentation() is None
+    assert presentation(symmetric(15)) is None
