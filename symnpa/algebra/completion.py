@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.polynomial import Polynomial, rewritten
 from symnpa.algebra.relations import as_relations, free_algebra, rule_terms
 from symnpa.algebra.rewriting import RewritingSystem
 from symnpa.algebra.ring import Algebra, Relation, Terms
@@ -92,7 +92,7 @@ def _missing_images(algebra: Algebra, degree: int, maps: list[Sequence[Polynomia
     ]
     found = [rule.adjoint() for rule in rules]
     for images in maps:
-        letters = [Polynomial.of(algebra, image.terms.items()) for image in images]
+        letters = [rewritten(image, algebra) for image in images]
         found += [rule.substitute(letters) for rule in rules]
     return [p.terms for p in found if p]
 

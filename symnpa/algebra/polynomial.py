@@ -189,3 +189,10 @@ def substituted(
             alive = [(u + v, b) for v, b in rest if target.normal_form(u + v)]
             expanded += alive if a == 1 else [(word, a * b) for word, b in alive]
     return target.reduce(expanded)
+
+
+def rewritten(polynomial: Polynomial, algebra: Algebra) -> Polynomial:
+    """The polynomial in an algebra with the same letters and more rules."""
+    if polynomial.algebra is algebra:
+        return polynomial
+    return Polynomial.of(algebra, polynomial.terms.items())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from symnpa.algebra.parser import parse_chain
-from symnpa.algebra.polynomial import Polynomial, sum_text
+from symnpa.algebra.polynomial import Polynomial, rewritten, sum_text
 from symnpa.algebra.ring import Algebra, Relation, Terms
 from symnpa.errors import InputError
 
@@ -84,4 +84,4 @@ def transported(polynomial: Polynomial, algebra: Algebra) -> Polynomial:
         stated != algebra.relations[: len(stated)]
     ):
         raise InputError(f"{polynomial} is written in the operators of another declaration")
-    return Polynomial.of(algebra, polynomial.terms.items())
+    return rewritten(polynomial, algebra)

@@ -24,7 +24,7 @@ from symnpa.bell.strategies.seesaw import Attained, Search, embedded
 from symnpa.errors import InputError, NoResultError, SymnpaError, SymnpaWarning, TooLargeError
 from symnpa.numbers.algebraic import Number
 from symnpa.progress import stage
-from symnpa.relaxation.setting import LevelSource
+from symnpa.relaxation.sequence import LevelSource
 
 _Found = TypeVar("_Found")
 

@@ -10,25 +10,30 @@ from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.enumeration import search_cost
 from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.strategies.strategy import Strategy, attains
-from symnpa.certificates import certify as making
 from symnpa.certificates.certificate import Certificate
+from symnpa.certificates.certify import certify
 from symnpa.errors import InputError
 from symnpa.progress import stage
-from symnpa.relaxation.result import Result
+from symnpa.relaxation.program import MomentProgram
+from symnpa.sdp.solving import Solution
 
 _QUICK_SEARCH = 10**8
 _GIVEN = "the given strategy"
 
 
-def certify(
-    result: Result, exact: bool, time_limit: float | None, strategy: Strategy | None
+def proved(
+    program: MomentProgram,
+    solution: Solution,
+    exact: bool,
+    time_limit: float | None,
+    strategy: Strategy | None,
 ) -> Certificate:
-    problem = result.relaxation.problem
+    problem = program.problem
     if strategy is not None:
         if not isinstance(strategy, Strategy) or not isinstance(problem, Inequality):
             raise InputError("a strategy must be a symnpa.Strategy, for a Bell inequality")
         value = strategy.value(problem)
-    certificate = making.certify(result, exact or strategy is not None, time_limit)
+    certificate = certify(program, solution, exact or strategy is not None, time_limit)
     if certificate.tight and isinstance(problem, Inequality):
         with stage("strategies"):
             certificate = replace(certificate, attained_by=_witness(problem, certificate, strategy))

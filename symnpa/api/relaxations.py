@@ -1,28 +1,326 @@
-"""Relaxations and results, with all that can be done with them."""
+"""Relaxations and their results: one door to the reduction, the solvers and the proofs."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+import copy
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Problem
 from symnpa.api.groups import Source, as_problem, symmetry_group
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.scenario import scenario_of
-from symnpa.errors import InputError
-from symnpa.relaxation import relaxation, result
-from symnpa.relaxation.setting import LevelSource, read_level
+from symnpa.errors import InputError, NoResultError
+from symnpa.progress import stage
+from symnpa.relaxation.blocks import Block
+from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
+from symnpa.relaxation.multipliers import multipliers
+from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.reduction import Reduction
+from symnpa.relaxation.sequence import LevelSource, read_level
+from symnpa.rendering import Renderable
+from symnpa.sdp.export import export_sdpa
+from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solvers.through_picos import picos_problem
+from symnpa.sdp.solving import Optimum, Solution, Status, block_ranks
 from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.group import SymmetryGroup
 
 if TYPE_CHECKING:
+    import picos
+
     from symnpa.bell.strategies.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
     from symnpa.exact.reduction import ExactReduction
 
 
-class Result(result.Result):
-    """A solved relaxation: its bound, its status, both solutions, and the optimal moments."""
+def relax(
+    problem: Source,
+    level: LevelSource = None,
+    group: SymmetryGroup | None = None,
+    *,
+    symmetry: bool = True,
+) -> Relaxation:
+    """The NPA relaxation of a problem, reduced by its symmetries.
+
+    >>> relax("cglmp:3", "1+AB").variables
+    8
+
+    Args:
+        problem: A problem, or a name, expression or file that `load` reads.
+        level: Such as 2, "1+AB" or "local", or a list of your own words. By default, the smallest
+            level that holds the problem.
+        group: Symmetries of the problem, which are checked. By default they are discovered.
+        symmetry: False to use no group.
+    """
+    problem = as_problem(problem)
+    if not symmetry and group is not None:
+        raise InputError("give either a group or symmetry=False")
+    return Relaxation(problem, level, group if symmetry else SymmetryGroup.trivial(problem.algebra))
+
+
+class Relaxation(Renderable):
+    """The moment and sum-of-squares programs of a problem, reduced by a group of its symmetries.
+
+    Args:
+        problem: The problem.
+        level: As for `relax`, which is the usual way to make one.
+        group: Symmetries of the problem, or None to discover them.
+    """
+
+    def __init__(self, problem: Problem, level: LevelSource, group: SymmetryGroup | None) -> None:
+        generators = read_level(problem, level)  # Refused, if need be, before the search for G.
+        if group is None:
+            group = symmetry_group(problem)
+        elif not isinstance(group, SymmetryGroup) or group.algebra != problem.algebra:
+            raise InputError("the group must be a SymmetryGroup on this problem's operators")
+        else:
+            require_invariant(group, problem)
+        with stage("letters"):
+            self._reduction = Reduction(problem, generators, group)
+        self._program = MomentProgram(problem, self._reduction)
+
+    @property
+    def problem(self) -> Problem:
+        """What is relaxed."""
+        return self._program.problem
+
+    @property
+    def level(self) -> str:
+        """The level as text; "custom" for your own words."""
+        return self._reduction.level_text
+
+    @property
+    def group(self) -> SymmetryGroup:
+        """The group in use: a subgroup of the one given, if that does not keep the level."""
+        return self._reduction.group
+
+    @property
+    def is_real(self) -> bool:
+        """Whether conjugation symmetry holds, so that the moments are real."""
+        return self._reduction.is_real
+
+    @property
+    def sequence(self) -> tuple[Polynomial, ...]:
+        """The generating sequence Q in the problem's operators; your own, as it was given."""
+        return self._reduction.stated_sequence
+
+    @property
+    def sequence_length(self) -> int:
+        """|Q|, the size of the unreduced moment matrix."""
+        return len(self._reduction.sequence)
+
+    @property
+    def moments(self) -> int:
+        """|M|, the number of moments, with the identity."""
+        return len(self._reduction.moments.words)
+
+    @property
+    def invariant_moments(self) -> int:
+        """|M̃|, the number of invariant moments, with the identity."""
+        return self._reduction.moments.invariant_count
+
+    @property
+    def variables(self) -> int:
+        """The real unknowns that remain after conjugation symmetry, without the identity."""
+        return self._reduction.moments.variables
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        """The blocks of the reduced SDP, each with its `size`, `dimension` and `type`."""
+        return self._reduction.blocks
+
+    @property
+    def null_operators(self) -> tuple[Polynomial, ...]:
+        """Projectors T for which the constraints force T|ψ⟩ = 0."""
+        return self._program.null_operators
+
+    @property
+    def program(self) -> BlockProgram:
+        """The reduced SDP as arrays."""
+        return self._program.sdp
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the bound should know about how it was relaxed."""
+        face = (
+            "some probabilities are constrained to zero, and that face of the SDP was removed; "
+            "the multipliers of those constraints are not sensitivities"
+        )
+        return (*self._reduction.notes, *[face] * bool(self.null_operators))
+
+    def multiplicity_table(self) -> MultiplicityTable:
+        """The irreps that occur in ρ, with their dimensions d_i and multiplicities m_i."""
+        return in_table_order([row for row, _ in self._reduction.multiplicities])
+
+    def solve(self, solver: str | None = None) -> Result:
+        """Solve the reduced SDP, and check the answer.
+
+        Args:
+            solver: Such as "cvxopt", "qics", "sdpa" or "mosek". By default it suits the size.
+        """
+        start = perf_counter()
+        return Result(self, self._program.solve(solver), perf_counter() - start)
+
+    def exact(self) -> ExactReduction:
+        """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
+        from symnpa.exact.reduction import ExactReduction
+
+        return ExactReduction(self.problem, self.group, self.sequence)
+
+    def to_picos(self) -> picos.Problem:
+        """The reduced moment program as a new PICOS problem in the variable "y"."""
+        return picos_problem(self.program, self.problem.minimize)
+
+    def export(self, path: str | Path) -> tuple[float, int]:
+        """Write the reduced SDP in SDPA's sparse format to the file `path`.
+
+        Returns:
+            (offset, sign). The bound is offset + sign · (the file's optimum).
+        """
+        title = f"{self.problem.name or 'a problem'} at level {self.level}"
+        return export_sdpa(self.program, self.problem.minimize, title, Path(path))
+
+    def with_objective(self, objective: str | Polynomial, minimize: bool = False) -> Self:
+        """The same moments and blocks with another objective.
+
+        Args:
+            objective: An expression that the group fixes.
+            minimize: Whether to minimise it. The present direction is not kept.
+        """
+        polynomial = self.problem.polynomial(objective)
+        if self.is_real and not polynomial.is_real:
+            raise InputError("this relaxation has real moments; relax a complex objective anew")
+        return self._for(self.problem.with_objective(polynomial, minimize))
+
+    def with_value(self, value: Any, constraint: int = 0) -> Self:
+        """The same moments and blocks with another `value` in the `constraint` of that number."""
+        constraints = list(self.problem.constraints)
+        if not 0 <= constraint < len(constraints):
+            raise InputError(f"there is no constraint {constraint}; they are counted from 0")
+        constraints[constraint] = replace(constraints[constraint], value=value)
+        return self._for(replace(self.problem, constraints=tuple(constraints)))
+
+    def sweep(
+        self, values: Iterable[Any], constraint: int = 0, solver: str | None = None
+    ) -> list[Result]:
+        """The result for each of the `values` in one `constraint`, with the `solver` of `solve`."""
+        if not isinstance(values, Iterable) or isinstance(values, str):
+            raise InputError(f"a sweep takes a list of values, not {values!r}")
+        return [self.with_value(value, constraint).solve(solver) for value in values]
+
+    def _for(self, problem: Problem) -> Self:
+        try:
+            require_invariant(self.group._within(problem.algebra), problem)
+        except InputError as error:
+            advice = "Relax the changed problem anew, or use a subgroup"
+            raise InputError(f"{error}. {advice}") from None
+        other = copy.copy(self)
+        other._program = MomentProgram(problem, self._reduction)
+        return other
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Renderable):
+    """A solved relaxation: its bound, its status, both solutions, and the optimal moments.
+
+    With s = −1 when minimising and 1 otherwise, the solution says that, averaged over G,
+    s (value − E) = Σ_blocks Σ_jk X̃_kj B_j† p B_k + Σ_constraints multiplier · slack.
+
+    Attributes:
+        relaxation: What was solved.
+        seconds: The time that `solve` took, with whatever it still had to build.
+    """
+
+    relaxation: Relaxation
+    _solution: Solution
+    seconds: float
+
+    def __repr__(self) -> str:
+        return f"<Result {self.status}: {self.value}>"
+
+    @property
+    def status(self) -> Status:
+        """How the solve ended. It equals its text, such as "optimal"."""
+        return self._solution.status
+
+    @property
+    def solver(self) -> str:
+        """The solver whose answer was kept, or "none"."""
+        return self._solution.solver
+
+    @property
+    def value(self) -> float | None:
+        """The bound, from the sum-of-squares side; None unless optimal or inaccurate."""
+        sign = -1 if self.relaxation.problem.minimize else 1
+        return None if self._solution.optimum is None else 0.0 + sign * self._optimum.value
+
+    @property
+    def accuracy(self) -> float | None:
+        """How far `value` may lie from the relaxation's optimum, by gap and residuals."""
+        return None if self._solution.optimum is None else self._optimum.accuracy
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the bound should know."""
+        return self.relaxation.notes
+
+    @cached_property
+    def moment_blocks(self) -> list[np.ndarray]:
+        """Z̃ for each of the relaxation's blocks."""
+        return self.relaxation.program.matrices(self._optimum.y)[: len(self.relaxation.blocks)]
+
+    @property
+    def sos_blocks(self) -> list[np.ndarray]:
+        """X̃ for each of the relaxation's blocks."""
+        return self._optimum.duals[: len(self.relaxation.blocks)]
+
+    @cached_property
+    def ranks(self) -> list[tuple[int, int]]:
+        """The ranks of Z̃ and X̃ for each of the relaxation's blocks."""
+        return block_ranks(self.relaxation.program, self._optimum)[: len(self.relaxation.blocks)]
+
+    @cached_property
+    def multipliers(self) -> tuple[float, ...]:
+        """One for each constraint: how fast the bound weakens as the constraint is relaxed.
+
+        For an equality, relaxing means raising its value.
+        """
+        return multipliers(self.relaxation._program, self._optimum.duals)
+
+    def rank_table(self) -> MultiplicityTable:
+        """The multiplicity table with the ranks of Z̃ and X̃."""
+        reduction, rows = self.relaxation._reduction, []
+        ranks = {block.component: r for block, r in zip(reduction.blocks, self.ranks, strict=True)}
+        for row, component in reduction.multiplicities:
+            moment_rank, sos_rank = ranks.get(component, (None, None))
+            rows.append(replace(row, moment_rank=moment_rank, sos_rank=sos_rank))
+        return in_table_order(rows)
+
+    def moment(self, operator: str | Polynomial) -> Any:
+        """The expectation value of `operator` at the optimum: a float, or else complex.
+
+        A high moment of an unbounded operator is NaN if the optimum is only approached.
+        """
+        value = self.moments([operator])[0]
+        return complex(value) if abs(value.imag) > 1e-14 * max(1, abs(value)) else float(value.real)
+
+    def moments(self, operators: Sequence[str | Polynomial]) -> np.ndarray:
+        """The expectation value of each of the `operators`."""
+        reduction = self.relaxation._reduction
+        polynomials = list(map(self.relaxation.problem.polynomial, operators))
+        return reduction.vectors(polynomials) @ (reduction.moments.basis @ self._optimum.y)
+
+    def moment_matrix(self) -> np.ndarray:
+        """The unreduced matrix ⟨Q_i† Q_j⟩, for Q in `relaxation.sequence`."""
+        return self.relaxation._reduction.moment_matrix(self._optimum.y)
 
     def behaviour(self) -> np.ndarray:
         """The optimal P[a, b, …, x, y, …]. It is averaged over the group, like every moment."""
@@ -34,53 +332,21 @@ class Result(result.Result):
     def certify(
         self, exact: bool = False, time_limit: float | None = None, strategy: Strategy | None = None
     ) -> Certificate:
-        """A proved rational bound; with `exact`, the relaxation's optimum as an algebraic number.
+        """A proof of the bound, which `verify` checks.
 
-        If that is not found within `time_limit` seconds, the rational bound is returned, with
-        `tight` false. A `strategy` implies `exact`, and is tested for attaining the bound.
+        Args:
+            exact: Prove the relaxation's optimum as an algebraic number, and not a rational bound
+                just past it.
+            time_limit: In seconds, 300 by default. If the exact optimum is not found by then, the
+                rational bound is returned, with `tight` false.
+            strategy: One to test for attaining the bound. It implies `exact`.
         """
-        from symnpa.api.proofs import certify
+        from symnpa.api.proofs import proved
 
-        return certify(self, exact, time_limit, strategy)
+        return proved(self.relaxation._program, self._solution, exact, time_limit, strategy)
 
-
-class Relaxation(relaxation.Relaxation):
-    """The moment and sum-of-squares programs of a problem, reduced by its symmetries."""
-
-    _result_type = Result
-
-    def solve(self, solver: str | None = None) -> Result:
-        """Solve with the named solver, or the one that suits the size, and check the answer."""
-        return cast(Result, super().solve(solver))
-
-    def exact(self) -> ExactReduction:
-        """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
-        from symnpa.exact.reduction import ExactReduction
-
-        return ExactReduction(self.problem, self.group, self.sequence)
-
-
-def relax(
-    problem: Source,
-    level: LevelSource = None,
-    group: SymmetryGroup | None = None,
-    *,
-    symmetry: bool = True,
-) -> Relaxation:
-    """The relaxation at a level such as 2, "1+AB" or "local", or on a list of your own words.
-
-    It finds the group itself, unless given one. `symmetry=False` uses none.
-    """
-    problem = as_problem(problem)
-    read_level(problem, level)  # A level that cannot work is refused before the search for G.
-    if not symmetry:
-        if group is not None:
-            raise InputError("give either a group or symmetry=False")
-        group = SymmetryGroup.trivial(problem.algebra)
-    elif group is None:
-        group = symmetry_group(problem)
-    elif not isinstance(group, SymmetryGroup) or group.algebra != problem.algebra:
-        raise InputError("the group must be a SymmetryGroup on this problem's operators")
-    else:
-        require_invariant(group, problem)
-    return Relaxation(problem, level, group)
+    @property
+    def _optimum(self) -> Optimum:
+        if self._solution.optimum is None:
+            raise NoResultError(f"there is no solution to read: the status is {self.status}")
+        return self._solution.optimum

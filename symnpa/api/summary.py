@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from symnpa.api.relaxations import Result
 from symnpa.bell.equivalence import Equivalence
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import Deterministic, LocalBound
 from symnpa.bell.strategies.seesaw import Attained
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.numbers.algebraic import Number, to_sympy
-from symnpa.relaxation.result import Result
 from symnpa.rendering import Renderable
 
 KINDS = ("local", "attained", "npa", "no-signalling")

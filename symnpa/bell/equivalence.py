@@ -45,7 +45,7 @@ class Comparison(Renderable):
         return f"<Comparison: {'equivalent' if self else 'different'}>"
 
 
-class Shape:
+class CentredForm:
     """What relabellings keep of an objective: its centred coefficients, up to scale."""
 
     def __init__(self, inequality: Inequality) -> None:
@@ -98,13 +98,13 @@ def equivalence(first: Inequality, second: Inequality) -> Equivalence | None:
     Settings and parties on which an expression does not depend are left out, and so are the
     bounds that the inequalities claim.
     """
-    shapes = Shape(first), Shape(second)
+    shapes = CentredForm(first), CentredForm(second)
     if first.constraints or second.constraints:
         raise NotApplicableError("the test of equivalence does not apply to constraints")
     return match(*shapes)
 
 
-def match(first: Shape, second: Shape) -> Equivalence | None:
+def match(first: CentredForm, second: CentredForm) -> Equivalence | None:
     """An equivalence of two objectives, checked on the polynomials."""
     if first.outcomes != second.outcomes or first.census != second.census:
         return None
@@ -121,7 +121,7 @@ def match(first: Shape, second: Shape) -> Equivalence | None:
     return Equivalence(relabelling, scale, shift.constant)
 
 
-def _isomorphism(first: Shape, second: Shape) -> dict[Leaf, Leaf] | None:
+def _isomorphism(first: CentredForm, second: CentredForm) -> dict[Leaf, Leaf] | None:
     """Two connected graphs are isomorphic if a symmetry of their union swaps them."""
     sources = [first.inequality.scenario.leaves[k] for k in first.leaves]
     targets = [second.inequality.scenario.leaves[k] for k in second.leaves]
@@ -137,7 +137,7 @@ def _isomorphism(first: Shape, second: Shape) -> dict[Leaf, Leaf] | None:
     return {leaf: targets[k - count] for leaf, k in zip(sources, min(swaps), strict=False)}
 
 
-def _by_leaves(shape: Shape) -> dict[tuple[Leaf, ...], Number]:
+def _by_leaves(shape: CentredForm) -> dict[tuple[Leaf, ...], Number]:
     leaves = shape.inequality.scenario.leaves
     return {tuple(leaves[k] for k in word): c for word, c in shape.coefficients.items()}
 

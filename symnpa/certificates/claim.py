@@ -5,31 +5,30 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from symnpa.algebra.polynomial import Polynomial, algebra_letters
+from symnpa.algebra.polynomial import Polynomial, algebra_letters, rewritten
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.relations import defining_relations, rule_terms
 from symnpa.algebra.ring import Algebra
-from symnpa.certificates.monomial import Monomial, nearest_turn
+from symnpa.certificates.monomial import MonomialMap, nearest_turn
 from symnpa.certificates.nulls import Nulls, nulls_of
 from symnpa.errors import NoResultError
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import root_of_unity
+from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.reduction import Reduction
+from symnpa.symmetry.letters import Floats
 from symnpa.verifier.reading import FORMAT, VERSION
 from symnpa.verifier.statement import Operators, Statement
-
-if TYPE_CHECKING:
-    from symnpa.groups.permutation_group import PermutationGroup
-    from symnpa.relaxation.relaxation import Relaxation
-    from symnpa.symmetry.letters import Floats
 
 Stages = list[list[list[str]]]
 _EXTRA_DEGREES = (0, 2, 4, 8)
 
 
 @dataclass(frozen=True)
-class Preamble:
+class Claim:
     """The parts of the file that do not depend on the solution."""
 
     statement: dict[str, Any]
@@ -66,18 +65,18 @@ class Preamble:
         }
 
 
-def preamble_of(relaxation: Relaxation) -> Preamble:
-    problem, frame = relaxation.problem, relaxation.frame
+def claim_of(program: MomentProgram) -> Claim:
+    problem, reduction, working = program.problem, program.reduction, program.reduction.letters
     statement = _statement(problem)
-    completion, operators = _completion(Statement.read(statement), relaxation)
+    completion, operators = _completion(Statement.read(statement), reduction)
     own = operators.algebra
-    meanings = [_text(problem, p) for p in frame.letters]
+    meanings = [_text(problem, p) for p in working.meanings]
     algebra, letters = own, None
-    if (own.rules, own.factors) != (frame.algebra.rules, frame.algebra.factors) or tuple(
+    if (own.rules, own.factors) != (working.algebra.rules, working.algebra.factors) or tuple(
         map(operators.polynomial, meanings)
     ) != algebra_letters(own):
-        algebra = replace(frame.algebra, names=_names(frame.algebra, meanings, own))
-        originals = (problem.polynomial(name).substitute(frame.originals) for name in own.names)
+        algebra = replace(working.algebra, names=_names(working.algebra, meanings, own))
+        originals = (problem.polynomial(name).substitute(working.originals) for name in own.names)
         letters = {
             "names": [[algebra.names[k] for k in factor] for factor in algebra.factor_letters],
             "rules": [
@@ -87,22 +86,22 @@ def preamble_of(relaxation: Relaxation) -> Preamble:
             "meanings": [meanings[k] for factor in algebra.factor_letters for k in factor],
             "originals": [str(Polynomial(algebra, p.terms)) for p in originals],
         }
-    operators_in_letters = [working(relaxation, algebra, t) for t in relaxation.null_operators]
-    nulls = nulls_of(problem, relaxation.null_operators, operators_in_letters)
+    projectors = program.null_operators
+    nulls = nulls_of(problem, projectors, [in_letters(reduction, algebra, t) for t in projectors])
     conjugates = None
-    if relaxation.is_real:
-        words = (next(iter(image), ()) for image in frame.conjugation)
+    if reduction.is_real:
+        words = (next(iter(image), ()) for image in working.conjugation)
         conjugates = tuple(k if (k,) in algebra.rules else w[0] for k, w in enumerate(words))
-    return Preamble(statement, completion, letters, algebra, nulls, conjugates)
+    return Claim(statement, completion, letters, algebra, nulls, conjugates)
 
 
-def working(relaxation: Relaxation, algebra: Algebra, polynomial: Polynomial) -> Polynomial:
+def in_letters(reduction: Reduction, algebra: Algebra, polynomial: Polynomial) -> Polynomial:
     """A polynomial of the problem in working letters."""
-    return Polynomial(algebra, polynomial.substitute(relaxation.frame.originals).terms)
+    return Polynomial(algebra, polynomial.substitute(reduction.letters.originals).terms)
 
 
 def _text(problem: Problem, polynomial: Polynomial) -> str:
-    return problem.text(Polynomial.of(problem.algebra, polynomial.terms.items()))
+    return problem.text(rewritten(polynomial, problem.algebra))
 
 
 def _statement(problem: Problem) -> dict[str, Any]:
@@ -126,12 +125,12 @@ def _statement(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _completion(statement: Statement, relaxation: Relaxation) -> tuple[int, Operators]:
+def _completion(statement: Statement, reduction: Reduction) -> tuple[int, Operators]:
     """How far the verifier must complete the relations to derive the relaxation's rules."""
-    source = relaxation.frame.source
+    source = reduction.letters.source
     if statement.scenario is not None:
         return 0, Operators(statement)
-    least = 2 * relaxation.structure.setting.degree
+    least = 2 * reduction.degree
     for degree in (0, *(least + extra for extra in _EXTRA_DEGREES)):
         operators = Operators(statement, degree)
         if not any(operators.algebra.reduce(terms.items()) for terms in rule_terms(source)):
@@ -162,7 +161,7 @@ def _names(algebra: Algebra, meanings: list[str], own: Algebra) -> tuple[str, ..
 
 def as_monomial(
     algebra: Algebra, images: Sequence[Floats], antilinear: bool = False
-) -> Monomial | None:
+) -> MonomialMap | None:
     """The map with these images of the letters, if each is a letter times a root of unity."""
     letters, turns = [], []
     for image in images:
@@ -172,27 +171,27 @@ def as_monomial(
             return None
         letters.append(word[0])
         turns.append(turn)
-    return Monomial(algebra, tuple(letters), tuple(turns), antilinear)
+    return MonomialMap(algebra, tuple(letters), tuple(turns), antilinear)
 
 
 def averaging_stages(
-    relaxation: Relaxation,
-    preamble: Preamble,
+    reduction: Reduction,
+    claim: Claim,
     group: PermutationGroup,
     fixed: Sequence[Permutation] = (),
 ) -> Stages:
     """The file's averages over a subgroup, for terms that the elements `fixed` already keep."""
-    algebra, frame = preamble.algebra, relaxation.frame
+    algebra, working = claim.algebra, reduction.letters
     order = [k for factor in algebra.factor_letters for k in factor]
 
     def images(g: Permutation) -> list[str]:
-        if monomial := as_monomial(algebra, frame.action(relaxation.group, g)):
+        if monomial := as_monomial(algebra, working.action(reduction.group, g)):
             pairs = zip(monomial.letters, monomial.turns, strict=True)
             found = [Polynomial(algebra, {(k,): root_of_unity(turn)}) for k, turn in pairs]
         else:
-            moved = (relaxation.group.apply(g, letter) for letter in frame.letters)
-            found = [working(relaxation, algebra, p) for p in moved]
-        return [str(found[k]) for k in (order if preamble.letters else range(len(found)))]
+            moved = (reduction.group.apply(g, letter) for letter in working.meanings)
+            found = [in_letters(reduction, algebra, p) for p in moved]
+        return [str(found[k]) for k in (order if claim.letters else range(len(found)))]
 
     stages = [] if group.is_trivial else group.ask("AveragingStages", fixed=list(fixed))
     return [[images(tuple(g)) for g in stage] for stage in stages]

@@ -34,7 +34,7 @@ def _turn(c: Number) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Monomial:
+class MonomialMap:
     """An automorphism, by the letter and the turn that each letter is sent to."""
 
     algebra: Algebra
@@ -67,7 +67,7 @@ class Monomial:
 
 
 def eigenspaces(
-    words: Sequence[Word], commuting: Sequence[Monomial]
+    words: Sequence[Word], commuting: Sequence[MonomialMap]
 ) -> dict[Character, list[Vector]]:
     """The joint eigenvectors in the span of some words. Those of one space have no common word."""
     spaces: dict[Character, list[Vector]] = {(): [{word: NO_TURN} for word in words]}
@@ -99,7 +99,7 @@ def _resolvent(cycle: list[Vector], turn: Fraction) -> Vector:
 class WordOrbits:
     """What an invariant functional y knows: y(word) = exp(2πi turn) · y(the orbit's first word)."""
 
-    def __init__(self, generators: Sequence[Monomial]) -> None:
+    def __init__(self, generators: Sequence[MonomialMap]) -> None:
         self._generators = generators
         self._known: dict[Word, tuple[Word, Fraction] | None] = {}
 

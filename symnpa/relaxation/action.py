@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from symnpa.algebra.ring import Word
+from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.sparse import Sparse
+from symnpa.relaxation.levels import Level
 from symnpa.relaxation.words import WordList
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.letters import Floats, Frame
+from symnpa.symmetry.letters import Floats, WorkingLetters
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,22 +20,26 @@ class Action:
     """Each matrix here has a row for each word, which holds the coefficients of its image."""
 
     group: SymmetryGroup
-    frame: Frame
+    letters: WorkingLetters
 
     def element(self, g: Permutation, words: WordList) -> Sparse:
-        return self._substitution(self.frame.action(self.group, g), words)
+        return self._substitution(self.letters.action(self.group, g), words)
+
+    def on_coefficients(self, words: WordList, g: Permutation) -> Sparse:
+        """The transpose, which multiplies a column of coefficients."""
+        return self.element(g, words).T
 
     def conjugation(self, words: WordList, which: np.ndarray | None = None) -> Sparse:
-        return self._substitution(self.frame.conjugation, words, which)
+        return self._substitution(self.letters.conjugation, words, which)
 
     def adjoint(self, words: WordList, which: np.ndarray | None = None) -> Sparse:
-        ring = self.frame.ring
+        ring = self.letters.ring
         return words.mapped(lambda word: ring.normal_form(ring.adjoint_word(word)), True, which)
 
     def _substitution(
         self, images: Sequence[Floats], words: WordList, which: np.ndarray | None = None
     ) -> Sparse:
-        ring = self.frame.ring
+        ring = self.letters.ring
         known: dict[Word, Floats] = {(): {(): 1.0}}
 
         def image(word: Word) -> Floats:
@@ -51,3 +57,20 @@ def factor_permutation(factors: Sequence[int], images: Sequence[Floats]) -> list
     if not len(moves) == len(dict(moves)) == len({target for _, target in moves}):
         return None
     return [dict(moves).get(factor, factor) for factor in range(max(factors, default=0) + 1)]
+
+
+def subgroup_keeping(group: SymmetryGroup, level: Level) -> SymmetryGroup:
+    """The subgroup under which the level is closed."""
+    if not any(any(shape.pattern) for shape in level.shapes):
+        return group
+
+    def act(g: Permutation, point: Level) -> Level:
+        factors = factor_permutation(group.algebra.factors, [p.terms for p in group.images(g)])
+        if factors is None:
+            raise InputError(
+                f"a symmetry mixes commuting operators, so it does not keep level {level.text}: "
+                "use a level 1, 2, ..."
+            )
+        return point.permuted(factors)
+
+    return group.stabiliser(level, act)

@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Callable, Sequence
 
-from symnpa.algebra.ring import Algebra
 from symnpa.limits import allowed_bytes, allowed_operations, require_memory, require_work
 from symnpa.relaxation.levels import Level
 
@@ -11,24 +10,22 @@ _BYTES_PER_MOMENT = 400
 _BYTES_PER_ENTRY = 600
 
 
-def require_level_fits(algebra: Algebra, level: Level, order: int | None) -> None:
+def require_level_fits(level: Level, order: int | None) -> None:
     """Refuse a level that needs too much memory. Before G is known, only the moments count."""
 
     def fits(lower: Level) -> bool:
-        variables = lower.doubled().size(algebra) // (2 * (order or 1))
-        memory = _level_bytes(algebra, lower, order or 1)
+        variables = lower.doubled.size // (2 * (order or 1))
+        memory = _level_bytes(lower, order or 1)
         return memory <= allowed_bytes() and _step_work(variables, []) <= allowed_operations()
 
-    needed = _level_bytes(algebra, level, order)
+    needed = _level_bytes(level, order)
     if needed > allowed_bytes():
-        words = level.size(algebra)
+        words = level.size
         what = f"level {level.text}, with {words:{',' if words < 1e9 else '.1e'}} words,"
-        require_memory(needed, what, _advice(algebra, level, fits))
+        require_memory(needed, what, _advice(level, fits))
 
 
-def require_solve_fits(
-    algebra: Algebra, level: Level | None, variables: int, sizes: Sequence[int]
-) -> None:
+def require_solve_fits(level: Level | None, variables: int, sizes: Sequence[int]) -> None:
     """Refuse an SDP whose solver steps, a Schur complement and its factor, cost too much."""
 
     def fits(count: float, blocks: Sequence[float]) -> bool:
@@ -39,13 +36,12 @@ def require_solve_fits(
         return
     advice = "A shorter sequence would be smaller"
     if level is not None:
-        words, moments = level.size(algebra), level.doubled().size(algebra)
+        words, moments = level.size, level.doubled.size
         advice = _advice(
-            algebra,
             level,
             lambda lower: fits(
-                variables * lower.doubled().size(algebra) / moments,
-                [m * lower.size(algebra) / words for m in sizes],
+                variables * lower.doubled.size / moments,
+                [m * lower.size / words for m in sizes],
             ),
         )
     what = f"solving for {variables:,} variables in blocks of size up to {max(sizes)}"
@@ -53,17 +49,17 @@ def require_solve_fits(
     require_work(_step_work(variables, sizes), what, advice)
 
 
-def _advice(algebra: Algebra, level: Level, fits: Callable[[Level], bool]) -> str:
-    lower = (Level.read(k, algebra) for k in range(1, level.degree))
+def _advice(level: Level, fits: Callable[[Level], bool]) -> str:
+    lower = (Level.read(k, level.algebra) for k in range(1, level.degree))
     fitting = list(itertools.takewhile(fits, lower))
     return f"Level {fitting[-1].text} would fit" if fitting else "Only a smaller problem would fit"
 
 
-def _level_bytes(algebra: Algebra, level: Level, order: int | None) -> float:
-    moments = level.doubled().size(algebra)
-    needed: float = moments * (_BYTES_PER_MOMENT + 16 * len(algebra.factor_letters))
+def _level_bytes(level: Level, order: int | None) -> float:
+    moments = level.doubled.size
+    needed: float = moments * (_BYTES_PER_MOMENT + 16 * len(level.algebra.factor_letters))
     if order is not None:
-        needed += _BYTES_PER_ENTRY * (level.size(algebra) ** 2 // order)
+        needed += _BYTES_PER_ENTRY * (level.size**2 // order)
         needed += _solver_bytes(moments // (2 * order), [])
     return needed
 

@@ -21,7 +21,7 @@ from symnpa.numbers.sparse import tidy
 from symnpa.relaxation.moments import Moments
 from symnpa.relaxation.words import OutsideList, WordList
 from symnpa.symmetry.centring import centred_letters
-from symnpa.symmetry.letters import Floats, Frame
+from symnpa.symmetry.letters import Floats, WorkingLetters
 
 _MOST_TERMS = 300
 _MOST_EVENTS = 3000
@@ -36,13 +36,13 @@ def null_operators(problem: Problem) -> tuple[Polynomial, ...]:
 
 
 def face_equalities(
-    operators: tuple[Polynomial, ...], frame: Frame, sequence: WordList, moments: Moments
+    operators: tuple[Polynomial, ...], letters: WorkingLetters, sequence: WordList, moments: Moments
 ) -> np.ndarray:
     """The rows ⟨v* u T⟩ = 0, for all words u and v of the sequence such that it spans u T."""
     kernel: list[Floats] = []
-    for terms in map(frame.convert, operators):
+    for terms in map(letters.convert, operators):
         for u in sequence.words:
-            multiple: Floats = frame.ring.reduce((u + word, c) for word, c in terms.items())
+            multiple: Floats = letters.ring.reduce((u + word, c) for word, c in terms.items())
             multiple = {word: c for word, c in multiple.items() if abs(c) > 1e-13}
             try:
                 sequence.vectors([multiple])

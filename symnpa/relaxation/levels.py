@@ -6,8 +6,8 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -44,24 +44,28 @@ class Level:
 
     text: str
     shapes: frozenset[Shape]
+    algebra: Algebra = field(compare=False)
 
     @classmethod
     def read(cls, level: str | int, algebra: Algebra) -> Level:
         text = re.sub(r"\s", "", str(level)).upper().replace("LOCAL", "local")
-        return cls(text, _maximal(_shape(part, algebra, level) for part in text.split("+")))
+        return cls(
+            text, _maximal(_shape(part, algebra, level) for part in text.split("+")), algebra
+        )
 
     @property
     def degree(self) -> int:
         return max(sum(shape.pattern) + shape.spare for shape in self.shapes)
 
+    @cached_property
     def doubled(self) -> Level:
         """The level of the products u* v: the moments."""
         pairs = itertools.combinations_with_replacement(self.shapes, 2)
-        return Level(self.text, _maximal(a + b for a, b in pairs))
+        return replace(self, shapes=_maximal(a + b for a, b in pairs))
 
-    def around(self, words: Iterable[Word], algebra: Algebra) -> frozenset[Shape]:
+    def around(self, words: Iterable[Word]) -> frozenset[Shape]:
         """The largest shapes of u and v such that the moments hold u* w v for all these words."""
-        most = np.max([_lengths(word, algebra) for word in words], axis=0)
+        most = np.max([_lengths(word, self.algebra) for word in words], axis=0)
         shapes = []
         for shape in self.shapes:
             left = np.array(shape.pattern) - (most + 1) // 2
@@ -70,18 +74,20 @@ class Level:
             )
         return frozenset(shape for shape in shapes if shape.spare >= 0)
 
-    def holds(self, word: Word, algebra: Algebra) -> bool:
-        lengths = _lengths(word, algebra)
+    def holds(self, word: Word) -> bool:
+        lengths = _lengths(word, self.algebra)
         return any(shape.holds(lengths) for shape in self.shapes)
 
     def permuted(self, factors: Sequence[int]) -> Level:
         """The level after each factor f has moved to factors[f]."""
         sources = np.argsort(factors)
         shapes = (Shape(tuple(s.pattern[f] for f in sources), s.spare) for s in self.shapes)
-        return Level(self.text, frozenset(shapes))
+        return replace(self, shapes=frozenset(shapes))
 
-    def size(self, algebra: Algebra) -> int:
+    @cached_property
+    def size(self) -> int:
         """The number of words, without listing them; shapes that overlap count twice."""
+        algebra = self.algebra
         counts = [_counts(algebra, letters, self.degree) for letters in algebra.factor_letters]
         total = 0
         for shape in self.shapes:
@@ -108,8 +114,7 @@ def smallest_level(algebra: Algebra, words: Iterable[Word], is_local: bool) -> L
         if is_local and degree < len(algebra.parties):
             text = "local" if degree == 1 else f"{degree}+{''.join(algebra.parties)}"
         level = Level.read(text, algebra)
-        moments = level.doubled()
-        if all(moments.holds(word, algebra) for word in longest):
+        if all(level.doubled.holds(word) for word in longest):
             break
     return level
 

@@ -20,6 +20,10 @@ class Moments:
     basis: Sparse
     """y = basis · (1, variables), for real variables."""
 
+    @property
+    def variables(self) -> int:
+        return self.basis.shape[1] - 1
+
 
 def invariant_moments(words: WordList, action: Action, is_real: bool) -> Moments:
     """Impose y(g w) = y(w), y(w*) = conj y(w) and, for a real problem, y(conj w) = conj y(w)."""

@@ -7,25 +7,32 @@ constraints share their multiplier. The share chosen here also holds without sym
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.linalg
 
 from symnpa.numbers.sparse import Sparse, largest
-
-if TYPE_CHECKING:
-    from symnpa.relaxation.relaxation import Relaxation
+from symnpa.relaxation.program import MomentProgram
 
 
-def inequality_multipliers(relaxation: Relaxation, duals: list[np.ndarray]) -> list[float]:
+def multipliers(program: MomentProgram, duals: list[np.ndarray]) -> tuple[float, ...]:
+    """One for each of the problem's constraints."""
+    scalars, equalities = (
+        iter(_of_inequalities(program, duals)),
+        iter(_of_equalities(program, duals)),
+    )
+    kinds = (c.comparison for c in program.problem.constraints)
+    return tuple(float(next(equalities if kind == "=" else scalars)) for kind in kinds)
+
+
+def _of_inequalities(program: MomentProgram, duals: list[np.ndarray]) -> list[float]:
     """Inequalities with the same average share evenly; a repeated one counts once."""
-    slacks = [c.slack for c in relaxation.problem.constraints if c.comparison != "="]
-    first = len(relaxation.blocks)
-    rows = relaxation.program.blocks[first:]
+    slacks = [c.slack for c in program.problem.constraints if c.comparison != "="]
+    first = len(program.reduction.blocks)
+    rows = program.sdp.blocks[first:]
     sizes = [largest(row) or 1.0 for row in rows]
     averages = list(map(_direction, rows))
-    rays = [_direction(relaxation.structure.vectors([slack])) for slack in slacks]
+    rays = [_direction(program.reduction.vectors([slack])) for slack in slacks]
     totals: dict[bytes, float] = dict.fromkeys(averages, 0.0)
     for average, size, dual in zip(averages, sizes, duals[first:], strict=True):
         totals[average] += size * dual.item()
@@ -44,25 +51,22 @@ def _direction(row: Sparse) -> bytes:
     return row.indices[values != 0].astype(int).tobytes() + values[values != 0].tobytes()
 
 
-def equality_multipliers(relaxation: Relaxation, duals: list[np.ndarray]) -> np.ndarray:
+def _of_equalities(program: MomentProgram, duals: list[np.ndarray]) -> np.ndarray:
     """Those whose combination of the equalities is invariant, and so holds without symmetry."""
-    program = relaxation.program
-    slacks = [c.slack for c in relaxation.problem.constraints if c.comparison == "="]
-    if not slacks or program.equalities is None:
+    sdp, reduction = program.sdp, program.reduction
+    slacks = [c.slack for c in program.problem.constraints if c.comparison == "="]
+    if not slacks or sdp.equalities is None:
         return np.zeros(0)
-    structure = relaxation.structure
-    vectors, words = structure.vectors(slacks), structure.moments.words
+    vectors, words = reduction.vectors(slacks), reduction.moments.words
     gram = np.zeros((len(slacks), len(slacks)))
     sizes = abs(vectors).max(axis=1).toarray().ravel()
     sizes[sizes == 0] = 1
-    for g in relaxation.group.generators:
-        change = vectors @ structure.setting.action.element(g, words) - vectors
+    for g in reduction.group.generators:
+        change = vectors @ reduction.action.element(g, words) - vectors
         gram += (change @ change.conj().T).real.toarray() / np.outer(sizes, sizes)
     values, directions = np.linalg.eigh(gram)
     invariant = directions[:, values < 1e-12] / sizes[:, None]
-    rows = np.vstack(
-        [invariant.T @ program.equalities[: len(slacks)], program.equalities[len(slacks) :]]
-    )
-    residual = program.objective + program.traces(duals)
+    rows = np.vstack([invariant.T @ sdp.equalities[: len(slacks)], sdp.equalities[len(slacks) :]])
+    residual = sdp.objective + sdp.traces(duals)
     weights = scipy.linalg.lstsq(rows[:, 1:].T, -residual[1:], cond=1e-10)[0]
     return invariant @ weights[: invariant.shape[1]]

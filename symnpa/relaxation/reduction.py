@@ -1,71 +1,125 @@
-"""The parts of a relaxation that depend on neither its objective nor its constraints' values."""
+"""The stages of a relaxation that depend on neither its objective nor its constraints' values.
+
+The group picks the working letters. In those, the level gives the generating sequence Q and the
+moments M. The group folds M into the invariant moments and splits Q into irreps, and each irrep
+gives one block, whose entries are linear in the invariant moments (arXiv:2112.10803).
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.completion import completed
+from symnpa.algebra.polynomial import Polynomial, rewritten
+from symnpa.algebra.problem import Problem
 from symnpa.errors import InputError
 from symnpa.numbers.sparse import Sparse
 from symnpa.progress import detail, stage
+from symnpa.relaxation.action import Action, subgroup_keeping
 from symnpa.relaxation.blocks import Block, block_coefficients
+from symnpa.relaxation.estimate import require_level_fits
 from symnpa.relaxation.levels import Level
 from symnpa.relaxation.moments import Moments, invariant_moments
 from symnpa.relaxation.multiplicities import Multiplicity, component_labels
 from symnpa.relaxation.sequence import (
     GeneratingSequence,
+    Generators,
     product_words,
     sequence_of_polynomials,
     sequence_of_words,
 )
-from symnpa.relaxation.setting import Setting, moved
 from symnpa.relaxation.words import Lexicon, OutsideList
 from symnpa.symmetry.decomposition import Component, Decomposition, decompose
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.letters import Floats
+from symnpa.symmetry.letters import Floats, working_letters
 
 
-@dataclass(frozen=True, eq=False)
-class Structure:
-    """Each part is built on first use."""
+class Reduction:
+    """Each stage past the letters is built on first use."""
 
-    setting: Setting
-    positives: tuple[Polynomial, ...]
+    def __init__(self, problem: Problem, generators: Generators, group: SymmetryGroup) -> None:
+        self.generators, self.positives = generators, problem.positives
+        self._notes = []
+        if isinstance(generators, Level):
+            self.degree, whole = generators.degree, group
+            group = subgroup_keeping(whole, generators)
+            if group.order < whole.order:
+                self._notes.append(
+                    f"level {generators.text} is not closed under the group of order "
+                    f"{whole.order}, so the subgroup of order {group.order} that keeps it is used"
+                )
+        else:
+            self.degree = max(polynomial.degree for polynomial in generators)
+        algebra = completed(problem.algebra, 2 * self.degree, map(group.images, group.generators))
+        if not algebra.confluent:
+            self._notes.append(
+                f"the relations have no known finite rewriting system; their consequences were "
+                f"used up to degree {2 * self.degree}, so the bound is valid but may be loose"
+            )
+        self.group = group._within(algebra)
+        polynomials = [*problem.polynomials, *self.group.points]
+        if isinstance(generators, Level):
+            if algebra is not generators.algebra:
+                self.generators = generators = replace(generators, algebra=algebra)
+            require_level_fits(generators, group.order)
+        else:
+            polynomials += generators
+        self.is_real = algebra.is_real and all(p.is_real for p in polynomials)
+        self.letters = working_letters(self.group, problem)
+        self.action, self._lexicon = Action(self.group, self.letters), Lexicon(self.letters.ring)
+
+    @property
+    def level(self) -> Level | None:
+        """None for the user's own sequence."""
+        return self.generators if isinstance(self.generators, Level) else None
+
+    @property
+    def level_text(self) -> str:
+        return self.level.text if self.level else "custom"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        added = self.sequence.added
+        closing = f"{added} polynomials were added to close the sequence under the group"
+        return (*self._notes, *[closing] * bool(added))
 
     @cached_property
-    def _lexicon(self) -> Lexicon:
-        return Lexicon(self.setting.action.frame.ring)
+    def stated_sequence(self) -> tuple[Polynomial, ...]:
+        """Q in the problem's own operators."""
+        if not isinstance(self.generators, Level):
+            return self.generators
+        algebra = self.letters.source
+        words = self.generators.words(Lexicon(algebra)).words
+        return tuple(Polynomial(algebra, {word: 1}) for word in words)
 
     @cached_property
     def sequence(self) -> GeneratingSequence:
-        generators, action = self.setting.generators, self.setting.action
-        if isinstance(generators, Level):
-            return self._level_sequence(generators)
-        polynomials = list(filter(None, map(self.convert, generators)))
-        return sequence_of_polynomials(polynomials, self._lexicon, action, self.setting.is_real)
+        if isinstance(self.generators, Level):
+            return self._level_sequence(self.generators)
+        polynomials = list(filter(None, map(self.convert, self.generators)))
+        return sequence_of_polynomials(polynomials, self._lexicon, self.action, self.is_real)
 
     @cached_property
     def moments(self) -> Moments:
-        generators = self.setting.generators
         with stage("invariant moments"):
-            if isinstance(generators, Level):
-                words = generators.doubled().words(self._lexicon)
+            if self.level:
+                words = self.level.doubled.words(self._lexicon)
             else:
                 words = product_words(self.sequence)
-            return invariant_moments(words, self.setting.action, self.setting.is_real)
+            return invariant_moments(words, self.action, self.is_real)
 
     @cached_property
     def decomposition(self) -> Decomposition:
-        return self._decompose(self.setting.action.group, self.sequence)
+        return self._decompose(self.group, self.sequence)
 
     @cached_property
     def multiplicities(self) -> list[tuple[Multiplicity, Component]]:
         components = self.decomposition.components
         with stage("labels"):
-            labels = component_labels(self.setting.action.group.permutations, self.decomposition)
+            labels = component_labels(self.group.permutations, self.decomposition)
         return [
             (Multiplicity(label, c.dimension, c.multiplicity, c.type), c)
             for label, c in zip(labels, components, strict=True)
@@ -76,9 +130,9 @@ class Structure:
         """The moment matrix's blocks, then those of one localising matrix for each orbit."""
         blocks = _blocks(self.decomposition, self.sequence, None)
         seen: set[Polynomial] = set()
-        group = self.setting.action.group
+        group = self.group
         for positive in self.positives:
-            start = moved(positive, group.algebra)
+            start = rewritten(positive, group.algebra)
             if not start or start in seen:
                 continue
 
@@ -103,8 +157,7 @@ class Structure:
         return tuple(found)
 
     def convert(self, polynomial: Polynomial) -> Floats:
-        frame = self.setting.action.frame
-        return frame.convert(moved(polynomial, frame.source))
+        return self.letters.convert(rewritten(polynomial, self.letters.source))
 
     def vectors(self, polynomials: list[Polynomial]) -> Sparse:
         """The coefficients of each polynomial on the moments' words."""
@@ -127,33 +180,34 @@ class Structure:
         rows[abs(rows) < 1e-13 * abs(vectors).max(axis=1).toarray().reshape(-1, 1)] = 0
         return rows
 
+    def moment_matrix(self, y: np.ndarray) -> np.ndarray:
+        """The unreduced matrix ⟨Q_i* Q_j⟩ at these variables, on the stated sequence."""
+        words, values = self.sequence.words, self.moments.basis @ y
+        entries = self.moments.words.products(words.rows, words.rows) @ values
+        change = words.vectors(list(map(self.convert, self.stated_sequence)))
+        matrix = change.conj() @ (change @ entries.reshape(len(words), -1).T).T
+        return matrix.real if self.is_real else matrix
+
     def _level_sequence(self, level: Level) -> GeneratingSequence:
         words = level.words(self._lexicon)
-        return sequence_of_words(words, self.setting.action, self.setting.is_real)
+        return sequence_of_words(words, self.action, self.is_real)
 
     def _localising_level(self, positive: Polynomial) -> Level:
         """The words u and v such that the moments hold every u* p v."""
         ring, lengths = self._lexicon.ring, self.moments.words.lengths
         self.vectors([positive])
         k = 0
-        while (degree := 2 * (k + 1) + positive.degree) <= 2 * self.setting.degree:
-            if Level.read(degree, ring).size(ring) > (lengths <= degree).sum():
+        while (degree := 2 * (k + 1) + positive.degree) <= 2 * self.degree:
+            if Level.read(degree, ring).size > (lengths <= degree).sum():
                 break
             k += 1
-        level, generators = Level.read(k, ring), self.setting.generators
-        if isinstance(generators, Level):
-            shapes = generators.around(positive.terms, ring)
-            return Level(level.text, level.shapes | {s for s in shapes if any(s.pattern)})
-        return level
+        level, shapes = Level.read(k, ring), self.level.around(positive.terms) if self.level else ()
+        return replace(level, shapes=level.shapes | {s for s in shapes if any(s.pattern)})
 
     def _decompose(self, group: SymmetryGroup, sequence: GeneratingSequence) -> Decomposition:
         with stage("irreps"):
-            return decompose(
-                group.permutations,
-                lambda g: self.setting.action.element(g, sequence.words).T,
-                sequence.space,
-                self.setting.is_real,
-            )
+            rho = partial(self.action.on_coefficients, sequence.words)
+            return decompose(group.permutations, rho, sequence.space, self.is_real)
 
 
 def _blocks(

@@ -6,12 +6,47 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.problem import Problem
 from symnpa.algebra.ring import Word
+from symnpa.errors import InputError
 from symnpa.limits import require_terms
 from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.relaxation.action import Action
+from symnpa.relaxation.estimate import require_level_fits
+from symnpa.relaxation.levels import Level, smallest_level
 from symnpa.relaxation.words import Lexicon, WordList
 from symnpa.symmetry.letters import Floats
+
+LevelSource = str | int | Sequence[str | Polynomial] | None
+Generators = Level | tuple[Polynomial, ...]
+"""A level, or the user's own generating sequence."""
+
+# With more terms than this the search for G takes seconds, so a hopeless level is refused first.
+_SLOW_SEARCH = 20_000
+
+
+def read_level(problem: Problem, source: LevelSource) -> Generators:
+    """The generating sequence that `source` names, checked for size and against the problem."""
+    problem.require_float_range()
+    algebra = problem.algebra
+    if isinstance(source, Sequence) and not isinstance(source, str):
+        return tuple(dict.fromkeys(filter(None, map(problem.polynomial, (1, *source)))))
+    words = {word for polynomial in problem.polynomials for word in polynomial.terms}
+    if source is None:
+        level = smallest_level(algebra, words, is_local=True)
+    else:
+        level = Level.read(source, algebra)
+        missing = next((word for word in words if not level.doubled.holds(word)), None)
+        if missing is not None:
+            enough = smallest_level(algebra, words, is_local=False).text
+            raise InputError(
+                f"level {level.text} is too small: the term {Polynomial(algebra, {missing: 1})} "
+                f"is not among its moments. Level {enough} holds the problem"
+            )
+    if algebra.confluent and len(words) > _SLOW_SEARCH:
+        require_level_fits(level, None)
+    return level
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +78,12 @@ def sequence_of_polynomials(
     polynomials: Sequence[Floats], lexicon: Lexicon, action: Action, is_real: bool
 ) -> GeneratingSequence:
     """The least span that holds the polynomials and that the symmetries keep."""
-    frame, generators = action.frame, action.group.generators
-    maps = [frame.action(action.group, g) for g in generators] + [frame.conjugation] * is_real
+    letters, generators = action.letters, action.group.generators
+    maps = [letters.action(action.group, g) for g in generators] + [letters.conjugation] * is_real
     support = list(dict.fromkeys(word for terms in polynomials for word in terms))
     seen = set(support)
     for word in support:
-        images = (image for letters in maps for image in frame.substitute({word: 1.0}, letters))
+        images = (image for g in maps for image in letters.substitute({word: 1.0}, g))
         support += [image for image in dict.fromkeys(images) if image not in seen]
         seen.update(support[len(seen) :])
         require_terms(len(support) ** 2 // 20, "closing these words under the group")

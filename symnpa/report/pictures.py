@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from symnpa.api.relaxations import Result
 from symnpa.bell.scenario import PARTY_NAMES, scenario_of
 from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation, cycles
 from symnpa.limits import require_memory
-from symnpa.relaxation.result import Result
 from symnpa.report.figures import bound_text
 from symnpa.report.text import folded
 from symnpa.symmetry.group import SymmetryGroup

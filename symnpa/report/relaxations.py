@@ -3,10 +3,9 @@
 from collections import Counter
 
 from symnpa.algebra.problem import Constraint, Problem
+from symnpa.api.relaxations import Relaxation, Result
 from symnpa.groups.characters import is_tabulated
 from symnpa.relaxation.multiplicities import MultiplicityTable
-from symnpa.relaxation.relaxation import Relaxation
-from symnpa.relaxation.result import Result
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
 from symnpa.report.groups import group_summary, label_cell

@@ -10,8 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from symnpa.algebra.problem import Problem
-from symnpa.errors import NoResultError, TooLargeError
+from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import Number, reciprocal, sign, simplest
 from symnpa.numbers.arrays import to_floats
 
@@ -24,48 +23,14 @@ _ZERO = 1e-7
 _FAR = 1e6
 
 
-class InfeasibleError(NoResultError):
-    """It is proved that nothing meets the constraints."""
-
-
-def optimise(
-    problem: Problem, forms: Sequence[Row], equations: Sequence[Row], size: int, kind: str
-) -> tuple[Number, list[Number]]:
-    """The optimum of a problem over a polytope of `kind` behaviours, and a point that attains it.
-
-    The polytope holds the x ≥ 0 of length `size` at which the first equation is 1 and the others
-    are 0. `forms` gives each of the problem's polynomials as a linear form in x.
-    """
-    direction = -1 if problem.minimize else 1
-    rows, width = list(equations), size
-    for constraint, form in zip(problem.constraints, forms[1:], strict=True):
-        rows.append(_scaled(form))
-        if constraint.comparison != "=":
-            rows[-1][width] = -1
-            width += 1
-    objective = _scaled({j: direction * c for j, c in forms[0].items()})
-    point = _Program(objective, rows, width).solve()
-    if point is not None:
-        return _dot(forms[0], point), point[:size]
-    violations: Row = {}
-    for row in rows[len(equations) :]:
-        row[width], row[width + 1] = 1, -1
-        violations[width] = violations[width + 1] = -1
-        width += 2
-    point = _Program(violations, rows, width).solve()
-    if point is not None and _dot(violations, point):
-        raise InfeasibleError(f"the constraints rule out every {kind} behaviour")
-    raise NoResultError(f"the {kind} bound is too ill-conditioned to be confirmed exactly")
-
-
-def _scaled(row: Row) -> Row:
+def scaled_row(row: Row) -> Row:
     """The row times a power of two that brings its largest entry near 1."""
     largest = abs(_floats(list(row.values()))).max(initial=0)
     factor = Fraction(2) ** -int(np.frexp(largest)[1] - 1)
     return {j: simplest(c * factor) for j, c in row.items()}
 
 
-def _dot(row: Row, vector: Sequence[Number]) -> Number:
+def row_value(row: Row, vector: Sequence[Number]) -> Number:
     return simplest(sum(c * vector[j] for j, c in row.items() if vector[j]))
 
 
@@ -74,7 +39,7 @@ def _floats(numbers: Sequence[Number]) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class _Program:
+class LinearProgram:
     """Maximise c·x over x ≥ 0 with Ax = b = (1, 0, 0, …). The dual asks that c − Aᵀy ≤ 0."""
 
     objective: Row
@@ -90,17 +55,19 @@ class _Program:
         return columns
 
     def residuals(self, x: Sequence[Number]) -> list[Number]:
-        return [int(i == 0) - _dot(row, x) for i, row in enumerate(self.rows)]
+        return [int(i == 0) - row_value(row, x) for i, row in enumerate(self.rows)]
 
     def reduced_costs(self, y: Sequence[Number]) -> list[Number]:
-        return [self.objective.get(j, 0) - _dot(column, y) for j, column in enumerate(self.columns)]
+        return [
+            self.objective.get(j, 0) - row_value(column, y) for j, column in enumerate(self.columns)
+        ]
 
     def is_optimal(self, x: Sequence[Number], y: Sequence[Number]) -> bool:
         """Whether x and y are both feasible, and have the same value."""
         return (
             all(sign(entry) >= 0 for entry in x)
             and not any(self.residuals(x))
-            and _dot(self.objective, x) == y[0]
+            and row_value(self.objective, x) == y[0]
             and all(sign(cost) <= 0 for cost in set(self.reduced_costs(y)))
         )
 
@@ -203,5 +170,5 @@ def _solution(rows: list[Row], right: list[Number], guess: Sequence[Number]) -> 
             heapq.heappush(queue, (len(rows[k]), k))
     solution = list(guess)
     for i, (pivot, inverse) in reversed(pivots.items()):
-        solution[pivot] = simplest((right[i] - _dot(rows[i], solution)) * inverse)
+        solution[pivot] = simplest((right[i] - row_value(rows[i], solution)) * inverse)
     return solution

@@ -96,3 +96,22 @@ def _solve_on(face: DualFace, whole: Attempts, solver: str | None) -> Solution:
         agrees = abs(whole.best.value - found.value) <= 2 * (whole.best.accuracy + found.accuracy)
         y = whole.best.y if agrees else y
     return replace(solution, optimum=replace(found, y=y, duals=face.duals(found.duals)))
+
+
+def block_ranks(program: BlockProgram, optimum: Optimum) -> list[tuple[int, int]]:
+    """The ranks of Z and X in each block.
+
+    Near the optimum their eigenvalues pair up with tiny products, and a direction counts for the
+    side on which it is clearly the larger.
+    """
+    scale = abs(program.objective[1:]).max(initial=0) or 1.0
+    noise = max(optimum.accuracy / scale, 1e-12) ** 0.5
+    ranks = []
+    for z, x in zip(program.matrices(optimum.y), optimum.duals, strict=True):
+        known = ~np.isnan(np.tril(z)).any(axis=1)
+        z, x = z[known][:, known], x[known][:, known]
+        of_z, of_x = np.linalg.eigvalsh(z), np.linalg.eigvalsh(x / scale)[::-1]
+        pairs = ((of_z, of_x), (of_x, of_z))
+        rank_z, rank_x = (int(((a > 30 * b) & (a > noise / 10)).sum()) for a, b in pairs)
+        ranks.append((rank_z, rank_x))
+    return ranks

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from symnpa.algebra.images import images_text, read_images, require_automorphism
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.polynomial import Polynomial, rewritten
 from symnpa.algebra.problem import Constraint, Images, Problem
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
@@ -53,7 +53,7 @@ def require_invariant(group: SymmetryGroup, problem: Problem) -> None:
     the span of the equalities.
     """
     maps = _generator_images(group, problem)
-    for feature in features(problem, maps):
+    for feature in features(problem, maps) if maps else ():
         for number, (g, images) in enumerate(zip(group.generators, maps, strict=True), 1):
             if lost := feature.first_lost(images):
                 raise InputError(
@@ -104,7 +104,7 @@ def _generator_images(group: SymmetryGroup, problem: Problem) -> list[Images]:
 
 
 def _complaint(problem: Problem, feature: Feature, source: object, image: Polynomial) -> str:
-    image = Polynomial.of(problem.algebra, image.terms.items())
+    image = rewritten(image, problem.algebra)
     if feature.kind == "polynomial":
         change = problem.text(image - problem.objective)
         return f"does not fix the objective: it adds {_short(change)}"

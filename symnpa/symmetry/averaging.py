@@ -66,7 +66,7 @@ def _averages(matrices: list[Sparse], labels: np.ndarray, pending: np.ndarray) -
         rows = rows[order]
         require_memory(64 * len(rows) * width, "finding the invariant moments")
         start = random.normal(size=(len(rows), width))
-        vectors = _average([matrix[rows][:, rows] for matrix in matrices], start)
+        vectors = average([matrix[rows][:, rows] for matrix in matrices], start)
         for component in components:
             own = rows[component]
             basis, sizes, _ = np.linalg.svd(vectors[component], full_matrices=False)
@@ -78,7 +78,8 @@ def _averages(matrices: list[Sparse], labels: np.ndarray, pending: np.ndarray) -
     return found
 
 
-def _average(matrices: list[Sparse], vectors: np.ndarray) -> np.ndarray:
+def average(matrices: list[Sparse], vectors: np.ndarray) -> np.ndarray:
+    """The mean over the group that the matrices generate, as the limit of a random walk."""
     for _ in range(10_000):
         before = vectors
         for matrix in matrices:

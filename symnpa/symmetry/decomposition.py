@@ -16,7 +16,13 @@ from symnpa.groups.permutations import Permutation, element_order, identity, ran
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, component_labels, largest, runs, tidy
 from symnpa.progress import detail
-from symnpa.symmetry.eigenspaces import SAME_EIGENVALUE, Piece, UnluckyDraw, split, split_further
+from symnpa.symmetry.eigenspaces import (
+    SAME_EIGENVALUE,
+    IsotypicPart,
+    UnluckyDraw,
+    split,
+    split_further,
+)
 
 Representation = Callable[[Permutation], Sparse]
 
@@ -37,7 +43,7 @@ class Component:
     """The block also equals reader · Z · basis, which takes only a few rows of Z."""
     is_redundant: bool
     """Whether this is the second of two conjugate irreps, in a real problem."""
-    _sample: Piece
+    _sample: IsotypicPart
 
     @property
     def multiplicity(self) -> int:
@@ -47,11 +53,14 @@ class Component:
 @dataclass(frozen=True, eq=False)
 class Decomposition:
     components: tuple[Component, ...]
-    _unitary: Representation
+    _rho: Representation
+    _back: Sparse
+    _into: Sparse
+    """back · ρ · into is unitary, with one block for each orbit."""
 
     def characters(self, g: Permutation) -> list[complex]:
         """The trace of g in each component's irrep."""
-        matrix = self._unitary(g)
+        matrix = tidy(self._back @ self._rho(g) @ self._into)
         pieces = [component._sample for component in self.components]
         return [
             np.vdot(p.vectors[:, :, 0], matrix[p.rows, p.rows] @ p.vectors[:, :, 0]) for p in pieces
@@ -66,8 +75,8 @@ def decompose(
     `is_real` says that ρ, and the forms to be block-diagonalised, are real in these columns.
     """
     generators = group.generators or (identity(group.degree),)
-    rho = lru_cache(maxsize=16)(rho)
-    restricted = [tidy(space.conj().T @ rho(g) @ space) for g in generators]
+    cached = lru_cache(maxsize=16)(rho)
+    restricted = [tidy(space.conj().T @ cached(g) @ space) for g in generators]
     order, orbits = runs(component_labels(restricted, space.shape[1]))
     sizes = [orbit.stop - orbit.start for orbit in orbits]
     require_memory(8 * sum(s * s for s in sizes) + 48 * max(sizes) ** 2, "splitting this sequence")
@@ -75,7 +84,7 @@ def decompose(
     back = sp.csr_array(into.conj().T)
 
     def unitary(g: Permutation) -> Sparse:
-        return tidy(back @ rho(g) @ into)
+        return tidy(back @ cached(g) @ into)
 
     if any(largest(m.conj().T @ m - sp.eye_array(len(order))) > 1e-12 for m in restricted):
         elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS, 0)]
@@ -90,7 +99,7 @@ def decompose(
             components = splitter.components(orbits, involutions, into)
         except UnluckyDraw:
             continue
-        return Decomposition(tuple(components), unitary)
+        return Decomposition(tuple(components), rho, back, into)
     raise NoResultError("the block-diagonalisation failed its checks; try --no-symmetry")
 
 
@@ -159,7 +168,7 @@ class _Splitter:
             raise UnluckyDraw
         return components
 
-    def _pieces(self, rows: slice) -> list[Piece]:
+    def _pieces(self, rows: slice) -> list[IsotypicPart]:
         h = self.real_h if self.is_real else self.complex_h
         link = self.link[rows, rows]
         pieces = []
@@ -172,7 +181,7 @@ class _Splitter:
             raise UnluckyDraw
         return pieces
 
-    def _type(self, piece: Piece) -> str:
+    def _type(self, piece: IsotypicPart) -> str:
         """The Frobenius-Schur type, from how the real group algebra acts."""
         if np.isrealobj(piece.vectors):
             return "real"
@@ -197,7 +206,7 @@ class _Splitter:
             raise UnluckyDraw
 
     def _multiplicity_space(
-        self, pieces: list[Piece], involutions: list[Sparse]
+        self, pieces: list[IsotypicPart], involutions: list[Sparse]
     ) -> tuple[Sparse, Sparse]:
         """The best separated eigenspace, in a sparse basis, with a sparse left inverse."""
         best = np.min([piece.gaps for piece in pieces], axis=0).argmax()
@@ -224,13 +233,13 @@ class _Splitter:
         return tidy(space), tidy(reader)
 
 
-def _same_irreps(pieces: list[Piece]) -> list[list[Piece]]:
+def _same_irreps(pieces: list[IsotypicPart]) -> list[list[IsotypicPart]]:
     """The pieces of each irrep: those on which h has the same spectrum."""
 
-    def kind(piece: Piece) -> tuple[int, bool]:
+    def kind(piece: IsotypicPart) -> tuple[int, bool]:
         return len(piece.spectrum), piece.conjugate is None
 
-    groups: list[list[Piece]] = []
+    groups: list[list[IsotypicPart]] = []
     for piece in sorted(pieces, key=lambda piece: (kind(piece), piece.spectrum[0])):
         last = groups[-1][0] if groups else None
         if last and kind(last) == kind(piece) and abs(last.spectrum - piece.spectrum).max() < 1e-10:

@@ -18,7 +18,7 @@ class UnluckyDraw(Exception):
 
 
 @dataclass(frozen=True)
-class Piece:
+class IsotypicPart:
     """The isotypic part of one irrep within one orbit."""
 
     rows: slice
@@ -38,7 +38,7 @@ class Piece:
         return self.vectors.reshape(len(self.vectors), -1)
 
 
-def split(rows: slice, h: np.ndarray, link: Any) -> list[Piece]:
+def split(rows: slice, h: np.ndarray, link: Any) -> list[IsotypicPart]:
     """The pieces of an orbit, from a Hermitian element `h` and another element `link`."""
     values, vectors = np.linalg.eigh(h)
     starts = np.flatnonzero(np.diff(values, prepend=-np.inf) > SAME_EIGENVALUE)
@@ -60,11 +60,11 @@ def split(rows: slice, h: np.ndarray, link: Any) -> list[Piece]:
         inner = linked[np.ix_(best, best)]
         is_scalar = abs(inner - inner[0, 0] * np.eye(size)).max() < _SCALAR
         spectrum = values[starts[members]]
-        pieces.append(Piece(rows, spectrum, gaps[members], vectors[:, columns], is_scalar))
+        pieces.append(IsotypicPart(rows, spectrum, gaps[members], vectors[:, columns], is_scalar))
     return pieces
 
 
-def split_further(piece: Piece, h: Any, link: Any) -> list[Piece]:
+def split_further(piece: IsotypicPart, h: Any, link: Any) -> list[IsotypicPart]:
     """The pieces inside a real piece, from complex elements."""
     space = piece.space
     pieces = split(piece.rows, space.T @ (h @ space), space.T @ (link @ space))

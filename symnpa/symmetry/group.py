@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra.polynomial import Polynomial, algebra_letters
+from symnpa.algebra.polynomial import Polynomial, algebra_letters, rewritten
 from symnpa.algebra.problem import Images
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
@@ -117,6 +117,14 @@ class SymmetryGroup(Renderable):
     def stabiliser(self, point: Point, act: Callable[[Permutation, Point], Point]) -> Self:
         """The subgroup that fixes `point` under the action `act`."""
         return replace(self, permutations=self.permutations.stabiliser(point, act))
+
+    def _within(self, algebra: Algebra) -> Self:
+        """The same group on an algebra with the same letters, and more or fewer rules."""
+        if algebra is self.algebra:
+            return self
+        return replace(
+            self, algebra=algebra, points=tuple(rewritten(p, algebra) for p in self.points)
+        )
 
     def _read_element(self, text: str) -> Permutation:
         generators = dict(zip(self.generator_names, self.generators, strict=True))

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from symnpa.algebra.completion import completed
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.polynomial import Polynomial, rewritten
 from symnpa.algebra.problem import Images, Problem
 from symnpa.algebra.ring import word_order
 from symnpa.algebra.spans import Span
@@ -69,7 +69,7 @@ class Feature:
 
     def _images(self, images: Images) -> Iterable[Polynomial]:
         algebra = self.stated[0].algebra
-        letters = [Polynomial.of(algebra, image.terms.items()) for image in images]
+        letters = [rewritten(image, algebra) for image in images]
         return (p.substitute(letters) for p in self.stated)
 
 
@@ -82,9 +82,7 @@ def features(problem: Problem, automorphisms: Sequence[Images] = ()) -> list[Fea
     algebra = completed(problem.algebra, degree, automorphisms)
 
     def normal(polynomials: Iterable[Polynomial]) -> tuple[Polynomial, ...]:
-        if algebra is problem.algebra:
-            return tuple(polynomials)
-        return tuple(Polynomial.of(algebra, p.terms.items()) for p in polynomials)
+        return tuple(rewritten(p, algebra) for p in polynomials)
 
     equalities = tuple(c for c in problem.constraints if c.comparison == "=")
     inequalities = tuple(c for c in problem.constraints if c.comparison != "=")

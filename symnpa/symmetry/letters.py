@@ -32,16 +32,16 @@ ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class WorkingLetters:
     """An affine change from the letters of `source` to those of `algebra`."""
 
     source: Algebra
     algebra: Algebra
     _change: Change
-    """The terms of `letters` and of `originals`: exact, or as floats."""
+    """The terms of `meanings` and of `originals`: exact, or as floats."""
 
     @cached_property
-    def letters(self) -> tuple[Polynomial, ...]:
+    def meanings(self) -> tuple[Polynomial, ...]:
         """Each working letter as a polynomial of the source algebra."""
         return tuple(Polynomial.of(self.source, terms.items()) for terms in self._change(True)[0])
 
@@ -88,7 +88,7 @@ def floats(terms: dict[Word, Number]) -> Floats:
     return {word: to_float(c) for word, c in terms.items()}
 
 
-def working_frame(group: SymmetryGroup, problem: Problem | None = None) -> Frame:
+def working_letters(group: SymmetryGroup, problem: Problem | None = None) -> WorkingLetters:
     """Characters of outcomes, if the group allows them; else letters centred on a fixed point.
 
     Given a problem, those are also scaled to be of order one in it.
@@ -96,7 +96,9 @@ def working_frame(group: SymmetryGroup, problem: Problem | None = None) -> Frame
     found = labellings(group)
     source = group.algebra
     if found is not None:
-        return Frame(source, _character_algebra(source, found), partial(_characters, source, found))
+        return WorkingLetters(
+            source, _character_algebra(source, found), partial(_characters, source, found)
+        )
     centres: dict[Polynomial, Number] = {}
     for orbit in orbits(group.generators, len(group.points)):
         centre = sum(group.points[k].constant for k in orbit) * Fraction(1, len(orbit))
@@ -108,7 +110,7 @@ def working_frame(group: SymmetryGroup, problem: Problem | None = None) -> Frame
     scales = letter_scales(problem, shifts) if problem else [1] * len(shifts)
     is_changed = any(shifts) or any(scale != 1 for scale in scales)
     algebra = shifted_algebra(source, shifts, scales) if is_changed else source
-    return Frame(source, algebra, partial(_shifts, shifts, scales))
+    return WorkingLetters(source, algebra, partial(_shifts, shifts, scales))
 
 
 def _shifts(

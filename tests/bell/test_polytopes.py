@@ -15,10 +15,10 @@ from symnpa.bell.polytopes.elimination import eliminate, elimination_plan
 from symnpa.bell.polytopes.enumeration import best_strategy
 from symnpa.bell.polytopes.local import Deterministic, local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
+from symnpa.bell.polytopes.optimum import InfeasibleError
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import exact_order, sqrt
-from symnpa.sdp.linear_program import InfeasibleError
 
 CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1"
 TINY = Fraction(1, 10**40)

@@ -22,7 +22,7 @@ def test_a_sweep_reuses_the_blocks():
     results = relaxation.sweep([2.1, 2.7, 3])
     assert [r.value for r in results[:2]] == pytest.approx([guessing(2.1), guessing(2.7)])
     assert (results[2].status, results[2].value) == ("infeasible", None)
-    assert results[0].relaxation.structure is relaxation.structure
+    assert results[0].relaxation._reduction is relaxation._reduction
 
 
 def test_a_value_or_objective_that_breaks_the_group_is_refused():

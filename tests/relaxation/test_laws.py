@@ -103,17 +103,17 @@ def test_all_three_types_of_irrep_are_covered(relaxations):
 
 def test_omega_and_rho_are_homomorphisms(relaxations):
     for relaxation in (r for r in relaxations if r.group.generators):
-        group, structure = relaxation.group, relaxation.structure
+        group, reduction = relaxation.group, relaxation._reduction
         g, h = random_elements(group.generators, 2, seed=3)
         assert group.omega(compose(g, h)) == group.omega(g) * group.omega(h)
-        action, words = structure.setting.action, structure.sequence.words
+        action, words = reduction.action, reduction.sequence.words
         rho_g, rho_h, rho_gh = (action.element(k, words).T for k in (g, h, compose(g, h)))
         assert abs(rho_g @ rho_h - rho_gh).max() < 1e-12
 
 
 def test_the_blocks_have_the_spectrum_of_the_moment_matrix(relaxations):
     for relaxation in relaxations:
-        moments, words = relaxation.structure.moments, relaxation.structure.sequence.words
+        moments, words = relaxation._reduction.moments, relaxation._reduction.sequence.words
         y = np.random.default_rng(0).normal(size=relaxation.variables + 1)
         entries = moments.words.products(words.rows, words.rows) @ (moments.basis @ y)
         whole = np.linalg.eigvalsh(entries.reshape(len(words), -1))

@@ -13,7 +13,6 @@ from symnpa.groups.characters import character_table, is_tabulated, label_irreps
 from symnpa.groups.fingerprints import fingerprint_labels
 from symnpa.groups.irreps import irreducible_representations
 from symnpa.groups.naming import generator_names
-from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import compose, cycles, element_order, elements, inverse
 from symnpa.groups.words import read_word
 from symnpa.numbers.matrices import ExactMatrix
@@ -168,9 +167,9 @@ def test_twins_get_longer_labels_or_an_error():
 @pytest.mark.parametrize(
     ("request_", "group", "limit"),
     [
-        (PermutationGroup.character_table, symmetric(20), "order 100,000,000"),
-        (PermutationGroup.character_table, product(*[cyclic(2)] * 20), "512 classes"),
-        (PermutationGroup.irreducible_representations, signed(5), "order 1,000"),
+        (character_table, symmetric(20), "order 100,000,000"),
+        (character_table, product(*[cyclic(2)] * 20), "512 classes"),
+        (irreducible_representations, signed(5), "order 1,000"),
     ],
 )
 def test_what_would_take_too_long_is_refused(request_, group, limit):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cache
 
 from symnpa.bell.catalogue.entries import lookup
-from symnpa.bell.equivalence import Equivalence, Shape, match
+from symnpa.bell.equivalence import CentredForm, Equivalence, match
 from symnpa.bell.inequality import Inequality
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import Algebraic, reciprocal, sign
@@ -18,21 +18,21 @@ def identify(inequality: Inequality) -> dict[str, Equivalence]:
 
     The many family members that are CHSH go by that name alone.
     """
-    shape, found = Shape(inequality), {}
+    shape, found = CentredForm(inequality), {}
     for name in _candidates(shape):
         with suppress(TooLargeError):
-            entry = _sliwa_shape(name) if name.startswith("sliwa") else Shape(lookup(name))
+            entry = _sliwa_shape(name) if name.startswith("sliwa") else CentredForm(lookup(name))
             if equivalence := match(entry, shape):
                 found[entry.inequality.name] = equivalence
     return found
 
 
 @cache
-def _sliwa_shape(name: str) -> Shape:
-    return Shape(lookup(name))
+def _sliwa_shape(name: str) -> CentredForm:
+    return CentredForm(lookup(name))
 
 
-def _candidates(shape: Shape) -> Iterator[str]:
+def _candidates(shape: CentredForm) -> Iterator[str]:
     """The entries whose scenario is that of the shape."""
     outcomes, parties = shape.outcomes, len(shape.outcomes)
     if outcomes == [[2, 2]] * 2:
@@ -65,7 +65,7 @@ def _candidates(shape: Shape) -> Iterator[str]:
             yield from (f"sliwa:{k}" for k in range(1, _SLIWA + 1))
 
 
-def _tilted(shape: Shape) -> Iterator[str]:
+def _tilted(shape: CentredForm) -> Iterator[str]:
     """Tilted CHSH has one marginal; centred, α A0 has the coefficients ±α, and A0 B0 has ±1."""
     marginals, joint = ([c for n, c in shape.census if n == k and sign(c) > 0] for k in (1, 2))
     if len(marginals) == len(joint) == 1:

@@ -10,11 +10,12 @@ from symnpa.bell.coordinates import coefficient_table, maximand, require_behavio
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes import enumeration
 from symnpa.bell.polytopes.elimination import eliminate, elimination_plan
+from symnpa.bell.polytopes.optimum import optimise
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import Number, simplest
 from symnpa.progress import stage
-from symnpa.sdp.linear_program import Row, optimise
+from symnpa.sdp.linear_program import Row
 
 LARGEST_SEARCH = 2 * 10**9
 LARGEST_ELIMINATION = 10**6

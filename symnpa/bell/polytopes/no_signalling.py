@@ -13,11 +13,12 @@ import numpy as np
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.bell.coordinates import coefficient_table, on_leaves, require_behavioural
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.polytopes.optimum import optimise
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import Number
 from symnpa.progress import stage
-from symnpa.sdp.linear_program import Row, optimise
+from symnpa.sdp.linear_program import Row
 
 LARGEST_TABLE = 300_000
 LARGEST_PROGRAM = 50_000

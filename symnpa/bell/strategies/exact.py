@@ -12,7 +12,7 @@ from flint import acb_mat, ctx
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem, require_self_adjoint
-from symnpa.bell.strategies.input import Given
+from symnpa.bell.strategies.input import StrategyInput
 from symnpa.bell.strategies.operators import operator_on
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.arrays import converted
@@ -23,13 +23,13 @@ from symnpa.numbers.roots import Root, precisions
 _MOST_PRODUCTS = 10**8
 
 
-def check_if_exact(given: Given) -> None:
+def check_if_exact(given: StrategyInput) -> None:
     """Refuse exact entries that make a strategy only approximately."""
     with suppress(NotAlgebraicError, TooLargeError):
         _Exact(given)
 
 
-def expectation(given: Given, polynomial: Polynomial) -> Root:
+def expectation(given: StrategyInput, polynomial: Polynomial) -> Root:
     """The expectation value of a self-adjoint polynomial."""
     require_self_adjoint(polynomial, "the expression")
     best = given.best_for
@@ -51,7 +51,7 @@ def expectation(given: Given, polynomial: Polynomial) -> Root:
     return exact.extreme_eigenvalue(matrix, gram, best.minimize)
 
 
-def has_value(given: Given, problem: Problem, value: Root) -> bool:
+def has_value(given: StrategyInput, problem: Problem, value: Root) -> bool:
     """Whether exact arithmetic shows that the strategy is feasible, and has this value."""
     best = given.best_for
     if best is not None and any(p != best.objective for p in problem.polynomials):
@@ -80,7 +80,7 @@ class _Exact:
     Making one checks the strategy exactly.
     """
 
-    def __init__(self, given: Given, numbers: Iterable[Any] = ()) -> None:
+    def __init__(self, given: StrategyInput, numbers: Iterable[Any] = ()) -> None:
         entries = {id(entry): entry for a in given.arrays for entry in a.astype(object).flat}
         self.field = NumberField([*entries.values(), *set(numbers)])
         self._element = cache(self.field.element)

@@ -51,7 +51,7 @@ class Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class StrategyInput:
     """A strategy's entries as they were given, in arrays of the right shapes."""
 
     state: np.ndarray

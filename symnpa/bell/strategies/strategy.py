@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -14,7 +14,13 @@ from symnpa.algebra.problem import Problem
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.inequality import parse_inequality
 from symnpa.bell.scenario import PARTY_NAMES
-from symnpa.bell.strategies.input import Floats, Given, read_measurements, read_state, read_subspace
+from symnpa.bell.strategies.input import (
+    Floats,
+    StrategyInput,
+    read_measurements,
+    read_state,
+    read_subspace,
+)
 from symnpa.bell.strategies.operators import operator_on
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import to_float
@@ -22,7 +28,7 @@ from symnpa.rendering import Renderable
 
 if TYPE_CHECKING:
     from symnpa.numbers.roots import Root
-    from symnpa.relaxation.relaxation import Relaxation
+    from symnpa.relaxation.program import MomentProgram
 
 Expression = Problem | Polynomial | str
 
@@ -30,6 +36,12 @@ Expression = Problem | Polynomial | str
 _QUICK_CHECK = 5000
 _RANK_TOLERANCE = 1e-9
 _FILE_VERSION = 1
+
+
+class Relaxed(Protocol):
+    """A `symnpa.Relaxation`, as far as a strategy needs one."""
+
+    _program: MomentProgram
 
 
 class Strategy(Renderable):
@@ -49,7 +61,7 @@ class Strategy(Renderable):
 
     def __init__(self, state: Any, measurements: Any) -> None:
         matrices = read_measurements(measurements)
-        self._take(Given(read_state(state, matrices), matrices))
+        self._take(StrategyInput(read_state(state, matrices), matrices))
 
     @classmethod
     def best(cls, inequality: Problem, measurements: Any, subspace: Any = None) -> Strategy:
@@ -60,10 +72,10 @@ class Strategy(Renderable):
         if not isinstance(inequality, Problem) or len(inequality.polynomials) > 1:
             raise InputError("the best state is found for an inequality without constraints")
         matrices, strategy = read_measurements(measurements), cls.__new__(cls)
-        strategy._take(Given(read_subspace(subspace, matrices), matrices, inequality))
+        strategy._take(StrategyInput(read_subspace(subspace, matrices), matrices, inequality))
         return strategy
 
-    def _take(self, given: Given) -> None:
+    def _take(self, given: StrategyInput) -> None:
         self._given, self.scenario, self.dimensions = given, given.scenario, given.dimensions
         self._effects = given.checked(Floats())
         self.measurements = tuple(map(tuple, self._effects.matrices))
@@ -109,20 +121,20 @@ class Strategy(Renderable):
 
         return expectation(self._given, self._polynomial(expression))
 
-    def moment_blocks(self, relaxation: Relaxation) -> list[np.ndarray]:
+    def moment_blocks(self, relaxation: Relaxed) -> list[np.ndarray]:
         """Z̃ for each of a relaxation's blocks, averaged over the relaxation's group."""
         from symnpa.bell.strategies.blocks import averaged_blocks
 
         vectors = self._purification().reshape(*self.dimensions, -1)
-        return averaged_blocks(relaxation, self._effects, vectors)
+        return averaged_blocks(relaxation._program, self._effects, vectors)
 
-    def kernels(self, relaxation: Relaxation) -> list[np.ndarray]:
+    def kernels(self, relaxation: Relaxed) -> list[np.ndarray]:
         """Columns that span the kernel of each Z̃. If the strategy is optimal, X̃ lives on it."""
         spectra = list(map(np.linalg.eigh, self.moment_blocks(relaxation)))
         zero = _RANK_TOLERANCE * max(abs(values).max() for values, _ in spectra)
         return [vectors[:, abs(values) <= zero] for values, vectors in spectra]
 
-    def ranks(self, relaxation: Relaxation) -> list[int]:
+    def ranks(self, relaxation: Relaxed) -> list[int]:
         """The rank of each Z̃."""
         return [kernel.shape[0] - kernel.shape[1] for kernel in self.kernels(relaxation)]
 

@@ -6,10 +6,12 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from symnpa.limits import allowed_bytes
-from symnpa.relaxation.result import Result
-from symnpa.sdp.precision.interior import Point, Program, best_point, error
+from symnpa.relaxation.multipliers import multipliers
+from symnpa.relaxation.program import MomentProgram
+from symnpa.sdp.precision.interior import DenseSdp, Point, best_point, error
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solving import Optimum
 
 _GOOD_ENOUGH = 4e-9
 _MOST_OPERATIONS = 3e10
@@ -17,16 +19,17 @@ _MOST_OPERATIONS = 3e10
 _ROUNDS, _ITERATIONS = 4, 300
 
 
-def polished_factors(result: Result) -> list[np.ndarray]:
+def polished_factors(program: MomentProgram, optimum: Optimum) -> list[np.ndarray]:
     """For each block of the relaxation's program, an R such that X = R R†."""
-    relaxation = result.relaxation
-    program = relaxation.program
-    inequalities = zip(relaxation.problem.constraints, result.multipliers, strict=True)
+    inequalities = zip(
+        program.problem.constraints, multipliers(program, optimum.duals), strict=True
+    )
     scalars = [np.array([[x]]) for c, x in inequalities if c.comparison != "="]
-    duals = _solved_again(program, result.accuracy or 0) or [*result.sos_blocks, *scalars]
+    blocks = optimum.duals[: len(program.reduction.blocks)]
+    duals = _solved_again(program.sdp, optimum.accuracy) or [*blocks, *scalars]
     spectra = map(np.linalg.eigh, duals)
     factors = [vectors * np.sqrt(values.clip(0)) for values, vectors in spectra]
-    return _made_feasible(program, factors)
+    return _made_feasible(program.sdp, factors)
 
 
 def _solved_again(program: BlockProgram, accuracy: float) -> list[np.ndarray] | None:
@@ -48,7 +51,7 @@ def _solved_again(program: BlockProgram, accuracy: float) -> list[np.ndarray] | 
         return None
     blocks = zip(reduced.blocks, used, shapes, strict=True)
     tensors = [block[:, v].T.toarray().reshape(shape) for block, v, shape in blocks]
-    dense = Program(reduced.objective / scale, used, tensors)
+    dense = DenseSdp(reduced.objective / scale, used, tensors)
     point, _ = best_point(dense, Point.start(dense), min(_GOOD_ENOUGH, 1e-7 / scale) / 10)
     if error(dense, point) * scale > accuracy:
         return None

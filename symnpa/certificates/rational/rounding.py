@@ -12,13 +12,13 @@ import scipy.linalg
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word, word_order
-from symnpa.certificates.claim import Preamble, averaging_stages
+from symnpa.certificates.claim import Claim, averaging_stages
 from symnpa.certificates.rational.polishing import polished_factors
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.dense import independent_columns
 from symnpa.progress import stage
-from symnpa.relaxation.relaxation import Relaxation
-from symnpa.relaxation.result import Result
+from symnpa.relaxation.program import MomentProgram
+from symnpa.sdp.solving import Optimum
 from symnpa.symmetry.letters import floats
 from symnpa.verifier.proof import Proof, Shortfall, check
 
@@ -38,38 +38,38 @@ class _Square:
         return sum(map(abs, self.terms.values())) ** 2
 
 
-def rounding_unit(result: Result, digits: int, finest: int) -> Fraction:
+def rounding_unit(scale: float, digits: int, finest: int) -> Fraction:
     """The last decimal place of a bound: the `digits`-th, or a later one if that is over 1e-7."""
-    magnitude = math.floor(math.log10(_scale(result)))
+    magnitude = math.floor(math.log10(scale))
     return Fraction(10) ** min(magnitude - digits, max(magnitude - finest, -7))
 
 
-def _scale(result: Result) -> float:
-    return max(abs(result.value or 0), abs(result.relaxation.program.objective).max()) or 1.0
+def bound_scale(program: MomentProgram, optimum: Optimum) -> float:
+    return max(abs(optimum.value), abs(program.sdp.objective).max()) or 1.0
 
 
-def rigorous_document(result: Result, preamble: Preamble) -> tuple[dict[str, Any], Proof]:
+def rounded_document(
+    program: MomentProgram, optimum: Optimum, claim: Claim
+) -> tuple[dict[str, Any], Proof]:
     """A certificate that the verifier has accepted."""
-    relaxation = result.relaxation
+    reduction, scale = program.reduction, bound_scale(program, optimum)
     with stage("polishing"):
-        factors = polished_factors(result)
-        value, multipliers, null_terms = _multipliers(relaxation, preamble, factors)
-    unit = rounding_unit(result, digits=9, finest=12)
+        factors = polished_factors(program, optimum)
+        value, multipliers, null_terms = _multipliers(program, claim, factors)
+    unit = rounding_unit(scale, digits=9, finest=12)
     with stage("rounding"):
-        squares, dropped = _without_smallest(
-            _squares(relaxation, preamble, factors), float(unit) / 4
-        )
-        document = preamble.document(
+        squares, dropped = _without_smallest(_squares(program, claim, factors), float(unit) / 4)
+        document = claim.document(
             bound=None,
             field=None,
-            averages=averaging_stages(relaxation, preamble, relaxation.group.permutations),
+            averages=averaging_stages(reduction, claim, reduction.group.permutations),
             multipliers=list(map(_decimal, multipliers)),
             null_terms={key: _decimal(x) for key, x in null_terms.items()},
-            squares=[_rounded(group, preamble, _scale(result)) for group in _by_support(squares)],
+            squares=[_rounded(group, claim, scale) for group in _by_support(squares)],
         )
 
     def checked(bound: Fraction) -> tuple[dict[str, Any], Proof]:
-        document["bound"] = str(-bound if relaxation.problem.minimize else bound)
+        document["bound"] = str(-bound if program.problem.minimize else bound)
         return document, check(document)
 
     bound = math.ceil(Fraction(value + dropped) / unit + Fraction(1, 2)) * unit
@@ -83,42 +83,40 @@ def rigorous_document(result: Result, preamble: Preamble) -> tuple[dict[str, Any
 
 
 def _multipliers(
-    relaxation: Relaxation, preamble: Preamble, factors: list[np.ndarray]
+    program: MomentProgram, claim: Claim, factors: list[np.ndarray]
 ) -> tuple[float, list[float], dict[tuple[int, Polynomial], float]]:
     """The bound that X gives, with the multipliers and null terms that complete its identity."""
-    program, structure = relaxation.program, relaxation.structure
-    constraints, nulls = relaxation.problem.constraints, preamble.nulls
-    residual = program.objective + program.traces([r @ r.conj().T for r in factors])
+    sdp, reduction = program.sdp, program.reduction
+    constraints, nulls = program.problem.constraints, claim.nulls
+    residual = sdp.objective + sdp.traces([r @ r.conj().T for r in factors])
     slacks = [c.slack for c in constraints if c.comparison == "="]
-    cofactors = nulls.cofactors(structure.sequence.words.words, preamble.conjugates)
-    rows = [structure.rows(slacks) if slacks else np.zeros((0, len(residual)))]
+    cofactors = nulls.cofactors(reduction.sequence.words.words, claim.conjugates)
+    rows = [reduction.rows(slacks) if slacks else np.zeros((0, len(residual)))]
     if cofactors:
         multiples = [floats((u * nulls.operators[k]).terms) for k, u in cofactors]
-        vectors = structure.moments.words.vectors(multiples)
-        rows.append(2 * (vectors @ structure.moments.basis).real.toarray())
+        vectors = reduction.moments.words.vectors(multiples)
+        rows.append(2 * (vectors @ reduction.moments.basis).real.toarray())
     free = np.vstack(rows)
     weights = np.zeros(len(free))
     if used := independent_columns(free[:, 1:].T):
         weights[used] = scipy.linalg.lstsq(free[used, 1:].T, -residual[1:])[0]
     equalities = map(float, weights)
-    scalars = (abs(r.item()) ** 2 for r in factors[len(relaxation.blocks) :])
+    scalars = (abs(r.item()) ** 2 for r in factors[len(reduction.blocks) :])
     multipliers = [next(equalities if c.comparison == "=" else scalars) for c in constraints]
     null_terms = {key: x for key, x in zip(cofactors, equalities, strict=True) if x}
     return float(residual[0] + weights @ free[:, 0]), multipliers, null_terms
 
 
-def _squares(
-    relaxation: Relaxation, preamble: Preamble, factors: list[np.ndarray]
-) -> list[_Square]:
+def _squares(program: MomentProgram, claim: Claim, factors: list[np.ndarray]) -> list[_Square]:
     squares = []
-    for block, factor in zip(relaxation.blocks, factors, strict=False):
-        positives, words = relaxation.problem.positives, block.words
+    for block, factor in zip(program.reduction.blocks, factors, strict=False):
+        positives, words = program.problem.positives, block.words
         place = None if block.weight is None else positives.index(block.weight)
         for column in (block.basis @ factor).T:
             # A square does not see a common phase.
             column = column * np.exp(-1j * np.angle(column[abs(column).argmax()]))
             terms = {words[k]: column[k] for k in np.flatnonzero(column)}
-            if block.type != "real" and (mirror := preamble.conjugates):
+            if block.type != "real" and (mirror := claim.conjugates):
                 terms = {word: c * 0.5**0.5 for word, c in terms.items()}
                 conjugate = {tuple(mirror[a] for a in w): c.conjugate() for w, c in terms.items()}
                 squares.append(_Square(place, conjugate))
@@ -150,13 +148,13 @@ def _by_support(squares: list[_Square]) -> list[list[_Square]]:
     return [group for _, group in groups]
 
 
-def _rounded(squares: list[_Square], preamble: Preamble, scale: float) -> dict[str, Any]:
+def _rounded(squares: list[_Square], claim: Claim, scale: float) -> dict[str, Any]:
     """Whole coefficients on the words and on i times the words, under a common weight."""
     words = sorted({word for square in squares for word in square.terms}, key=word_order)
     exponent = _DIGITS - math.ceil(math.log10(scale) / 2)
     values = np.array([[square.terms.get(word, 0j) for word in words] for square in squares])
     rows = np.round(np.hstack([values.real, values.imag]) * 10.0**exponent)
-    basis = [Polynomial(preamble.algebra, {w: c}) for c in (1, IMAGINARY_UNIT) for w in words]
+    basis = [Polynomial(claim.algebra, {w: c}) for c in (1, IMAGINARY_UNIT) for w in words]
     used = np.flatnonzero(rows.any(axis=0))
     return {
         "positive": squares[0].positive,

@@ -1,66 +1,86 @@
-"""From a solved relaxation to the plain data of a search for an exact identity."""
+"""The form of the exact identity that is sought, as plain data for the process that seeks it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word
-from symnpa.certificates.claim import Preamble, Stages, as_monomial, averaging_stages, working
-from symnpa.certificates.monomial import NO_TURN, Monomial
-from symnpa.certificates.tight.blocks import Symmetries, Task
-from symnpa.certificates.tight.identity import Search
+from symnpa.certificates.claim import (
+    Claim,
+    Stages,
+    as_monomial,
+    averaging_stages,
+    in_letters,
+)
+from symnpa.certificates.monomial import NO_TURN, MonomialMap
+from symnpa.certificates.tight.blocks import Symmetries, WorkingProblem
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, random_elements
-from symnpa.relaxation.relaxation import Relaxation
-from symnpa.relaxation.result import Result
+from symnpa.relaxation.program import MomentProgram
+from symnpa.sdp.solving import Optimum
 
 _SAMPLES = 200
 _SMALL_SEQUENCE = 40
 """Up to this length, a smaller field is worth more than smaller blocks."""
 
 
-def planned(result: Result, preamble: Preamble) -> Search:
-    relaxation = result.relaxation
-    problem, algebra = relaxation.problem, preamble.algebra
-    words = relaxation.structure.sequence.words.words
+@dataclass(frozen=True)
+class Ansatz:
+    """The inequalities and vanishing polynomials start with the statement's constraints."""
+
+    claim: Claim
+    working: WorkingProblem
+    symmetries: Symmetries
+    averages: Stages
+    is_equality: list[bool]
+    cofactors: list[tuple[int, Polynomial]]
+    estimate: float
+    """The optimum of the working problem, by the solver."""
+    tolerance: float
+
+
+def ansatz_of(program: MomentProgram, optimum: Optimum, claim: Claim) -> Ansatz:
+    problem, reduction, algebra = program.problem, program.reduction, claim.algebra
+    words = reduction.sequence.words.words
     sequences: list[tuple[int | None, Polynomial, list[Word]]]
     sequences = [(None, Polynomial.word(algebra), words)]
-    localising = {b.weight.degree: b.words for b in relaxation.blocks if b.weight is not None}
+    localising = {b.weight.degree: b.words for b in reduction.blocks if b.weight is not None}
     sequences += [
-        (number, working(relaxation, algebra, p), localising.get(p.degree, [()]))
+        (number, in_letters(reduction, algebra, p), localising.get(p.degree, [()]))
         for number, p in enumerate(problem.positives)
         if p
     ]
     is_equality = [c.comparison == "=" for c in problem.constraints]
-    slacks = [working(relaxation, algebra, c.slack) for c in problem.constraints]
-    cofactors = preamble.nulls.cofactors(words, preamble.conjugates)
+    slacks = [in_letters(reduction, algebra, c.slack) for c in problem.constraints]
+    cofactors = claim.nulls.cofactors(words, claim.conjugates)
     sign = -1 if problem.minimize else 1
-    task = Task(
-        objective=sign * working(relaxation, algebra, problem.objective),
+    working = WorkingProblem(
+        objective=sign * in_letters(reduction, algebra, problem.objective),
         sequences=sequences,
         inequalities=[p for p, flag in zip(slacks, is_equality, strict=True) if not flag],
         vanishing=[
             *(p for p, flag in zip(slacks, is_equality, strict=True) if flag),
-            *(u * preamble.nulls.operators[k] for k, u in cofactors),
+            *(u * claim.nulls.operators[k] for k, u in cofactors),
         ],
     )
-    symmetries, averages = _symmetries(relaxation, preamble)
-    value = result.value or 0.0
-    tolerance = 100 * (result.accuracy or 0) + 1e-7 * max(1, abs(value))
-    return Search(
-        preamble, task, symmetries, averages, is_equality, cofactors, sign * value, tolerance
+    symmetries, averages = _symmetries(program, claim)
+    tolerance = 100 * optimum.accuracy + 1e-7 * max(1, abs(optimum.value))
+    return Ansatz(
+        claim, working, symmetries, averages, is_equality, cofactors, optimum.value, tolerance
     )
 
 
-def _symmetries(relaxation: Relaxation, preamble: Preamble) -> tuple[Symmetries, Stages]:
+def _symmetries(program: MomentProgram, claim: Claim) -> tuple[Symmetries, Stages]:
     """The group, or a subgroup if only that sends letters to letters."""
-    algebra, group = preamble.algebra, relaxation.group.permutations
+    reduction = program.reduction
+    algebra, group = claim.algebra, reduction.group.permutations
 
-    def monomial(g: Permutation) -> Monomial | None:
-        return as_monomial(algebra, relaxation.frame.action(relaxation.group, g))
+    def monomial(g: Permutation) -> MonomialMap | None:
+        return as_monomial(algebra, reduction.letters.action(reduction.group, g))
 
-    def monomials(elements: Iterable[Iterable[int]]) -> list[Monomial]:
+    def monomials(elements: Iterable[Iterable[int]]) -> list[MonomialMap]:
         return list(filter(None, (monomial(tuple(g)) for g in elements)))
 
     if not all(map(monomial, group.generators)):
@@ -69,13 +89,13 @@ def _symmetries(relaxation: Relaxation, preamble: Preamble) -> tuple[Symmetries,
     found: dict[str, list[Permutation]] = {"generators": [], "normaliser": [], "inverters": []}
     letters = range(len(algebra.names))
     if not group.is_trivial:
-        is_small = relaxation.sequence_length <= _SMALL_SEQUENCE
+        is_small = len(reduction.sequence) <= _SMALL_SEQUENCE
         found = group.ask("AbelianSubgroup", real=is_small and algebra.adjoints == tuple(letters))
     conjugations = []
-    if mirror := preamble.conjugates:
-        identity = Monomial(algebra, tuple(letters), (NO_TURN,) * len(letters))
+    if mirror := claim.conjugates:
+        identity = MonomialMap(algebra, tuple(letters), (NO_TURN,) * len(letters))
         conjugations = [
-            Monomial(
+            MonomialMap(
                 algebra,
                 tuple(g.letters[a] for a in mirror),
                 tuple(g.turns[a] for a in mirror),
@@ -84,6 +104,6 @@ def _symmetries(relaxation: Relaxation, preamble: Preamble) -> tuple[Symmetries,
             for g in (identity, *monomials(found["inverters"]))
         ]
     abelian, normaliser = monomials(found["generators"]), monomials(found["normaliser"])
-    fixed = found["generators"] if len(relaxation.problem.polynomials) == 1 else []
-    averages = averaging_stages(relaxation, preamble, group, fixed)
+    fixed = found["generators"] if len(program.problem.polynomials) == 1 else []
+    averages = averaging_stages(reduction, claim, group, fixed)
     return Symmetries(monomials(group.generators), abelian, normaliser, conjugations), averages

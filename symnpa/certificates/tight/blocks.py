@@ -15,7 +15,7 @@ from itertools import combinations_with_replacement
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra, Word, word_order
-from symnpa.certificates.monomial import NO_TURN, Monomial, Vector, WordOrbits, eigenspaces
+from symnpa.certificates.monomial import NO_TURN, MonomialMap, Vector, WordOrbits, eigenspaces
 from symnpa.numbers.algebraic import (
     Algebraic,
     Number,
@@ -27,9 +27,8 @@ from symnpa.numbers.algebraic import (
 )
 from symnpa.numbers.normal_form import QUARTER_TURN, Radical
 from symnpa.progress import detail
+from symnpa.sdp.precision.program import Form
 
-Form = dict[int, Number]
-"""A real linear form in the invariant moments y. Variable 0 is the moment of the identity."""
 Terms = Iterable[tuple[Word, Fraction, Number]]
 """Σ coefficient · exp(2πi turn) · word."""
 HALF_TURN = Fraction(1, 2)
@@ -39,15 +38,15 @@ HALF_TURN = Fraction(1, 2)
 class Symmetries:
     """A group that acts monomially, with what splits the moment matrix."""
 
-    generators: Sequence[Monomial] = ()
-    abelian: Sequence[Monomial] = ()
-    normaliser: Sequence[Monomial] = ()
-    conjugations: Sequence[Monomial] = ()
+    generators: Sequence[MonomialMap] = ()
+    abelian: Sequence[MonomialMap] = ()
+    normaliser: Sequence[MonomialMap] = ()
+    conjugations: Sequence[MonomialMap] = ()
     """Antilinear symmetries, some of which may keep a given eigenspace."""
 
 
 @dataclass(frozen=True)
-class Task:
+class WorkingProblem:
     """Maximise an objective, in working letters."""
 
     objective: Polynomial
@@ -72,29 +71,29 @@ class ExactBlock:
 
 
 @dataclass(frozen=True)
-class ExactProgram:
+class ExactBlocks:
     variables: int
     objective: Form
     blocks: Sequence[ExactBlock]
     vanishing: Sequence[Form]
 
 
-def exact_program(task: Task, symmetries: Symmetries) -> ExactProgram:
-    moments = _Moments(task.objective.algebra, symmetries.generators)
+def exact_blocks(working: WorkingProblem, symmetries: Symmetries) -> ExactBlocks:
+    moments = _Moments(working.objective.algebra, symmetries.generators)
     blocks: list[ExactBlock] = []
-    for positive, weight, words in task.sequences:
+    for positive, weight, words in working.sequences:
         for basis in _bases(words, weight, symmetries):
             detail(f"block {len(blocks) + 1}")
             blocks.append(_block(positive, weight, basis, moments))
-    blocks += [ExactBlock(None, (), {(0, 0): moments.of(p)}) for p in task.inequalities]
-    objective, vanishing = moments.of(task.objective), list(map(moments.of, task.vanishing))
-    return ExactProgram(len(moments.numbers), objective, blocks, vanishing)
+    blocks += [ExactBlock(None, (), {(0, 0): moments.of(p)}) for p in working.inequalities]
+    objective, vanishing = moments.of(working.objective), list(map(moments.of, working.vanishing))
+    return ExactBlocks(len(moments.numbers), objective, blocks, vanishing)
 
 
 class _Moments:
     """Numbers the real and imaginary parts of the invariant moments as they turn up."""
 
-    def __init__(self, algebra: Algebra, generators: Sequence[Monomial]) -> None:
+    def __init__(self, algebra: Algebra, generators: Sequence[MonomialMap]) -> None:
         self.algebra, self.orbits = algebra, WordOrbits(generators)
         self.numbers: dict[tuple[Word, int], int] = {((), 0): 0}
 
@@ -168,7 +167,7 @@ def _bases(
         yield next(filter(None, real), doubled)
 
 
-def _keeps(g: Monomial, p: Polynomial) -> bool:
+def _keeps(g: MonomialMap, p: Polynomial) -> bool:
     images = ((g.word(w), c.conjugate() if g.antilinear else c) for w, c in p.terms.items())
     return {word: c * root_of_unity(turn) for (word, turn), c in images} == p.terms
 
@@ -177,7 +176,7 @@ def _turned(vector: Vector, turn: Fraction) -> Vector:
     return {word: (t + turn) % 1 for word, t in vector.items()}
 
 
-def _fixed_vectors(vectors: list[Vector], conjugation: Monomial) -> list[list[Vector]] | None:
+def _fixed_vectors(vectors: list[Vector], conjugation: MonomialMap) -> list[list[Vector]] | None:
     """v + τv and i(v − τv), if τ is an involution of the space."""
     holder = {word: vector for vector in vectors for word in vector}
     basis: list[list[Vector]] = []

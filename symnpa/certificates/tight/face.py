@@ -11,7 +11,7 @@ import numpy as np
 from flint import ctx
 
 from symnpa.numbers import dense
-from symnpa.sdp.precision.newton import Optimum
+from symnpa.sdp.precision.newton import LongOptimum
 
 _PIVOT_SIZES = (1e-3, 1e-6, 0)
 
@@ -24,7 +24,7 @@ class Face:
     kept: list[list[int]]
     grams: list[np.ndarray]
 
-    def rows(self, optimum: Optimum) -> list[np.ndarray]:
+    def rows(self, optimum: LongOptimum) -> list[np.ndarray]:
         """N, to the precision of the optimum."""
         with ctx.workprec(optimum.bits + 64):
             blocks = zip(optimum.factors, self.pivots, self.kept, strict=True)
@@ -35,7 +35,7 @@ def _echelon(factor: np.ndarray, pivots: list[int]) -> np.ndarray:
     return dense.solver(factor[pivots].T)(factor.T)
 
 
-def whole_face(optimum: Optimum) -> Face:
+def whole_face(optimum: LongOptimum) -> Face:
     """Each T has one late member of the basis, with coefficient 1, and otherwise early ones."""
     factors = [r.astype(float) for r in optimum.factors]
     pivots = [_late_pivots(np.linalg.qr(r)[0]) for r in factors]

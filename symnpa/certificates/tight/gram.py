@@ -10,11 +10,10 @@ from functools import cache
 import numpy as np
 from flint import fmpq_poly
 
-from symnpa.certificates.tight.blocks import Form
-from symnpa.certificates.tight.presolve import Entries, float_rows
 from symnpa.numbers.dense import independent_columns
 from symnpa.numbers.flint_values import as_fmpq, field_inverse
 from symnpa.progress import detail
+from symnpa.sdp.precision.program import Entries, Form, float_rows
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import Matrix, Squares, basis_gram
 

@@ -3,51 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from flint import arb, ctx, fmpq_poly
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.certificates.claim import Preamble, Stages
-from symnpa.certificates.tight import encoding as writing
-from symnpa.certificates.tight.blocks import ExactProgram, Symmetries, Task
+from symnpa.certificates.tight import encoding
+from symnpa.certificates.tight.ansatz import Ansatz
+from symnpa.certificates.tight.blocks import ExactBlocks
 from symnpa.certificates.tight.face import Face
 from symnpa.certificates.tight.gram import NoCompletion, Part, completed
-from symnpa.certificates.tight.presolve import Reduced, presolved
+from symnpa.certificates.tight.presolve import presolved
 from symnpa.certificates.tight.shortening import Shortener
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import Recogniser, description
 from symnpa.progress import stage
-from symnpa.sdp.precision.newton import Optimum
+from symnpa.sdp.precision.newton import LongOptimum
+from symnpa.sdp.precision.program import ExactSdp
 from symnpa.verifier.field import Field
 
 Document = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class Search:
-    """The task's inequalities and vanishing polynomials start with the statement's constraints."""
-
-    preamble: Preamble
-    task: Task
-    symmetries: Symmetries
-    averages: Stages
-    is_equality: list[bool]
-    cofactors: list[tuple[int, Polynomial]]
-    estimate: float
-    """The optimum of the task, by the solver."""
-    tolerance: float
-
-
-class Layout:
+class SosProgram:
     """The numerical program, whose objective is scaled to order one, and the way back."""
 
-    def __init__(self, search: Search, exact: ExactProgram, relaxed: Fraction | None) -> None:
-        self.search, self.exact, self.relaxed = search, exact, relaxed
+    def __init__(self, ansatz: Ansatz, exact: ExactBlocks, relaxed: Fraction | None) -> None:
+        self.ansatz, self.exact, self.relaxed = ansatz, exact, relaxed
         program, kept, self.chosen = presolved(exact)
         self.blocks = [exact.blocks[k] for k in kept]
         self.kept = kept
@@ -61,44 +46,44 @@ class Layout:
                 {key: {v + 1: c for v, c in form.items()} for key, form in block.items()}
                 for block in entries
             ]
-        self.program = Reduced([c * (1 / self.scale) for c in objective], program.members, entries)
-        self.constants = writing.constants_of(self._coefficients())
+        self.program = ExactSdp([c * (1 / self.scale) for c in objective], program.members, entries)
+        self.constants = encoding.constants_of(self._coefficients())
 
     def _coefficients(self) -> Iterator[Number]:
-        task, exact = self.search.task, self.exact
-        polynomials = [task.objective, *task.inequalities, *task.vanishing]
-        polynomials += [p for _, p, _ in task.sequences]
+        working, exact = self.ansatz.working, self.exact
+        polynomials = [working.objective, *working.inequalities, *working.vanishing]
+        polynomials += [p for _, p, _ in working.sequences]
         polynomials += [member for block in self.blocks for member in block.basis]
         forms: list[dict[Any, Number]] = [exact.objective, *exact.vanishing]
-        forms += task.objective.algebra.rules.values()
+        forms += working.objective.algebra.rules.values()
         forms += [form for block in self.blocks for form in block.entries.values()]
         for terms in (*forms, *(p.terms for p in polynomials)):
             for c in set(terms.values()):
                 yield from (c, c.conjugate())
 
-    def restricted(self, blocks: set[int]) -> Layout:
-        """The layout with just these blocks of the numerical program."""
+    def restricted(self, blocks: set[int]) -> SosProgram:
+        """The program with just these blocks of the numerical program."""
         kept = {self.kept[b] for b in blocks}
         thinned = [
             block if k in kept else replace(block, entries={key: {} for key in block.entries})
             for k, block in enumerate(self.exact.blocks)
         ]
-        return Layout(self.search, replace(self.exact, blocks=thinned), self.relaxed)
+        return SosProgram(self.ansatz, replace(self.exact, blocks=thinned), self.relaxed)
 
-    def shortener(self, optimum: Optimum) -> Shortener:
+    def shortener(self, optimum: LongOptimum) -> Shortener:
         lengths = [
             [block.basis[k].degree if block.basis else 0 for k in members]
             for block, members in zip(self.blocks, self.program.members, strict=True)
         ]
         return Shortener(optimum, self.program.program(long=False), lengths)
 
-    def numbers(self, optimum: Optimum, face: Face | None) -> list[Any]:
+    def numbers(self, optimum: LongOptimum, face: Face | None) -> list[Any]:
         """The constants, the bound, and the entries of each N."""
         with ctx.workprec(optimum.bits + 64):
             scale = arb(as_fmpq(self.scale))
             bound = optimum.value * scale if self.relaxed is None else arb(0)
             # Twice a cosine is an algebraic integer, and makes the better generator.
-            constants = [writing.constant_value(c) * (1 + (c[0] == "c")) for c in self.constants]
+            constants = [encoding.constant_value(c) * (1 + (c[0] == "c")) for c in self.constants]
             entries = (x for n in (face.rows(optimum) if face else []) for x in n.flat)
             return [x.mid() for x in (*constants, bound, *entries)]
 
@@ -106,8 +91,8 @@ class Layout:
         self, value: Any, face: Face, recogniser: Recogniser, found: Iterator[fmpq_poly]
     ) -> Document:
         """The certificate, if the recognised bound agrees with a moment solution's `value`."""
-        search, exact = self.search, self.exact
-        constants = {c: writing.number(next(found) / (1 + (c[0] == "c"))) for c in self.constants}
+        ansatz, exact = self.ansatz, self.exact
+        constants = {c: encoding.number(next(found) / (1 + (c[0] == "c"))) for c in self.constants}
         described = {**description(recogniser), "constants": constants}
         field = Field(described)
         bound = next(found)
@@ -136,22 +121,22 @@ class Layout:
                 {
                     "positive": block.positive,
                     "basis": [str(block.basis[k]) for k in used],
-                    "rows": writing.numbers([[row[k] for k in used] for row in part.rows]),
-                    "gram": writing.numbers(gram),
+                    "rows": encoding.numbers([[row[k] for k in used] for row in part.rows]),
+                    "gram": encoding.numbers(gram),
                 }
             )
         zero, solved = fmpq_poly(), dict(zip(self.chosen, weights, strict=True))
-        first = len(exact.blocks) - len(search.task.inequalities)
+        first = len(exact.blocks) - len(ansatz.working.inequalities)
         inequalities = (scalars.get(k, zero) for k in range(first, len(exact.blocks)))
         equalities = (solved.get(k, zero) for k in range(len(exact.vanishing)))
-        multipliers = [next(equalities if flag else inequalities) for flag in search.is_equality]
-        pairs = zip(search.cofactors, equalities, strict=True)
-        minimize = search.preamble.statement["direction"] == "minimize"
-        return search.preamble.document(
-            bound=writing.number(-bound if minimize else bound),
+        multipliers = [next(equalities if flag else inequalities) for flag in ansatz.is_equality]
+        pairs = zip(ansatz.cofactors, equalities, strict=True)
+        minimize = ansatz.claim.statement["direction"] == "minimize"
+        return ansatz.claim.document(
+            bound=encoding.number(-bound if minimize else bound),
             field=described,
-            averages=search.averages,
-            multipliers=list(map(writing.number, multipliers)),
-            null_terms={key: writing.number(x / 2) for key, x in pairs if x},
+            averages=ansatz.averages,
+            multipliers=list(map(encoding.number, multipliers)),
+            null_terms={key: encoding.number(x / 2) for key, x in pairs if x},
             squares=squares,
         )

@@ -13,15 +13,16 @@ import numpy as np
 from flint import ctx
 
 from symnpa.certificates.monomial import NotMonomial
-from symnpa.certificates.tight.blocks import Symmetries, exact_program
+from symnpa.certificates.tight.ansatz import Ansatz
+from symnpa.certificates.tight.blocks import Symmetries, exact_blocks
 from symnpa.certificates.tight.gram import NoCompletion
-from symnpa.certificates.tight.identity import Document, Layout, Search
+from symnpa.certificates.tight.identity import Document, SosProgram
 from symnpa.certificates.tight.unfolding import unfolded
 from symnpa.errors import NoResultError
 from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import recognised
 from symnpa.progress import stage
-from symnpa.sdp.precision.newton import Optimum
+from symnpa.sdp.precision.newton import LongOptimum
 from symnpa.sdp.precision.optima import newton_optima, optima
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import MissingConstant
@@ -35,36 +36,36 @@ _LEAD = 3
 Identity = tuple[Document, Bound]
 
 
-def exact_document(search: Search, relaxed: Fraction | None) -> Identity:
+def exact_document(ansatz: Ansatz, relaxed: Fraction | None) -> Identity:
     """A verified identity for the optimum, or else for the bound `relaxed` above it."""
     with stage("exact program"):
         try:
-            exact = exact_program(search.task, search.symmetries)
+            exact = exact_blocks(ansatz.working, ansatz.symmetries)
         except NotMonomial:
-            search = replace(search, symmetries=Symmetries(), averages=[])
-            exact = exact_program(search.task, search.symmetries)
+            ansatz = replace(ansatz, symmetries=Symmetries(), averages=[])
+            exact = exact_blocks(ansatz.working, ansatz.symmetries)
     with suppress(np.linalg.LinAlgError, ZeroDivisionError):
-        if found := _first_identity(Layout(search, exact, relaxed)):
+        if found := _first_identity(SosProgram(ansatz, exact, relaxed)):
             return found
     raise NoResultError("the optimal face could not be made exact")
 
 
-def _first_identity(layout: Layout) -> Identity | None:
+def _first_identity(sos: SosProgram) -> Identity | None:
     """Try few blocks first. Their face may need a larger field, so all blocks follow behind."""
-    remaining = optima(layout.program)
+    remaining = optima(sos.program)
     first = next(remaining, None)
     if first is None:
         return None
-    distance = abs(float(first.value) * layout.scale - layout.search.estimate)
-    if layout.relaxed is None and distance > layout.search.tolerance:
+    distance = abs(float(first.value) * sos.scale - sos.ansatz.estimate)
+    if sos.relaxed is None and distance > sos.ansatz.tolerance:
         raise NoResultError("the exact program, on whole words, has another optimum")
     with ctx.workprec(first.bits + 256):
-        value = first.value * as_fmpq(layout.scale)
+        value = first.value * as_fmpq(sos.scale)
     with stage("dropping blocks"):
-        blocks = layout.shortener(first).few_blocks() if layout.relaxed is None else None
-    attempts = _attempts(layout, chain([first], remaining), value)
+        blocks = sos.shortener(first).few_blocks() if sos.relaxed is None else None
+    attempts = _attempts(sos, chain([first], remaining), value)
     if blocks:
-        short = layout.restricted(blocks)
+        short = sos.restricted(blocks)
         leading = _attempts(short, newton_optima(short.program), value)
         attempts = chain(
             islice(leading, _LEAD), chain.from_iterable(zip_longest(leading, attempts))
@@ -73,7 +74,7 @@ def _first_identity(layout: Layout) -> Identity | None:
 
 
 def _attempts(
-    layout: Layout, solutions: Iterable[Optimum], value: Any
+    sos: SosProgram, solutions: Iterable[LongOptimum], value: Any
 ) -> Iterator[Identity | None]:
     """At each precision, the identity, if the face is recognised and the verifier accepts it."""
     face, field, failures = None, None, 0
@@ -81,20 +82,20 @@ def _attempts(
         if face and [r.shape[1] for r in optimum.factors] != list(map(len, face.pivots)):
             face, field = None, None
         with stage("recognising"):
-            field, found = recognised(layout.numbers(optimum, face), optimum.bits, field)
+            field, found = recognised(sos.numbers(optimum, face), optimum.bits, field)
         if found is not None and face is None:
             with stage("dropping squares"):
-                face = layout.shortener(optimum).face()
+                face = sos.shortener(optimum).face()
             with stage("recognising"):
-                field, found = recognised(layout.numbers(optimum, face), optimum.bits, field)
+                field, found = recognised(sos.numbers(optimum, face), optimum.bits, field)
         identity = None
         if face and found is not None:
             try:
-                document = layout.document(value, face, field, iter(found))
+                document = sos.document(value, face, field, iter(found))
                 with stage("verifying"):
-                    identity = _verified(document, layout.search.preamble.conjugates is not None)
+                    identity = _verified(document, sos.ansatz.claim.conjugates is not None)
             except MissingConstant as missing:
-                layout.constants.append(missing.name)
+                sos.constants.append(missing.name)
             except (NoCompletion, Refusal):
                 field, failures = None, failures + 1
                 if failures >= _MOST_FAILURES:

@@ -8,8 +8,8 @@ import numpy as np
 
 from symnpa.certificates.tight.face import Face, whole_face
 from symnpa.progress import detail
-from symnpa.sdp.precision.interior import Point, Program, best_point, central_path
-from symnpa.sdp.precision.newton import Optimum
+from symnpa.sdp.precision.interior import DenseSdp, Point, best_point, central_path
+from symnpa.sdp.precision.newton import LongOptimum
 
 _SMALLEST_EIGENVALUE = 1e-5
 _CONSISTENT = 1e-10
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-5
 class Shortener:
     """`degrees` has the degree of each member of each basis: short squares are preferred."""
 
-    def __init__(self, optimum: Optimum, program: Program, degrees: list[list[int]]) -> None:
+    def __init__(self, optimum: LongOptimum, program: DenseSdp, degrees: list[list[int]]) -> None:
         self._face, self._program = whole_face(optimum), program
         self._rows = [n.astype(float) for n in self._face.rows(optimum)]
         self._target = -program.objective
@@ -75,7 +75,7 @@ class Shortener:
 class _Equations:
     """The linear conditions on S for some rows, as a program in an orthonormal basis."""
 
-    def __init__(self, rows: list[np.ndarray], program: Program, target: np.ndarray) -> None:
+    def __init__(self, rows: list[np.ndarray], program: DenseSdp, target: np.ndarray) -> None:
         self._count = len(rows)
         self._bases = {b: np.linalg.qr(n.T) for b, n in enumerate(rows) if len(n)}
         tensors = []
@@ -89,7 +89,7 @@ class _Equations:
         combinations = np.vstack([0 * target, (left / sizes[: left.shape[1]]).T])
         values = combinations @ target
         self._scale = np.linalg.norm(values) or 1.0
-        self._program = Program(
+        self._program = DenseSdp(
             -values / self._scale,
             [np.arange(len(values))] * len(tensors),
             [np.tensordot(combinations, t, 1) for t in tensors],

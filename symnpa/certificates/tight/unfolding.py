@@ -9,7 +9,7 @@ from flint import fmpq_poly
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Word, word_order
-from symnpa.certificates.tight import encoding as writing
+from symnpa.certificates.tight import encoding
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
@@ -118,6 +118,6 @@ def _entry(expansion: Expansion, positive: int | None, terms: Weighted) -> dict[
     return {
         "positive": positive,
         "basis": list(map(str, columns)),
-        "rows": writing.numbers([list(row) for row in zip(*columns.values(), strict=True)]),
-        "weights": [writing.number(weight) for weight, _ in terms],
+        "rows": encoding.numbers([list(row) for row in zip(*columns.values(), strict=True)]),
+        "weights": [encoding.number(weight) for weight, _ in terms],
     }

@@ -17,7 +17,7 @@ _MOST_STEPS = 25
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class DenseSdp:
     """Maximise objective · y with y[0] = 1 and each Z = Σ_k y[variables[k]] · tensor[k] ⪰ 0."""
 
     objective: np.ndarray
@@ -47,7 +47,7 @@ class Point:
     x: list[np.ndarray]
 
     @classmethod
-    def start(cls, program: Program, size: float = 10.0) -> "Point":
+    def start(cls, program: DenseSdp, size: float = 10.0) -> "Point":
         units = [size * np.eye(t.shape[1]) for t in program.tensors]
         return cls(np.eye(1, len(program.objective))[0], units, units)
 
@@ -60,13 +60,13 @@ class Point:
         return sum((x * z).sum() for x, z in zip(self.x, self.z, strict=True))
 
 
-def error(program: Program, point: Point) -> Any:
+def error(program: DenseSdp, point: Point) -> Any:
     """The duality gap plus both sides' residuals."""
     misses = (abs(z - f).sum() for z, f in zip(point.z, program.matrices(point.y), strict=True))
     return abs(point.gap) + abs(program.residual(point.x)[1:]).sum() + sum(misses)
 
 
-def central_path(program: Program, point: Point) -> Iterator[tuple[Point, Any]]:
+def central_path(program: DenseSdp, point: Point) -> Iterator[tuple[Point, Any]]:
     """Ever better points with their errors, until rounding or infeasibility ends the progress."""
     record, idle = error(program, point), 0
     while idle < _MOST_STEPS:
@@ -82,7 +82,7 @@ def central_path(program: Program, point: Point) -> Iterator[tuple[Point, Any]]:
         yield point, size
 
 
-def best_point(program: Program, point: Point, target: float) -> tuple[Point, float]:
+def best_point(program: DenseSdp, point: Point, target: float) -> tuple[Point, float]:
     """In floats: the first point whose error is below `target`, or else the best one."""
     best, idle = (point, error(program, point)), 0
     for found in central_path(program, point):
@@ -92,7 +92,7 @@ def best_point(program: Program, point: Point, target: float) -> tuple[Point, fl
     return best
 
 
-def _step(program: Program, point: Point) -> Point:
+def _step(program: DenseSdp, point: Point) -> Point:
     """Mehrotra's predictor and corrector along the HKM direction."""
     product, count = dense.product, len(point.y)
     roots = [dense.cholesky(x) for x in point.x]

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from flint import arb, ctx
 
-from symnpa.certificates.tight.presolve import Reduced, long_number
 from symnpa.limits import require_memory
 from symnpa.numbers import dense
 from symnpa.numbers.flint_values import log2
 from symnpa.progress import detail
-from symnpa.sdp.precision.interior import Program
+from symnpa.sdp.precision.interior import DenseSdp
+from symnpa.sdp.precision.program import ExactSdp, long_number
 
 _SPARE_BITS = 96
 _WINDOW = 1000
@@ -29,7 +29,7 @@ Equations = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Optimum:
+class LongOptimum:
     """The value of a moment solution, which is feasible and optimal to over 30 digits, and the
     factors R of an optimal X of largest rank, whose ranges are right to `bits`."""
 
@@ -41,8 +41,8 @@ class Optimum:
 class Refiner:
     """Holds a solution, and improves it on request."""
 
-    def __init__(self, reduced: Reduced, y: np.ndarray, factors: list[np.ndarray]) -> None:
-        self._reduced, self._floats = reduced, reduced.program(long=False)
+    def __init__(self, sdp: ExactSdp, y: np.ndarray, factors: list[np.ndarray]) -> None:
+        self._sdp, self._floats = sdp, sdp.program(long=False)
         self._shapes = [r.shape for r in factors]
         unknown = np.concatenate([y, *(r.ravel() for r in factors)])
         require_memory(64 * len(unknown) ** 2, "refining this solution")
@@ -56,14 +56,14 @@ class Refiner:
                 break
         self._unknown, self._bits = dense.lengthened(unknown), 32
 
-    def optimum(self, bits: int) -> Optimum | None:
+    def optimum(self, bits: int) -> LongOptimum | None:
         """None if the iteration stalls, or ends at moments that are not feasible."""
         with ctx.workprec(bits + 3 * _SPARE_BITS):
             convert = cache(long_number)
-            objective = np.array(list(map(convert, self._reduced.objective)))
+            objective = np.array(list(map(convert, self._sdp.objective)))
             entries = [
                 [(j, k, v, convert(c)) for (j, k), form in block.items() for v, c in form.items()]
-                for block in self._reduced.entries
+                for block in self._sdp.entries
             ]
 
         def evaluated(unknown: np.ndarray) -> tuple[Any, list[np.ndarray], np.ndarray]:
@@ -79,7 +79,11 @@ class Refiner:
                 reached = min(_accuracy(misses), ctx.prec - 16)
                 if reached > bits + 32:
                     feasible = all(_is_positive(z, bits) for z in matrices)
-                    return Optimum(value, self._split(self._unknown)[1], bits) if feasible else None
+                    return (
+                        LongOptimum(value, self._split(self._unknown)[1], bits)
+                        if feasible
+                        else None
+                    )
                 if reached < self._bits - window // 2:
                     return None
                 shift = arb(2) ** (reached - window)
@@ -111,7 +115,7 @@ class Refiner:
         return y, [part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)]
 
     def _jacobian(self, y: np.ndarray, factors: list[np.ndarray]) -> np.ndarray:
-        program: Program = self._floats
+        program: DenseSdp = self._floats
         start = len(y)
         jacobian = np.zeros((start + sum(r.size for r in factors),) * 2)
         blocks = zip(program.variables, program.tensors, program.matrices(y), factors, strict=True)
@@ -134,7 +138,7 @@ def _stacked(
 def _evaluated(
     objective: np.ndarray, entries: list[list[Any]], y: np.ndarray, factors: list[np.ndarray]
 ) -> tuple[np.ndarray, list[np.ndarray]]:
-    """`Program.residual` and `Program.matrices`, from the nonzero entries alone."""
+    """`DenseSdp.residual` and `DenseSdp.matrices`, from the nonzero entries alone."""
     residual, moments, matrices = list(objective), list(y), []
     for terms, r in zip(entries, factors, strict=True):
         x = (dense.product(r, r.T) * (2 - np.eye(len(r), dtype=int)).astype(object)).tolist()

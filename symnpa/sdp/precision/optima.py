@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from flint import ctx
 
-from symnpa.certificates.tight.presolve import Reduced
 from symnpa.numbers import dense
 from symnpa.numbers.flint_values import log2
 from symnpa.progress import detail, stage
 from symnpa.sdp.precision.interior import Point, best_point, central_path, error
-from symnpa.sdp.precision.newton import Optimum, Refiner
+from symnpa.sdp.precision.newton import LongOptimum, Refiner
+from symnpa.sdp.precision.program import ExactSdp
 
 _FIRST_BITS = 256
 _MOST_BITS = 1 << 18
@@ -19,28 +19,28 @@ _FIRST_GAP_BITS = 200
 _RANK_TOLERANCE = 1e-11
 
 
-def newton_optima(reduced: Reduced) -> Iterator[Optimum]:
+def newton_optima(sdp: ExactSdp) -> Iterator[LongOptimum]:
     """By Newton's method from a solution in floats, for as long as that converges."""
-    floats = reduced.program(long=False)
+    floats = sdp.program(long=False)
     point, size = best_point(floats, Point.start(floats), 1e-11)
     if size < 1e-7 and (factors := _complementary_factors(point)) is not None:
-        yield from _refined(reduced, point, factors)
+        yield from _refined(sdp, point, factors)
 
 
-def optima(reduced: Reduced) -> Iterator[Optimum]:
+def optima(sdp: ExactSdp) -> Iterator[LongOptimum]:
     """By Newton's method where it converges, and else by following the central path."""
-    yield from newton_optima(reduced)
-    floats = reduced.program(long=False)
+    yield from newton_optima(sdp)
+    floats = sdp.program(long=False)
     point = best_point(floats, Point.start(floats), 1e-4)[0].lengthened()
     gap_bits = _FIRST_GAP_BITS
     while gap_bits < _MOST_BITS:
         with stage("central path"):
-            following = _followed(reduced, point, gap_bits)
+            following = _followed(sdp, point, gap_bits)
         if following is None:
             return
         point, optimum = following
         if gap_bits == _FIRST_GAP_BITS:
-            yield from _refined(reduced, point, [r.astype(float) for r in optimum.factors])
+            yield from _refined(sdp, point, [r.astype(float) for r in optimum.factors])
         yield optimum
         gap_bits *= 2
 
@@ -57,8 +57,8 @@ def _complementary_factors(point: Point) -> list[np.ndarray] | None:
     return factors
 
 
-def _refined(reduced: Reduced, point: Point, factors: list[np.ndarray]) -> Iterator[Optimum]:
-    refiner, bits = Refiner(reduced, point.y.astype(float), factors), _FIRST_BITS
+def _refined(sdp: ExactSdp, point: Point, factors: list[np.ndarray]) -> Iterator[LongOptimum]:
+    refiner, bits = Refiner(sdp, point.y.astype(float), factors), _FIRST_BITS
     while bits < _MOST_BITS:
         with stage("refining"):
             optimum = refiner.optimum(bits)
@@ -68,9 +68,9 @@ def _refined(reduced: Reduced, point: Point, factors: list[np.ndarray]) -> Itera
         bits = int(bits * _GROWTH)
 
 
-def _followed(reduced: Reduced, point: Point, gap_bits: int) -> tuple[Point, Optimum] | None:
+def _followed(sdp: ExactSdp, point: Point, gap_bits: int) -> tuple[Point, LongOptimum] | None:
     with ctx.workprec(int(2.5 * gap_bits) + 64):
-        program = reduced.program(long=True)
+        program = sdp.program(long=True)
         for following, size in central_path(program, point):
             point = following
             detail(f"{-log2(size) * 3 // 10} digits")
@@ -80,7 +80,7 @@ def _followed(reduced: Reduced, point: Point, gap_bits: int) -> tuple[Point, Opt
             return None
         factors, rests = zip(*map(_leading_factor, point.x), strict=True)
         bits = min(gap_bits // 2, *(-log2(rest) for rest in rests)) - 8
-        return point, Optimum((program.objective @ point.y).mid(), list(factors), bits)
+        return point, LongOptimum((program.objective @ point.y).mid(), list(factors), bits)
 
 
 def _leading_factor(x: np.ndarray) -> tuple[np.ndarray, object]:
