@@ -6,60 +6,81 @@
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
 
 # Each name is imported on first use, so that `symnpa --help` does not wait for numpy.
-_HOMES = {
-    "Bounds": "api.summary",
-    "Certificate": "certificates.certificate",
-    "Constraint": "algebra.problem",
-    "Inequality": "bell.inequality",
-    "InputError": "errors",
-    "NoResultError": "errors",
-    "Operators": "algebra.declarations",
-    "Polynomial": "algebra.polynomial",
-    "Problem": "algebra.problem",
-    "Relaxation": "api.relaxations",
-    "Result": "api.relaxations",
-    "Scenario": "bell.scenario",
-    "Status": "sdp.solving",
-    "Strategy": "bell.strategies.strategy",
-    "SymmetryGroup": "symmetry.group",
-    "SymnpaError": "errors",
-    "SymnpaWarning": "errors",
-    "TooLargeError": "errors",
-    "bounds": "api.bounds",
-    "compare": "api.bounds",
-    "from_array": "bell.arrays",
-    "from_game": "bell.arrays",
-    "Verification": "verifier",
-    "known_strategy": "bell.catalogue.entries",
-    "load": "formats:read_problem",
-    "load_all": "formats:read_problems",
-    "memory_limit": "limits",
-    "plot_blocks": "report.pictures",
-    "plot_levels": "report.pictures",
-    "plot_tree": "report.pictures",
-    "relax": "api.relaxations",
-    "save": "formats:write_problem",
-    "seesaw": "api.bounds",
-    "symmetry_group": "api.groups",
-    "to_array": "bell.arrays",
-    "verify": "verifier",
-    "work_limit": "limits",
+_MODULES = {
+    "algebra.declarations": "Operators",
+    "algebra.polynomial": "Polynomial",
+    "algebra.problem": "Constraint Problem",
+    "api.bounds": "bounds compare seesaw",
+    "api.groups": "symmetry_group",
+    "api.relaxations": "Relaxation Result relax",
+    "api.summary": "Bounds",
+    "bell.arrays": "from_array from_game to_array",
+    "bell.catalogue.entries": "known_strategy",
+    "bell.inequality": "Inequality",
+    "bell.scenario": "Scenario",
+    "bell.strategies.strategy": "Strategy",
+    "certificates.certificate": "Certificate",
+    "errors": "InputError NoResultError SymnpaError SymnpaWarning TooLargeError",
+    "formats.reading": "load load_all",
+    "formats.writing": "save",
+    "limits": "memory_limit work_limit",
+    "report.pictures": "plot_blocks plot_levels plot_tree",
+    "sdp.solving": "Status",
+    "symmetry.group": "SymmetryGroup",
+    "verifier": "Verification verify",
 }
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 
-__all__ = sorted(_HOMES)
+if TYPE_CHECKING:  # The same names, for editors and type checkers.
+    from symnpa.algebra.declarations import Operators as Operators
+    from symnpa.algebra.polynomial import Polynomial as Polynomial
+    from symnpa.algebra.problem import Constraint as Constraint
+    from symnpa.algebra.problem import Problem as Problem
+    from symnpa.api.bounds import bounds as bounds
+    from symnpa.api.bounds import compare as compare
+    from symnpa.api.bounds import seesaw as seesaw
+    from symnpa.api.groups import symmetry_group as symmetry_group
+    from symnpa.api.relaxations import Relaxation as Relaxation
+    from symnpa.api.relaxations import Result as Result
+    from symnpa.api.relaxations import relax as relax
+    from symnpa.api.summary import Bounds as Bounds
+    from symnpa.bell.arrays import from_array as from_array
+    from symnpa.bell.arrays import from_game as from_game
+    from symnpa.bell.arrays import to_array as to_array
+    from symnpa.bell.catalogue.entries import known_strategy as known_strategy
+    from symnpa.bell.inequality import Inequality as Inequality
+    from symnpa.bell.scenario import Scenario as Scenario
+    from symnpa.bell.strategies.strategy import Strategy as Strategy
+    from symnpa.certificates.certificate import Certificate as Certificate
+    from symnpa.errors import InputError as InputError
+    from symnpa.errors import NoResultError as NoResultError
+    from symnpa.errors import SymnpaError as SymnpaError
+    from symnpa.errors import SymnpaWarning as SymnpaWarning
+    from symnpa.errors import TooLargeError as TooLargeError
+    from symnpa.formats.reading import load as load
+    from symnpa.formats.reading import load_all as load_all
+    from symnpa.formats.writing import save as save
+    from symnpa.limits import memory_limit as memory_limit
+    from symnpa.limits import work_limit as work_limit
+    from symnpa.report.pictures import plot_blocks as plot_blocks
+    from symnpa.report.pictures import plot_levels as plot_levels
+    from symnpa.report.pictures import plot_tree as plot_tree
+    from symnpa.sdp.solving import Status as Status
+    from symnpa.symmetry.group import SymmetryGroup as SymmetryGroup
+    from symnpa.verifier import Verification as Verification
+    from symnpa.verifier import verify as verify
+else:
+    __all__ = sorted(_HOMES)
 
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'symnpa' has no attribute '{name}'")
+        return getattr(import_module(f"symnpa.{_HOMES[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'symnpa' has no attribute '{name}'")
-    module, _, original = _HOMES[name].partition(":")
-    return getattr(import_module(f"symnpa.{module}"), original or name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

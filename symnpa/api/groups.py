@@ -9,7 +9,7 @@ from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import scenario_of
 from symnpa.errors import InputError
-from symnpa.formats import read_problem
+from symnpa.formats.reading import load
 from symnpa.progress import stage
 from symnpa.symmetry.automorphisms import group_from_images, require_invariant
 from symnpa.symmetry.group import SymmetryGroup
@@ -22,7 +22,7 @@ def as_problem(source: Source) -> Problem:
     if isinstance(source, Problem):
         return source
     if isinstance(source, str | Path):
-        return read_problem(source)
+        return load(source)
     if hasattr(source, "algebra") and hasattr(source, "terms"):
         return (Inequality if scenario_of(source.algebra) else Problem)(source)
     raise InputError(f"expected a problem, a name, an expression or a file, not {source!r}")

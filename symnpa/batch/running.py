@@ -19,7 +19,7 @@ from symnpa.formats.reading import select, source_entries
 from symnpa.formats.text import read_bytes
 
 
-def run_batch(
+def complete_batch(
     sources: Sequence[str],
     output: Path,
     options: Options,

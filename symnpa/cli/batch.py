@@ -1,40 +1,26 @@
-"""One row of results for each of many inequalities; it resumes where it was stopped."""
+"""The command `batch`."""
 
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from symnpa.cli.command import Output
-from symnpa.cli.source import add_source_arguments, source_options
+from symnpa.batch.rows import Settings
+from symnpa.batch.running import complete_batch
+from symnpa.cli.output import Output
+from symnpa.cli.problems import source_options
+from symnpa.formats.options import Options
+from symnpa.report.document import Document, Fields
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("sources", nargs="+", metavar="FILE", help="files or catalogue names")
-    parser.add_argument("-o", "--output", required=True, metavar="RESULTS", help=".csv or .jsonl")
-    add_source_arguments(parser)
-    group = parser.add_argument_group("relaxation")
-    group.add_argument("-l", "--level", help="1, 2, ..., 1+AB or local; default: the smallest")
-    group.add_argument("--solver", help="cvxopt, qics, sdpa, csdp, mosek, ...; default: by size")
-    group.add_argument("--no-symmetry", action="store_true", help="use the trivial group")
-    group = parser.add_argument_group("running")
-    group.add_argument("--timeout", type=float, metavar="SECONDS", help="for each inequality")
-    where = group.add_mutually_exclusive_group()
-    where.add_argument("-j", "--jobs", type=int, metavar="N", help="processes; default: one a core")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="run on an existing Dask cluster")
-
-
-def run(args: Namespace) -> Output:
-    from symnpa.batch.rows import Settings
-    from symnpa.batch.running import run_batch
-    from symnpa.formats.options import Options
+def run_batch(args: Namespace) -> Output:
 
     options = source_options(args)
     index = options.pop("index")
     with _progress_bar() as progress:
-        statuses = run_batch(
+        statuses = complete_batch(
             args.sources,
             Path(args.output),
             Options.of(**options),
@@ -47,7 +33,6 @@ def run(args: Namespace) -> Output:
         )
 
     def report() -> Any:
-        from symnpa.report.document import Document, Fields
 
         counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
         return Document([Fields([("Written to", args.output), ("Rows", counts)])])

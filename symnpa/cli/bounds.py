@@ -1,64 +1,29 @@
-"""The local bound, an attained quantum value, and the NPA and no-signalling bounds."""
+"""The commands `bounds` and `compare`."""
 
 from __future__ import annotations
 
 import warnings
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from typing import TYPE_CHECKING, Any
+from argparse import Namespace
+from typing import Any
 
-from symnpa.cli.command import (
-    Output,
-    add_relaxation_arguments,
-    problem_data,
-    problem_of,
-    relaxation_of,
-)
+from symnpa.api.bounds import as_inequality, collect, compare
+from symnpa.api.summary import KINDS, Bounds
+from symnpa.bell.strategies.seesaw import Search
+from symnpa.bell.strategies.strategy import Strategy
+from symnpa.cli.output import Output
+from symnpa.cli.problems import problem_data, problem_of, source_options
+from symnpa.cli.relaxations import relaxation_of
 from symnpa.errors import InputError, NoResultError
-
-if TYPE_CHECKING:
-    from symnpa.api.summary import Bounds
-    from symnpa.bell.strategies.strategy import Strategy
-
-
-def add_arguments(parser: ArgumentParser) -> None:
-    add_relaxation_arguments(parser)
-    group = parser.add_argument_group("see-saw")
-    group.add_argument(
-        "-d",
-        "--dimension",
-        type=_dimensions,
-        metavar="D",
-        help="of each party, as in 3 or 2,4; default: the largest number of outcomes",
-    )
-    group.add_argument("--restarts", type=int, metavar="N", help="default: by size, up to 192")
-    group.add_argument("--seed", type=int, default=0, help="of the random starts; default: 0")
-    group.add_argument("--strategy", action="store_true", help="show the state and measurements")
-    group.add_argument("-o", "--output", metavar="FILE.npz", help="save them")
-    parser.add_argument(
-        "--skip",
-        action="extend",
-        type=lambda text: text.split(","),
-        default=[],
-        metavar="BOUNDS",
-        help="leave out some of local,attained,npa,no-signalling",
-    )
+from symnpa.formats.reading import load
+from symnpa.report import view
+from symnpa.report.document import Document
 
 
-def _dimensions(text: str) -> list[int]:
-    try:
-        return [int(part) for part in text.replace(",", " ").split()]
-    except ValueError:
-        raise ArgumentTypeError(f"expected whole numbers, as in 3 or 2,4, not {text!r}") from None
-
-
-def run(args: Namespace) -> Output:
+def run_bounds(args: Namespace) -> Output:
     with warnings.catch_warnings():
         if "local" not in args.skip:  # The same warning comes with the local bound.
             warnings.filterwarnings("ignore", ".*the stated local bound")
         problem = problem_of(args)
-    from symnpa.api.bounds import as_inequality, collect
-    from symnpa.api.summary import KINDS
-    from symnpa.bell.strategies.seesaw import Search
 
     inequality = as_inequality(problem)
     search = Search.of(inequality.scenario, args.dimension, args.restarts, args.seed)
@@ -78,8 +43,6 @@ def run(args: Namespace) -> Output:
         return {**_data(bounds), **strategy, "seconds": args.elapsed()}
 
     def report() -> Any:
-        from symnpa.report import view
-        from symnpa.report.document import Document
 
         return Document([*view(bounds).parts, *(view(shown).parts if shown else ())])
 
@@ -113,3 +76,23 @@ def _strategy_data(strategy: Strategy) -> dict[str, Any]:
 
     measurements = [list(map(parts, party)) for party in strategy.measurements]
     return {"state": parts(strategy.state), "measurements": measurements}
+
+
+def run_compare(args: Namespace) -> Output:
+
+    options = source_options(args)
+    others = dict(options) if args.both else {}
+    if args.other_index is not None:
+        others["index"] = args.other_index
+    comparison = compare(load(args.first, **options), load(args.second, **others))
+    found = comparison.equivalence
+
+    def data() -> dict[str, Any]:
+        return {
+            "equivalent": bool(comparison),
+            "scale": found and str(found.scale),
+            "shift": found and str(found.shift),
+            "relabelling": found and list(found.relabelling.items()),
+        }
+
+    return Output(data, lambda: comparison)

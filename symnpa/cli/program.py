@@ -11,30 +11,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from importlib import import_module
 from time import perf_counter
-from typing import Any
 
-from symnpa import __version__
+from symnpa.cli.arguments import command_parser
 from symnpa.cli.status_line import status_line
 from symnpa.errors import InputError, SymnpaError
 from symnpa.limits import memory_limit, work_limit
 from symnpa.progress import listening
-
-# Each is a module here, with a one-line docstring, `add_arguments(parser)` and `run(args)`.
-COMMANDS = (
-    "group",
-    "characters",
-    "blocks",
-    "bound",
-    "certify",
-    "verify",
-    "export",
-    "plot",
-    "bounds",
-    "compare",
-    "convert",
-    "batch",
-    "list",
-)
 
 
 def whole_process() -> int:
@@ -48,7 +30,7 @@ def whole_process() -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """The exit status is 0 when done, 1 for no result, 2 for bad input and 130 on Ctrl-C."""
     start = perf_counter()
-    args = _parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
+    args = command_parser().parse_args(_protected(sys.argv[1:] if arguments is None else arguments))
     try:
         return _run(args, start)
     except SymnpaError as error:
@@ -74,7 +56,9 @@ def _run(args: argparse.Namespace, start: float) -> int:
         warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
         args.stages = stack.enter_context(listening(stack.enter_context(status_line())))
         args.elapsed = lambda: perf_counter() - start
-        output = args.run(args)
+        if args.needs_gap and not args.no_symmetry:
+            import_module("symnpa.engine").warm_up()  # GAP starts while numpy is imported.
+        output = getattr(import_module(f"symnpa.cli.{args.module}"), f"run_{args.command}")(args)
         if args.style == "json":
             text = json.dumps(output.data(), indent=1)
         else:
@@ -91,34 +75,3 @@ def _complain(message: str) -> None:
 def _protected(arguments: Sequence[str]) -> list[str]:
     """argparse takes an expression such as -A0+B0 for a flag, unless it holds a space."""
     return [f"{a} " if re.match(r"-([^-a-z]|[a-z]+\()", a) else a for a in arguments]
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="symnpa",
-        description="Symmetry groups, reduced NPA relaxations and exact certificates.",
-        epilog="example: symnpa bound cglmp:3 --level 1+AB",
-    )
-    parser.add_argument("--version", action="version", version=f"symnpa {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module: Any = import_module(f"symnpa.cli.{name}")
-        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        module.add_arguments(command)
-        _add_shared_arguments(command)
-        command.set_defaults(run=module.run, style="text")
-    return parser
-
-
-def _add_shared_arguments(parser: argparse.ArgumentParser) -> None:
-    styles = parser.add_argument_group("output").add_mutually_exclusive_group()
-    for name in ("JSON", "LaTeX", "CSV"):
-        style = name.lower()
-        styles.add_argument(
-            f"--{style}", dest="style", action="store_const", const=style, help=f"print {name}"
-        )
-    limits = parser.add_argument_group("limits")
-    limits.add_argument("--max-memory", type=float, metavar="GB", help="default: 8")
-    limits.add_argument(
-        "--max-work", type=float, metavar="TFLOP", help="for each solver step; default: 2"
-    )

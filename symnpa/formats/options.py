@@ -56,7 +56,7 @@ class Options:
         variable: str | None = None,
         **values: Any,
     ) -> Options:
-        """The options for the keyword arguments of `read_problem`."""
+        """The options for the keyword arguments of `load`."""
         if minimize and maximize:
             raise InputError("give --minimize or --maximize, not both")
         if one_based not in (False, True, "settings"):

@@ -24,7 +24,7 @@ _TOLERANCE = 1e-9
 _PATH = re.compile(r".*\.[A-Za-z]{2}[A-Za-z0-9]{0,6}|(?:[.~]*|[a-z][\w.-]+)(?:/[\w.-]+)+/?")
 
 
-def read_problem(
+def load(
     source: str | os.PathLike[str],
     *,
     scenario: Scenario | str | None = None,
@@ -61,8 +61,8 @@ def read_problem(
     return problem
 
 
-def read_problems(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
-    """Every problem of a file, with the options of `read_problem` but `index`."""
+def load_all(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
+    """Every problem of a file, with the options of `load` but `index`."""
     problems = []
     for entry in source_entries(source, Options.of(**options)):
         problems.append(entry.load())

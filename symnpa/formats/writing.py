@@ -26,9 +26,7 @@ _ARRAYS = (*_DELIMITERS, ".npy", ".npz", ".mat")
 _SUFFIXES = (".bell", ".ncp", ".yaml", ".yml", *_ARRAYS)
 
 
-def write_problem(
-    problem: Problem, path: str | os.PathLike[str], layout: str | None = None
-) -> None:
+def save(problem: Problem, path: str | os.PathLike[str], layout: str | None = None) -> None:
     """Write a file in the format that its extension names. Tables and arrays need a `layout`."""
     suffix = Path(path).suffix.lower()
     if suffix not in _SUFFIXES:

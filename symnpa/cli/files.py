@@ -1,33 +1,26 @@
-"""Show how an inequality is read, or write it in another format."""
+"""The commands `convert` and `list`."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from typing import Any
 
-from symnpa.cli.command import Output, add_problem_arguments
-from symnpa.cli.source import source_options
+from symnpa.bell.catalogue.entries import entries
+from symnpa.cli.output import Output
+from symnpa.cli.problems import source_options
 from symnpa.errors import InputError
+from symnpa.formats.reading import load
+from symnpa.formats.writing import save
+from symnpa.report.bounds import catalogue_view
+from symnpa.report.document import Document, Fields
+from symnpa.report.problems import problem_view
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    add_problem_arguments(parser)
-    group = parser.add_argument_group("writing")
-    group.add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help=".bell, .ncp, .yaml (faacets), or with --to: .csv, .tsv, .txt, .npy, .npz, .mat",
-    )
-    group.add_argument("--to", metavar="LAYOUT", help="the layout to write: fp, fc, cg or xor")
-
-
-def run(args: Namespace) -> Output:
-    from symnpa.formats import read_problem, write_problem
+def run_convert(args: Namespace) -> Output:
 
     if args.to is not None and args.output is None:
         raise InputError("--to is the layout of a file: name the file with -o")
-    problem = read_problem(args.problem, **source_options(args))
+    problem = load(args.problem, **source_options(args))
     if args.output is not None:
-        write_problem(problem, args.output, args.to)
+        save(problem, args.output, args.to)
     scenario, bound = getattr(problem, "scenario", None), getattr(problem, "claimed_bound", None)
 
     def data() -> dict[str, Any]:
@@ -47,11 +40,17 @@ def run(args: Namespace) -> Output:
         }
 
     def report() -> Any:
-        from symnpa.report.document import Document, Fields
-        from symnpa.report.problems import problem_view
 
         rows = [("Stated bound", str(bound))] * (bound is not None)
         rows += [("Written to", args.output)] * (args.output is not None)
         return problem_view(problem) + Document([Fields(rows)])
 
     return Output(data, report)
+
+
+def run_list(args: Namespace) -> Output:
+
+    rows = [
+        {"name": e.pattern, "description": e.description, "source": e.source} for e in entries()
+    ]
+    return Output(lambda: {"entries": rows}, catalogue_view)

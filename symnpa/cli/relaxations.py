@@ -1,0 +1,135 @@
+"""The commands that build a relaxation: `blocks`, `bound`, `certify`, `export` and `plot`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from symnpa.algebra.problem import Problem
+from symnpa.api.relaxations import Relaxation, relax
+from symnpa.cli.groups import group_of
+from symnpa.cli.output import Output
+from symnpa.cli.problems import problem_data, problem_of
+from symnpa.errors import InputError
+from symnpa.report import pictures
+from symnpa.report.document import Document, Fields
+from symnpa.report.relaxations import notes_view, reduction_view
+
+
+def run_blocks(args: Namespace) -> Output:
+    relaxation = relaxation_of(args)
+
+    def data() -> dict[str, Any]:
+        sizes = ("level", "sequence_length", "moments", "invariant_moments", "variables")
+        keys = ("label", "dimension", "multiplicity", "type")
+        irreps = relaxation.multiplicity_table().irreps
+        return {
+            **{key: getattr(relaxation, key) for key in sizes},
+            "group_order": relaxation.group.order,
+            "irreps": [{key: getattr(irrep, key) for key in keys} for irrep in irreps],
+            "notes": relaxation.notes,
+            **problem_data(relaxation.problem),
+        }
+
+    return Output(data, lambda: relaxation)
+
+
+def run_bound(args: Namespace) -> Output:
+    relaxation = relaxation_of(args)
+    result = relaxation.solve(args.solver)
+
+    def data() -> dict[str, Any]:
+        solved = result.value is not None
+        return {
+            "value": result.value,
+            "status": result.status,
+            "accuracy": result.accuracy,
+            "level": relaxation.level,
+            "group_order": relaxation.group.order,
+            "variables": relaxation.variables,
+            "blocks": [block.size for block in relaxation.blocks],
+            "ranks": result.ranks if solved else None,
+            "multipliers": result.multipliers if solved else None,
+            "solver": result.solver,
+            "notes": result.notes,
+            **problem_data(relaxation.problem),
+            "seconds": args.elapsed(),
+            "stages": args.stages,
+        }
+
+    return Output(data, lambda: result, status=int(result.status == "failed"))
+
+
+def run_certify(args: Namespace) -> Output:
+
+    from symnpa.numbers.closed_form import exact_text, polynomial_text
+    from symnpa.verifier import seconds
+
+    time_limit = seconds(args.time_limit)
+    if args.output is not None and (
+        Path(args.output).is_dir() or not Path(args.output).parent.is_dir()
+    ):
+        raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
+    relaxation = relaxation_of(args)
+    certificate = relaxation.solve(args.solver).certify(args.exact, time_limit)
+    if args.output is not None:
+        certificate.save(args.output)
+
+    def data() -> dict[str, Any]:
+
+        return {
+            "bound": exact_text(certificate._number.root),
+            "value": certificate.value,
+            "tight": certificate.tight,
+            "squares": certificate.squares,
+            "minimal_polynomial": polynomial_text(certificate._number.polynomial),
+            "tightness": certificate.tightness,
+            "attained_by": certificate.attained_by,
+            "level": certificate.level,
+            "notes": certificate.notes,
+            "file": args.output,
+            **problem_data(relaxation.problem),
+            "seconds": args.elapsed(),
+        }
+
+    return Output(data, lambda: certificate)
+
+
+def run_export(args: Namespace) -> Output:
+    relaxation = relaxation_of(args)
+    offset, sign = relaxation.export(args.output)
+
+    def report() -> Any:
+
+        formula = f"{offset!r} {'+' if sign > 0 else '-'} (the file's optimum)"
+        written = Document([Fields([("Written to", args.output), ("Bound", formula)])])
+        return reduction_view(relaxation) + written + notes_view(relaxation.notes)
+
+    return Output(lambda: {"file": args.output, "offset": offset, "sign": sign}, report)
+
+
+def run_plot(args: Namespace) -> Output:
+    problem = problem_of(args)
+
+    if args.picture == "blocks":
+        figure = pictures.plot_blocks(relaxation_of(args, problem).solve(args.solver))
+    elif args.picture == "tree":
+        figure = pictures.plot_tree(group_of(args, problem), args.element)
+    else:
+        group = group_of(args, problem)
+        levels = args.levels.split(",")
+        figure = pictures.plot_levels([relax(problem, k, group).solve(args.solver) for k in levels])
+    try:
+        figure.savefig(args.output)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write {args.output}: {error}") from None
+    return Output(
+        lambda: {"file": args.output}, lambda: Document([Fields([("Written to", args.output)])])
+    )
+
+
+def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation:
+    problem = problem or problem_of(args)
+
+    level = args.level if args.words is None else [w for w in args.words.split(";") if w.strip()]
+    group = None if args.subgroup is None else group_of(args, problem)
+    return relax(problem, level, group, symmetry=not args.no_symmetry)
