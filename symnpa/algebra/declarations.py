@@ -36,9 +36,12 @@ class Operators:
     >>> X, Y = qubits
     >>> problem = qubits.maximize(1j * (X * Y - Y * X))
 
-    Names come apart by spaces, or as a list. Operators are self-adjoint unless they are declared
-    `non_hermitian`; the adjoint of a is then a'. A family declares those of its names that are
-    new. Nothing commutes unless that is stated, or is said below of the family.
+    A family, such as `projectors`, declares those of its names that are new. Nothing commutes
+    unless that is stated, or is said below of the family.
+
+    Args:
+        names: Self-adjoint operators, apart by spaces or as a list.
+        non_hermitian: Other operators. The adjoint of a is a'.
     """
 
     _names: tuple[str, ...] = ()
@@ -51,15 +54,15 @@ class Operators:
         vars(self)["_names"] = _checked(letters)
 
     def self_adjoint(self, names: Names) -> Operators:
-        """More self-adjoint operators."""
+        """More self-adjoint operators, with these `names`."""
         return self._with(_names=_checked(self._names + _letter_names(_split(names), True)))
 
     def non_hermitian(self, names: Names) -> Operators:
-        """More operators that need not be self-adjoint."""
+        """More operators, with these `names`, that need not be self-adjoint."""
         return self._with(_names=_checked(self._names + _letter_names(_split(names), False)))
 
     def where(self, *relations: str | Polynomial) -> Operators:
-        """More operator identities: texts such as "X Y = i Z", or polynomials that are zero."""
+        """More `relations` between operators: texts such as "X Y = i Z", or zero polynomials."""
         free = free_algebra(self._names, self._adjoints)
         target = replace(free, relations=self._relations)
         added: list[Relation] = []
@@ -74,25 +77,25 @@ class Operators:
         return self._with(_relations=(*self._relations, *added))
 
     def projectors(self, names: Names, orthogonal: bool = False) -> Operators:
-        """Projectors, P² = P; if they are `orthogonal`, then also PQ = 0."""
+        """These `names` are projectors, P² = P; if they are `orthogonal`, then also PQ = 0."""
         new, letters = self._family(names)
         pairs = combinations(letters, 2) if orthogonal else ()
         new = new._stating(({(p, p): 1}, {(p,): 1}) for p in letters)
         return new._stating(({pair: 1}, {}) for pair in pairs)
 
     def measurement(self, names: Names) -> Operators:
-        """All projectors of one measurement: they are orthogonal, and their sum is 1."""
+        """These `names` are the projectors of one measurement: orthogonal, and with the sum 1."""
         new, letters = self._family(names)
         new = new.projectors([new._names[p] for p in letters], orthogonal=True)
         return new._stating([({(p,): 1 for p in letters}, {(): 1})])
 
     def observables(self, names: Names) -> Operators:
-        """Observables with outcomes ±1: A² = 1."""
+        """These `names` are observables with outcomes ±1: A² = 1."""
         new, letters = self._family(names)
         return new._stating(({(a, a): 1}, {(): 1}) for a in letters)
 
     def unitaries(self, names: Names, order: int | None = None) -> Operators:
-        """Unitaries, U U' = U' U = 1; given an `order` d, then also U^d = 1."""
+        """These `names` are unitaries, U U' = U' U = 1; given an `order` d, then also U^d = 1."""
         if order is not None and not (isinstance(order, Integral) and 0 < order <= LARGEST_DEGREE):
             raise InputError(f"an order is a whole number from 1 to {LARGEST_DEGREE}, not {order}")
         new, letters = self._family(names, self_adjoint=False)
@@ -101,7 +104,7 @@ class Operators:
         return new._stating(({word: 1}, {(): 1}) for word in [*words, *powers])
 
     def paulis(self, names: Names) -> Operators:
-        """Pauli operators X, Y, Z with XY = iZ. Each three are one qubit, and qubits commute."""
+        """Each three `names` are X, Y, Z of one qubit, with XY = iZ. Different qubits commute."""
         new, letters = self._family(names)
         if len(letters) % 3:
             raise InputError("Pauli operators come in threes, as in X Y Z")
@@ -124,7 +127,7 @@ class Operators:
         return self.paulis([f"{axis}{site}" for site in range(count) for axis in "XYZ"])
 
     def fermions(self, names: Names) -> Operators:
-        """Annihilation operators: a a' + a' a = 1, a² = 0, and different modes anticommute."""
+        """These `names` annihilate modes: a a' + a' a = 1, a² = 0, and other modes anticommute."""
         new, letters = self._family(names, self_adjoint=False)
         if any(new._adjoints[a] == a for a in letters):
             raise InputError("an annihilation operator cannot be declared self-adjoint")
@@ -168,11 +171,13 @@ class Operators:
     def maximize(
         self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()
     ) -> Problem:
-        """The problem of the largest ⟨objective⟩.
+        """The problem of the largest ⟨objective⟩. Its symmetries are discovered, unless given.
 
-        `symmetries` generate the group to use, and `ambient` a larger one in which the problem's
-        stabiliser is taken. Each is a text "X -> Y, Y -> X", a mapping or a matrix ω. Without
-        either, symmetries are discovered.
+        Args:
+            objective: A self-adjoint expression.
+            symmetries: Generators of the group to use: texts such as "X -> Y, Y -> X", mappings
+                or matrices ω.
+            ambient: Generators of a larger group, in which the problem's stabiliser is taken.
         """
         stated, larger = (
             tuple(read_images(self.algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
@@ -183,7 +188,7 @@ class Operators:
     def minimize(
         self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()
     ) -> Problem:
-        """The problem of the least ⟨objective⟩; see `maximize`."""
+        """The problem of the least ⟨objective⟩, with `symmetries` or `ambient` as in `maximize`."""
         return self.maximize(objective, symmetries, ambient).minimized()
 
     def __repr__(self) -> str:

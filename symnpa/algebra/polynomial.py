@@ -29,28 +29,34 @@ LARGEST_DEGREE = 200
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Polynomial:
-    """An element of an algebra. `terms` maps normal words to nonzero coefficients."""
+    """A noncommutative polynomial with exact coefficients, made by arithmetic on operators.
+
+    Attributes:
+        algebra: Its operators with their relations.
+        terms: The nonzero coefficient of each normal word.
+    """
 
     algebra: Algebra
     terms: Terms
 
     @classmethod
     def of(cls, algebra: Algebra, pairs: Iterable[tuple[Word, Number]]) -> Polynomial:
-        """Σ coefficient · word, for any words."""
+        """Σ coefficient · word in the `algebra`, over `pairs` of any word and a number."""
         return cls(algebra, {w: simplest(c) for w, c in algebra.reduce(pairs).items()})
 
     @classmethod
     def word(cls, algebra: Algebra, *letters: int) -> Polynomial:
-        """The product of these letters; of none, the identity."""
+        """The product of these `letters` of the `algebra`; of none, the identity."""
         return cls.of(algebra, [(letters, 1)])
 
     @classmethod
     def sum(cls, algebra: Algebra, polynomials: Iterable[Polynomial]) -> Polynomial:
-        """A sum, in time linear in the number of terms."""
+        """The sum of `polynomials` of the `algebra`, in time linear in the number of terms."""
         return cls.of(algebra, (pair for p in polynomials for pair in p.terms.items()))
 
     @cached_property
     def degree(self) -> int:
+        """The length of the longest word."""
         return max(map(len, self.terms), default=0)
 
     @property
@@ -65,9 +71,11 @@ class Polynomial:
 
     @cached_property
     def is_self_adjoint(self) -> bool:
+        """Whether it equals its adjoint."""
         return self == self.adjoint()
 
     def adjoint(self) -> Polynomial:
+        """The polynomial with conjugate coefficients on the adjoint words."""
         adjoint = self.algebra.adjoint_word
         return self.of(self.algebra, ((adjoint(w), c.conjugate()) for w, c in self.terms.items()))
 
@@ -82,7 +90,7 @@ class Polynomial:
         return Polynomial(target, {word: simplest(c) for word, c in terms.items()})
 
     def coerce(self, other: Any) -> Polynomial:
-        """A number or a polynomial as an element of this polynomial's algebra."""
+        """The number or polynomial `other` as an element of this polynomial's algebra."""
         if not isinstance(other, Polynomial):
             value = exact(other)
             return Polynomial(self.algebra, {(): value} if value else {})

@@ -30,7 +30,13 @@ def require_self_adjoint(polynomial: Polynomial, what: str) -> None:
 
 @dataclass(frozen=True)
 class Constraint:
-    """⟨expression⟩ = value, ≤ value or ≥ value. It binds the state, not the operators."""
+    """A condition on an expectation value. It binds the state, not the operators.
+
+    Attributes:
+        expression: A self-adjoint polynomial.
+        comparison: "=", "<=" or ">=".
+        value: The real number with which ⟨expression⟩ is compared. It is made exact.
+    """
 
     expression: Polynomial
     comparison: str
@@ -56,18 +62,25 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Problem:
-    """Maximise, or minimise, ⟨objective⟩ over all states and all operators of the algebra."""
+    """Maximise, or minimise, ⟨objective⟩ over all states and all operators of the algebra.
+
+    Attributes:
+        objective: A self-adjoint polynomial.
+        minimize: Whether the least value is sought.
+        constraints: Conditions on expectation values.
+        positives: Polynomials that are positive semidefinite as operators.
+        symmetries: Automorphisms to use, each as the images of all letters.
+        name: For reports.
+        ambient: Generators of a larger group Ω, in which the problem's stabiliser is wanted.
+    """
 
     objective: Polynomial
     minimize: bool = False
     constraints: tuple[Constraint, ...] = ()
     positives: tuple[Polynomial, ...] = ()
-    """Polynomials that are positive semidefinite as operators."""
     symmetries: tuple[Images, ...] = ()
-    """Automorphisms that the user states, each as the images of all letters."""
     name: str = ""
     ambient: tuple[Images, ...] = ()
-    """Generators of a larger group Ω, in which the problem's stabiliser is wanted."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.objective, Polynomial):
@@ -84,6 +97,7 @@ class Problem:
 
     @property
     def algebra(self) -> Algebra:
+        """The operators with their relations."""
         return self.objective.algebra
 
     @property
@@ -100,7 +114,7 @@ class Problem:
                 raise InputError(BEYOND_FLOATS)
 
     def polynomial(self, source: Any) -> Polynomial:
-        """A text, a number or a polynomial as a polynomial in this problem's operators."""
+        """The text, number or polynomial `source` as a polynomial in this problem's operators."""
         if not isinstance(source, str):
             return self.objective.coerce(source)
         polynomial, comparison, _ = self._sides(source)
@@ -122,7 +136,7 @@ class Problem:
         return replace(self, positives=(*self.positives, *map(self.polynomial, operators)))
 
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
-        """Another objective under the same constraints."""
+        """Another `objective` under the same constraints. It is maximised, unless `minimize`."""
         return replace(self, objective=objective, minimize=minimize, name="")
 
     def minimized(self) -> Self:

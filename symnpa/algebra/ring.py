@@ -60,6 +60,9 @@ class Algebra:
     def __hash__(self) -> int:
         return hash(self.names)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_normal_forms": {}}
+
     def __repr__(self) -> str:
         return f"<Algebra of {len(self.names)} letters and {len(self.rules)} rules>"
 

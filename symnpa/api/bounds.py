@@ -41,8 +41,14 @@ def bounds(
 ) -> Bounds:
     """The local bound, an attained quantum value, the NPA bound and the no-signalling bound.
 
-    See-saw makes `restarts` random starts with systems of this `dimension`. `skip` names bounds
-    to leave out: "local", "attained", "npa" or "no-signalling".
+    Args:
+        inequality: An inequality, or what `load` reads.
+        level: As for `relax`.
+        dimension: As for `seesaw`.
+        restarts: As for `seesaw`.
+        seed: As for `seesaw`.
+        solver: As for `Relaxation.solve`.
+        skip: Bounds to leave out: "local", "attained", "npa" or "no-signalling".
     """
     problem = as_inequality(inequality)
     search = Search.of(problem.scenario, dimension, restarts, seed)
@@ -55,12 +61,23 @@ def seesaw(
     restarts: int | None = None,
     seed: int = 0,
 ) -> Attained:
-    """A quantum `value` and its `strategy`, by see-saw from random starts in this dimension."""
+    """An attained quantum `value` and its `strategy`, by see-saw from random starts.
+
+    Args:
+        inequality: An inequality, or what `load` reads.
+        dimension: Of every party, or of each. By default, the largest number of outcomes.
+        restarts: The number of random starts. By default it falls from 192 as the problem grows.
+        seed: Of the random starts.
+    """
     return seesaws.seesaw(as_inequality(inequality), dimension, restarts, seed)
 
 
 def compare(first: Source, second: Source) -> Comparison:
-    """Whether two inequalities are the same up to relabelling, a positive scale and a shift."""
+    """Whether the `first` inequality is the `second`, up to relabelling, positive scale and shift.
+
+    Returns:
+        A value that is true if so. Its `equivalence` has the `relabelling`, `scale` and `shift`.
+    """
     pair = as_inequality(first), as_inequality(second)
     return Comparison(*pair, equivalence(*pair))
 

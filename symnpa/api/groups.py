@@ -31,8 +31,13 @@ def as_problem(source: Source) -> Problem:
 def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> SymmetryGroup:
     """The group G that fixes the objective and keeps the constraints.
 
-    With `generators`, as images of the operators or as matrices ω, the group that they generate,
-    after checking that they are symmetries.
+    >>> symmetry_group("cglmp:3").structure
+    'dihedral of order 24'
+
+    Args:
+        problem: A problem, or a name, expression or file that `load` reads.
+        generators: Symmetries to check and to use, instead of discovering them. Each is a text
+            such as "X -> Y, Y -> X", a mapping, the images of all operators, or a matrix ω.
     """
     problem = as_problem(problem)
     problem.require_float_range()

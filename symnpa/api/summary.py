@@ -20,15 +20,19 @@ _PINNED = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bounds(Renderable):
-    """The bounds of an inequality. One that was not found is None, and `missing` says why."""
+    """The answer of `bounds`. A bound that was not found is None.
+
+    Attributes:
+        inequality: What was bounded.
+        result: The solved NPA relaxation.
+        names: The catalogue entries that the expression equals, and how each becomes it.
+        missing: The reason for each missing bound: "local", "attained", "npa" or "no-signalling".
+    """
 
     inequality: Inequality
     result: Result | None
-    """The solved NPA relaxation."""
     names: Mapping[str, Equivalence]
-    """The catalogue entries that the expression equals, and how each becomes it."""
     missing: Mapping[str, str]
-    """The reason for each missing bound: "local", "attained", "npa" or "no-signalling"."""
     _local: LocalBound | None
     _attained: Attained | None
     _no_signalling: Number | None

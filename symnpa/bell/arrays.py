@@ -38,12 +38,14 @@ def from_array(
 ) -> Inequality:
     """The inequality with these coefficients, for any number of parties.
 
-    "fp": [a, b, …, x, y, …] multiplies P(a b…|x y…).
-    "fc": [1 + x, 1 + y, …] multiplies ⟨Ax By …⟩, and index 0 leaves that party out.
-    "cg": like "fc", over the projectors A(a|x) of all outcomes but the last, with a fastest.
-    "xor": [x, y, …] multiplies ⟨Ax By …⟩.
-
-    The shape gives the scenario, except for "cg" and where numbers of outcomes vary by setting.
+    Args:
+        array: The coefficients, as floats or exact numbers.
+        layout: In "fp", the entry (a, b, …, x, y, …) multiplies P(a b…|x y…). In "xor", (x, y, …)
+            multiplies ⟨Ax By …⟩. "fc" puts the identity before each party's observables, and "cg"
+            before its projectors A(a|x) of all outcomes but the last, with a fastest.
+        scenario: Needed for "cg", and where the numbers of outcomes vary by setting.
+        minimize: Seek the least value.
+        bound: The local bound, if it is known.
     """
     layout, values = layout_named(layout), exact_array(array)
     scenario = scenario_from_shape(values.shape, layout) if scenario is None else Scenario(scenario)
@@ -61,7 +63,7 @@ def from_array(
 
 
 def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.ndarray:
-    """The expression's coefficients in a layout of `from_array`: floats, or else exact numbers.
+    """The coefficients of an `inequality` in a `layout` of `from_array`: floats, unless `exact`.
 
     Many "fp" arrays agree on all no-signalling behaviours; this is the one of least norm when all
     of a party's settings have equally many outcomes. It has every symmetry of the expression.
@@ -77,10 +79,13 @@ def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.
 def from_game(
     distribution: Any, predicate: Any, scenario: Scenario | str | None = None
 ) -> Inequality:
-    """The probability of winning a game whose questions have the `distribution[x, y, …]`.
+    """The probability of winning a nonlocal game.
 
-    `predicate[a, b, …, x, y, …]` is 1 where the players win and 0 where they lose, or any payoff.
-    It may be a function of those indices, if `scenario` says how many answers there are.
+    Args:
+        distribution: The probability of the questions, by (x, y, …).
+        predicate: By (a, b, …, x, y, …): 1 where the players win and 0 where they lose, or any
+            payoff. It is an array, or a function of those indices.
+        scenario: Needed with a function, to say how many answers there are.
     """
     weights = exact_array(distribution)
     floats = weights.astype(complex)

@@ -20,12 +20,18 @@ from symnpa.numbers.parsing import exact
 
 @dataclass(frozen=True)
 class Inequality(Problem):
-    """A problem whose operators are the projectors of a Bell scenario."""
+    """A `Problem` whose operators are the projectors of a Bell scenario.
+
+    It takes the `objective`, `minimize`, `constraints`, `positives`, `symmetries`, `name` and
+    `ambient` of any problem.
+
+    Attributes:
+        claimed_bound: The local bound that the source states, in the direction of the problem.
+        scenario_inferred: Whether the scenario is just the smallest that holds the expression.
+    """
 
     claimed_bound: Number | None = None
-    """The local bound that the source states, in the direction of the problem."""
     scenario_inferred: bool = False
-    """Whether the scenario is the smallest that holds the expression, rather than a given one."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,6 +43,7 @@ class Inequality(Problem):
 
     @cached_property
     def scenario(self) -> Scenario:
+        """The parties, with their settings and outcomes."""
         scenario = scenario_of(self.algebra)
         if scenario is None:
             raise InputError("a Bell inequality is built from the operators of a Scenario")

@@ -24,7 +24,12 @@ Leaf = tuple[int, int, int]
 
 @dataclass(frozen=True, init=False, repr=False)
 class Scenario:
-    """For each party, the number of outcomes of each setting: "[3 3] [2 2 2]", or nested lists."""
+    """The parties of a Bell experiment, with their settings.
+
+    Args:
+        outcomes: For each party, the number of outcomes of each setting: a text such as
+            "[3 3] [2 2 2]", or nested lists.
+    """
 
     outcomes: tuple[tuple[int, ...], ...]
 
@@ -52,6 +57,7 @@ class Scenario:
 
     @property
     def parties(self) -> int:
+        """The number of parties."""
         return len(self.outcomes)
 
     @cached_property
@@ -85,7 +91,7 @@ class Scenario:
         return _operators(self)[1][party, setting][outcome]
 
     def observable(self, party: int | str, setting: int) -> Polynomial:
-        """The ±1 observable of a two-outcome setting; outcome 0 is +1."""
+        """The ±1 observable of a `party`'s two-outcome `setting`; outcome 0 is +1."""
         party, d = self._setting(party, setting)
         if d != 2:
             name = PARTY_NAMES[party]

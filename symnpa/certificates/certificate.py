@@ -17,15 +17,20 @@ from symnpa.verifier.bound import Bound
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Certificate(Renderable):
-    """A certificate that the verifier has accepted."""
+    """A proved bound, from `Result.certify`. The verifier has accepted it.
+
+    Attributes:
+        level: That of the relaxation.
+        tightness: How the bound was shown to be the relaxation's optimum, if it was.
+        attained_by: A strategy whose exact value is the bound, which is then the quantum optimum.
+        notes: What a reader of the bound should know.
+    """
 
     _document: dict[str, Any]
     _number: Bound
     level: str
     tightness: str | None = None
-    """How the bound was shown to be the relaxation's optimum, if it was."""
     attained_by: str | None = None
-    """A strategy whose exact value is the bound, which is then the quantum optimum."""
     notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -70,7 +75,7 @@ class Certificate(Renderable):
         return re.sub(r'\[\n(?: *(?:".*"|\d+),?\n)+ *\]', _one_line, text) + "\n"
 
     def save(self, path: str | Path) -> None:
-        """Write the file that `symnpa.verify` checks."""
+        """Write the file `path`, which `verify` checks."""
         try:
             Path(path).write_text(self.to_json(), encoding="ascii")
         except OSError as error:

@@ -42,7 +42,9 @@ def launches(memory: int) -> Iterator[Launch]:
     if choice != "embedded" and find_spec("gappy") is not None:
         yield Launch("gappy", tuple(python_command("symnpa.engine.gappy_worker")))
     elif choice == "gappy":
-        raise InputError("SYMNPA_GAP is gappy, but gappy is not installed: see docs/gap.md")
+        raise InputError(
+            "SYMNPA_GAP is gappy, but gappy is not installed: see docs/reference/gap.md"
+        )
     if choice != "gappy":
         yield from _embedded(memory)
 

@@ -57,6 +57,10 @@ class ExactReduction:
     def __repr__(self) -> str:
         return f"<ExactReduction of {len(self.sequence)} operators, group order {self.group.order}>"
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """FLINT's matrices cannot be pickled, so a copy computes them again."""
+        return ExactReduction, (self.problem, self.group, self.sequence)
+
     def omega(self, g: Element) -> Any:
         """ω, with g(X) = ω⁻¹X for the letters X = (1, X₁, …, X_N)."""
         return self.group.omega(self.group.element(g)).as_immutable()

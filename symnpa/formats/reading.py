@@ -40,8 +40,23 @@ def load(
 ) -> Problem:
     """The problem that a catalogue name, an expression or a file stands for.
 
-    The options are the flags of the same names; docs/formats.md says which files need which.
+    >>> load("A0 B0 + A0 B1 + A1 B0 - A1 B1 <= 2").claimed_bound
+    2
+
     A `SymnpaWarning` tells when a file's local bound is not the one that we find.
+
+    Args:
+        source: Such as "cglmp:3", "A0 B0 - A1 B1" or "facets.ine".
+        scenario: Such as "[2 2] [3 3 3]". By default, the smallest that holds the expression.
+        constraints: On expectation values, such as "A0 B0 >= 1/2".
+        minimize: Seek the least value.
+        maximize: Seek the greatest value.
+        index: Which inequality of a file, from 0.
+        layout: Of a file of coefficients: "fp", "fc", "cg" or "xor".
+        order: Its indices from the slowest to the fastest, such as "abxy" or "A,B,AB".
+        bound: The local bound: a number, the "first" or "last" column, or "constant".
+        one_based: True if settings and outcomes count from 1, or "settings" for those alone.
+        variable: The one variable or sheet to read.
     """
     options = Options.of(
         scenario=scenario,
@@ -62,7 +77,7 @@ def load(
 
 
 def load_all(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
-    """Every problem of a file, with the options of `load` but `index`."""
+    """Every problem of the file `source`, with the `options` of `load` but `index`."""
     problems = []
     for entry in source_entries(source, Options.of(**options)):
         problems.append(entry.load())

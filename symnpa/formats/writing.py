@@ -27,7 +27,13 @@ _SUFFIXES = (".bell", ".ncp", ".yaml", ".yml", *_ARRAYS)
 
 
 def save(problem: Problem, path: str | os.PathLike[str], layout: str | None = None) -> None:
-    """Write a file in the format that its extension names. Tables and arrays need a `layout`."""
+    """Write a problem to a file. What the format cannot hold is refused, or else announced.
+
+    Args:
+        problem: What to write.
+        path: Its extension names the format: .bell, .ncp, .yaml, or that of a table or array.
+        layout: For a table or array: "fp", "fc", "cg" or "xor".
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"cannot tell a format from '{path}': end it in {', '.join(_SUFFIXES)}")

@@ -9,7 +9,7 @@ have equal terms, and √1000003 stays one term.
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
-from math import gcd
+from math import gcd, isqrt
 
 Radical = tuple[int, Fraction]
 Terms = dict[Radical, Fraction]
@@ -17,14 +17,21 @@ Terms = dict[Radical, Fraction]
 NO_TURN = Fraction(0)
 QUARTER_TURN = Fraction(1, 4)
 UNIT: Radical = (1, NO_TURN)
+_SMALL = 10**6
 
 
 @lru_cache(maxsize=4096)
 def factorisation(n: int) -> tuple[tuple[int, int], ...]:
-    """The primes of n with their exponents."""
-    from flint import fmpz
+    """The primes of n with their exponents. A small n does not wait for FLINT's import."""
+    if n > _SMALL:
+        from flint import fmpz
 
-    return tuple((int(p), int(e)) for p, e in fmpz(n).factor())
+        return tuple((int(p), int(e)) for p, e in fmpz(n).factor())
+    if n == 1:
+        return ()
+    p = next((p for p in range(2, isqrt(n) + 1) if n % p == 0), n)
+    rest = dict(factorisation(n // p))
+    return ((p, rest.pop(p, 0) + 1), *rest.items())
 
 
 def collect(pairs: Iterable[tuple[Radical, Fraction]]) -> Terms:

@@ -1,8 +1,10 @@
 """Pictures, drawn with the optional matplotlib."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from symnpa.limits import require_memory
 from symnpa.report.figures import bound_text
 from symnpa.report.text import folded
 from symnpa.symmetry.group import SymmetryGroup
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _INK, _ACCENT = "#333333", "#c2410c"
 
@@ -33,8 +38,8 @@ def _figure(width: float, height: float) -> Any:
     return Picture(figsize=(width, height), dpi=110, layout="constrained")
 
 
-def plot_tree(group: SymmetryGroup, element: str | Permutation | None = None) -> Any:
-    """The scenario tree, with arrows for a group element; by default, the first generator."""
+def plot_tree(group: SymmetryGroup, element: str | Permutation | None = None) -> Figure:
+    """The scenario tree with arrows for an `element` of the `group`, or its first generator."""
     scenario = scenario_of(group.algebra)
     if scenario is None:
         raise InputError("only a Bell problem has a scenario tree")
@@ -76,8 +81,8 @@ def plot_tree(group: SymmetryGroup, element: str | Permutation | None = None) ->
     return figure
 
 
-def plot_blocks(result: Result) -> Any:
-    """The optimal moment matrix, before and after block-diagonalisation."""
+def plot_blocks(result: Result) -> Figure:
+    """The moment matrix of a `result`, before and after block-diagonalisation."""
     relaxation = result.relaxation
     require_memory(200 * relaxation.sequence_length**2, "drawing the unreduced moment matrix")
     figure = _figure(9, 4.6)
@@ -113,8 +118,8 @@ def plot_blocks(result: Result) -> Any:
     return figure
 
 
-def plot_levels(results: Sequence[Result]) -> Any:
-    """The bounds of one problem at several levels."""
+def plot_levels(results: Sequence[Result]) -> Figure:
+    """The bounds in the `results` of one problem at several levels."""
     if not results:
         raise InputError("give at least one result")
     figure = _figure(max(5, 1.3 * len(results)), 3.8)

@@ -21,7 +21,7 @@ _USABLE = 1e-2
 
 
 class Status(StrEnum):
-    """How a solve ended. Only `optimal` and `inaccurate` come with a value."""
+    """How a solve ended. Only `optimal` and `inaccurate` come with a value. It equals its text."""
 
     OPTIMAL = "optimal"
     INACCURATE = "inaccurate"

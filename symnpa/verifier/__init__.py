@@ -21,7 +21,13 @@ _SECONDS_PER_BYTE = 1e-3
 
 @dataclass(frozen=True, repr=False)
 class Verification(Renderable):
-    """The statement that a certificate proves, or the reason why it proves nothing."""
+    """The outcome of `verify`, which is true if the certificate is valid.
+
+    Attributes:
+        statement: The texts of the problem that was bounded, or None.
+        number: The proved bound, exactly, or None.
+        reason: Why the certificate proves nothing, if so.
+    """
 
     statement: Statement | None = None
     number: Bound | None = None
@@ -29,6 +35,7 @@ class Verification(Renderable):
 
     @property
     def valid(self) -> bool:
+        """Whether the certificate proves its statement."""
         return self.statement is not None
 
     def __bool__(self) -> bool:
@@ -46,9 +53,11 @@ class Verification(Renderable):
 
 
 def verify(path: str | Path, time_limit: float | None = None) -> Verification:
-    """Check a certificate file. A file that is no certificate at all raises InputError.
+    """Check a certificate. A file that is no certificate at all raises `InputError`.
 
-    The check gives up after `time_limit` seconds: by default 20, and one more for each kilobyte.
+    Args:
+        path: The file, as `Certificate.save` writes it.
+        time_limit: In seconds: by default 20, and one more for each kilobyte.
     """
     content = read_bytes(path)
     if time_limit is None:

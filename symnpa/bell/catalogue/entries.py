@@ -199,7 +199,7 @@ def lookup(name: str) -> Inequality:
 
 
 def known_strategy(name: str) -> Strategy | None:
-    """The best known strategy for a named inequality, with exact entries, if a formula gives it."""
+    """The best known strategy, exactly, for the catalogue's `name`; None if no formula gives it."""
     entry, parameters = read_name(name)
     return entry.strategy(lookup(name), *parameters) if entry.strategy else None
 

@@ -47,9 +47,11 @@ class Relaxed(Protocol):
 class Strategy(Renderable):
     """A state, and a measurement for each party and setting.
 
-    The state is a vector or a density matrix, with the first party's index varying slowest.
-    `measurements[party][setting]` is a ±1 observable, or the list of the effects of its outcomes.
     Entries are floats, or else exact: integers, fractions and sympy's algebraic numbers.
+
+    Args:
+        state: A vector or a density matrix, with the first party's index varying slowest.
+        measurements: By party and then by setting: a ±1 observable, or the outcomes' effects.
     """
 
     state: np.ndarray
@@ -65,9 +67,10 @@ class Strategy(Renderable):
 
     @classmethod
     def best(cls, inequality: Problem, measurements: Any, subspace: Any = None) -> Strategy:
-        """These measurements with their best state: an extreme eigenvector of the Bell operator.
+        """These `measurements` with the state that is best for the `inequality`.
 
-        `subspace` lists independent vectors, in whose span the state is then sought.
+        That is an extreme eigenvector of the Bell operator. `subspace` lists independent vectors,
+        in whose span it is then sought.
         """
         if not isinstance(inequality, Problem) or len(inequality.polynomials) > 1:
             raise InputError("the best state is found for an inequality without constraints")
@@ -96,13 +99,13 @@ class Strategy(Renderable):
         return f"<Strategy for {self.scenario} in dimensions {self.dimensions}>"
 
     def value(self, expression: Expression) -> Any:
-        """The expectation value: a float, or a complex number if it is not self-adjoint."""
+        """The expectation value of an `expression`: a float, or complex if not self-adjoint."""
         polynomial = self._polynomial(expression)
         value = complex(self.moments([polynomial])[0])
         return value.real if polynomial.is_self_adjoint else value
 
     def moments(self, words: Iterable[Expression]) -> np.ndarray:
-        """The expectation value of each word or polynomial."""
+        """The expectation value of each of these `words` or polynomials."""
         polynomials, vectors = list(map(self._polynomial, words)), self._purification()
         operator = self._operator_on(vectors, polynomials)
         return np.array([np.vdot(vectors, operator(polynomial)) for polynomial in polynomials])
@@ -112,11 +115,11 @@ class Strategy(Renderable):
         return behaviour_from_moments(self.scenario, self.moments)
 
     def exact_value(self, expression: Expression) -> Any:
-        """The expectation value as a sympy number: with one square root at most, or a CRootOf."""
+        """The value of an `expression` in sympy: with one square root at most, or a CRootOf."""
         return self.exact_root(expression).to_sympy()
 
     def exact_root(self, expression: Expression) -> Root:
-        """The expectation value by its `minimal_polynomial` and an isolating `interval`."""
+        """The value of an `expression`, by its `minimal_polynomial` and an isolating `interval`."""
         from symnpa.bell.strategies.exact import expectation
 
         return expectation(self._given, self._polynomial(expression))
@@ -129,17 +132,17 @@ class Strategy(Renderable):
         return averaged_blocks(relaxation._program, self._effects, vectors)
 
     def kernels(self, relaxation: Relaxed) -> list[np.ndarray]:
-        """Columns that span the kernel of each Z̃. If the strategy is optimal, X̃ lives on it."""
+        """Columns that span the kernel of each Z̃ of a `relaxation`, where an optimal X̃ lives."""
         spectra = list(map(np.linalg.eigh, self.moment_blocks(relaxation)))
         zero = _RANK_TOLERANCE * max(abs(values).max() for values, _ in spectra)
         return [vectors[:, abs(values) <= zero] for values, vectors in spectra]
 
     def ranks(self, relaxation: Relaxed) -> list[int]:
-        """The rank of each Z̃."""
+        """The rank of each Z̃ of a `relaxation`."""
         return [kernel.shape[0] - kernel.shape[1] for kernel in self.kernels(relaxation)]
 
     def save(self, path: str | Path) -> None:
-        """Write numpy's .npz: `version`, `state`, and the effects of A0, A1, …, B0, …"""
+        """Write numpy's .npz to `path`: `version`, `state`, and the effects A0, A1, …, B0, …"""
         arrays: dict[str, Any] = {"version": _FILE_VERSION, "state": self.state}
         for name, party in zip(PARTY_NAMES, self.measurements, strict=False):
             arrays |= {f"{name}{x}": effects for x, effects in enumerate(party)}

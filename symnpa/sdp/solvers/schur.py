@@ -136,11 +136,14 @@ class _Step:
         return np.concatenate(parts)
 
 
-def sparse_kkt(cones: Cones) -> Callable[[dict[str, Any]], _Step]:
+def sparse_kkt(
+    cones: Cones, on_step: Callable[[], None] = lambda: None
+) -> Callable[[dict[str, Any]], _Step]:
     """CVXOPT's `kktsolver` for a program whose objective has size one."""
     layout, steps = _Layout(cones), itertools.count()
 
     def kkt(scaling: dict[str, Any]) -> _Step:
+        on_step()
         detail(f"step {next(steps)}")
         return _Step(layout, scaling)
 

@@ -1,6 +1,7 @@
 """The PICOS model of a block SDP, and the solvers that PICOS knows."""
 
-import warnings
+import threading
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure
 from symnpa.sdp.solvers.schur import sparse_kkt
 
 SDP_SOLVERS = ("cvxopt", "qics", "mosek", "mskfsn", "smcp")
+# PICOS hands over CVXOPT's options in a global dictionary, so threads take turns until it is read.
+_GLOBAL_OPTIONS = threading.Lock()
 
 
 def available() -> list[str]:
@@ -69,11 +72,12 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
     options: dict[str, Any] = dict.fromkeys(
         ("rel_prim_fsb_tol", "rel_dual_fsb_tol", "rel_ipm_opt_tol", "abs_ipm_opt_tol"), tolerance
     )
+    turn = ExitStack()
     if solver == "cvxopt":
-        options["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones)
+        options["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones, turn.close)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with turn, np.errstate(all="ignore"):
+            turn.enter_context(_GLOBAL_OPTIONS)
             problem.solve(solver=solver, primals=None, duals=None, max_iterations=100, **options)
     except MemoryError:
         raise
