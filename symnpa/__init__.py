@@ -15,10 +15,9 @@ _MODULES = {
     "algebra.declarations": "Operators",
     "algebra.polynomial": "Polynomial",
     "algebra.problem": "Constraint Problem",
-    "api.bounds": "bounds compare seesaw",
+    "api.bounds": "Bounds bounds compare seesaw",
     "api.groups": "symmetry_group",
     "api.relaxations": "Relaxation Result relax",
-    "api.summary": "Bounds",
     "bell.arrays": "from_array from_game to_array",
     "bell.catalogue.entries": "known_strategy",
     "bell.inequality": "Inequality",
@@ -39,41 +38,43 @@ _HOMES = {name: module for module, names in _MODULES.items() for name in names.s
 if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.algebra.declarations import Operators as Operators
     from symnpa.algebra.polynomial import Polynomial as Polynomial
-    from symnpa.algebra.problem import Constraint as Constraint
-    from symnpa.algebra.problem import Problem as Problem
-    from symnpa.api.bounds import bounds as bounds
-    from symnpa.api.bounds import compare as compare
-    from symnpa.api.bounds import seesaw as seesaw
+    from symnpa.algebra.problem import Constraint as Constraint, Problem as Problem
+    from symnpa.api.bounds import (
+        Bounds as Bounds,
+        bounds as bounds,
+        compare as compare,
+        seesaw as seesaw,
+    )
     from symnpa.api.groups import symmetry_group as symmetry_group
-    from symnpa.api.relaxations import Relaxation as Relaxation
-    from symnpa.api.relaxations import Result as Result
-    from symnpa.api.relaxations import relax as relax
-    from symnpa.api.summary import Bounds as Bounds
-    from symnpa.bell.arrays import from_array as from_array
-    from symnpa.bell.arrays import from_game as from_game
-    from symnpa.bell.arrays import to_array as to_array
+    from symnpa.api.relaxations import Relaxation as Relaxation, Result as Result, relax as relax
+    from symnpa.bell.arrays import (
+        from_array as from_array,
+        from_game as from_game,
+        to_array as to_array,
+    )
     from symnpa.bell.catalogue.entries import known_strategy as known_strategy
     from symnpa.bell.inequality import Inequality as Inequality
     from symnpa.bell.scenario import Scenario as Scenario
     from symnpa.bell.strategies.strategy import Strategy as Strategy
     from symnpa.certificates.certificate import Certificate as Certificate
-    from symnpa.errors import InputError as InputError
-    from symnpa.errors import NoResultError as NoResultError
-    from symnpa.errors import SymnpaError as SymnpaError
-    from symnpa.errors import SymnpaWarning as SymnpaWarning
-    from symnpa.errors import TooLargeError as TooLargeError
-    from symnpa.formats.reading import load as load
-    from symnpa.formats.reading import load_all as load_all
+    from symnpa.errors import (
+        InputError as InputError,
+        NoResultError as NoResultError,
+        SymnpaError as SymnpaError,
+        SymnpaWarning as SymnpaWarning,
+        TooLargeError as TooLargeError,
+    )
+    from symnpa.formats.reading import load as load, load_all as load_all
     from symnpa.formats.writing import save as save
-    from symnpa.limits import memory_limit as memory_limit
-    from symnpa.limits import work_limit as work_limit
-    from symnpa.report.pictures import plot_blocks as plot_blocks
-    from symnpa.report.pictures import plot_levels as plot_levels
-    from symnpa.report.pictures import plot_tree as plot_tree
+    from symnpa.limits import memory_limit as memory_limit, work_limit as work_limit
+    from symnpa.report.pictures import (
+        plot_blocks as plot_blocks,
+        plot_levels as plot_levels,
+        plot_tree as plot_tree,
+    )
     from symnpa.sdp.solving import Status as Status
     from symnpa.symmetry.group import SymmetryGroup as SymmetryGroup
-    from symnpa.verifier import Verification as Verification
-    from symnpa.verifier import verify as verify
+    from symnpa.verifier import Verification as Verification, verify as verify
 else:
     __all__ = sorted(_HOMES)
 

@@ -1,5 +1,8 @@
 """The errors that symnpa raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class SymnpaError(Exception):
     """The base of every error that symnpa raises on purpose."""
@@ -27,3 +30,12 @@ class GapTimeoutError(GapError):
 
 class SymnpaWarning(UserWarning):
     """The work goes on, but something about the input or the output deserves a look."""
+
+
+@contextmanager
+def writing_to(path: object) -> Iterator[None]:
+    """Report a failure to write a file as the user's to mend."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None

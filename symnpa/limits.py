@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -64,6 +64,14 @@ def memory_limit(gigabytes: float) -> AbstractContextManager[None]:
 def work_limit(teraflops: float) -> AbstractContextManager[None]:
     """Within this block, refuse only SDPs that need more `teraflops` for each solver step."""
     return _WORK.set(teraflops)
+
+
+@contextmanager
+def limited(gigabytes: float | None, teraflops: float | None) -> Iterator[None]:
+    """Both limits at once, where they are given."""
+    memory = nullcontext() if gigabytes is None else memory_limit(gigabytes)
+    with memory, nullcontext() if teraflops is None else work_limit(teraflops):
+        yield
 
 
 def require_work(operations: float, what: str, advice: str) -> None:

@@ -1,7 +1,5 @@
 """Syntax trees to polynomials. No text is ever evaluated as code."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable
@@ -13,15 +11,7 @@ from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Algebraic, sqrt
 from symnpa.numbers.parsing import number_at, power, require_small_power
-from symnpa.syntax import (
-    CIRCULAR,
-    FUNCTIONS,
-    Node,
-    Statement,
-    placed,
-    read_chain,
-    read_statement,
-)
+from symnpa.syntax import CIRCULAR, FUNCTIONS, Node, Statement, placed, read_chain, read_statement
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """A noncommutative polynomial optimization problem."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -125,6 +123,9 @@ class Problem:
     def text(self, polynomial: Polynomial) -> str:
         """A polynomial in the notation that suits this problem; `polynomial` reads it back."""
         return str(polynomial)
+
+    def _constraint_text(self, constraint: Constraint) -> str:
+        return f"{self.text(constraint.expression)} {constraint.comparison} {constraint.value}"
 
     def subject_to(self, *constraints: str | Constraint) -> Self:
         """The problem with more constraints on expectation values, such as "A0 B0 >= 1/2"."""

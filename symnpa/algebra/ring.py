@@ -1,7 +1,5 @@
 """The quotient ring P: letters, their adjoints, and rewriting rules."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

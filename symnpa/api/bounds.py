@@ -3,30 +3,114 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from symnpa.api.groups import Source, as_problem
-from symnpa.api.relaxations import Relaxation, relax
-from symnpa.api.summary import KINDS, Bounds
+from symnpa.api.relaxations import Relaxation, Result, relax
 from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.catalogue.identification import identify
 from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.equivalence import Comparison, Equivalence, equivalence
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.polytopes.local import LocalBound, local_bound
+from symnpa.bell.polytopes.local import Deterministic, LocalBound, local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
-from symnpa.bell.strategies import seesaw as seesaws
-from symnpa.bell.strategies.seesaw import Attained, Search, embedded
+from symnpa.bell.strategies.seesaw import Attained, Search, embedded, require_applicable
+from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError, NoResultError, SymnpaError, SymnpaWarning, TooLargeError
-from symnpa.numbers.algebraic import Number
+from symnpa.numbers.algebraic import Number, to_sympy
 from symnpa.progress import stage
 from symnpa.relaxation.sequence import LevelSource
+from symnpa.rendering import Renderable
 
+KINDS = ("local", "attained", "npa", "no-signalling")
+
+_PINNED = 1e-6
 _Found = TypeVar("_Found")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Bounds(Renderable):
+    """The answer of `bounds`. A bound that was not found is None.
+
+    Attributes:
+        inequality: What was bounded.
+        result: The solved NPA relaxation.
+        names: The catalogue entries that the expression equals, and how each becomes it.
+        missing: The reason for each missing bound: "local", "attained", "npa" or "no-signalling".
+    """
+
+    inequality: Inequality
+    result: Result | None
+    names: Mapping[str, Equivalence]
+    missing: Mapping[str, str]
+    _local: LocalBound | None
+    _attained: Attained | None
+    _no_signalling: Number | None
+
+    def __repr__(self) -> str:
+        values = self.local, self.attained, self.value, self.no_signalling
+        return f"<Bounds: {', '.join(f'{k} {v}' for k, v in zip(KINDS, values, strict=True))}>"
+
+    @property
+    def local(self) -> Any:
+        """The exact local bound, as a sympy number."""
+        return None if self._local is None else to_sympy(self._local.value)
+
+    @property
+    def local_strategies(self) -> tuple[tuple[Any, Deterministic], ...]:
+        """Weights and deterministic strategies that attain it; without constraints, just one."""
+        mixture = () if self._local is None else self._local.mixture
+        return tuple((to_sympy(weight), strategy) for weight, strategy in mixture)
+
+    @property
+    def attained(self) -> float | None:
+        """The best quantum value that was found."""
+        return None if self._attained is None else self._attained.value
+
+    @property
+    def strategy(self) -> Strategy | None:
+        """The state and measurements that attain it."""
+        return None if self._attained is None else self._attained.strategy
+
+    @property
+    def value(self) -> float | None:
+        """The NPA bound."""
+        return None if self.result is None else self.result.value
+
+    @property
+    def no_signalling(self) -> Any:
+        """The exact no-signalling bound, as a sympy number."""
+        return None if self._no_signalling is None else to_sympy(self._no_signalling)
+
+    @property
+    def limit(self) -> float | None:
+        """The better of the no-signalling bound and the NPA bound, if that is optimal."""
+        limits = [] if self._no_signalling is None else [float(self._no_signalling)]
+        if self.result and self.result.status == "optimal" and self.value is not None:
+            limits.append(self.value)
+        return (max if self.inequality.minimize else min)(limits, default=None)
+
+    @property
+    def pinned(self) -> bool:
+        """Whether the attained value meets `limit`, to about 1e-6 of the largest coefficient."""
+        if self.attained is None or self.limit is None:
+            return False
+        return abs(self.limit - self.attained) <= _PINNED * self._scale + self._accuracy
+
+    @property
+    def _accuracy(self) -> float:
+        """That of `limit`."""
+        return self.result.accuracy or 0 if self.result and self.limit == self.value else 0
+
+    @property
+    def _scale(self) -> float:
+        """The largest coefficient of a term, if its projectors are written as ±1 observables."""
+        terms = self.inequality.objective.terms.items()
+        return max((abs(complex(c)) / 2 ** len(word) for word, c in terms if word), default=1)
 
 
 def bounds(
@@ -69,7 +153,12 @@ def seesaw(
         restarts: The number of random starts. By default it falls from 192 as the problem grows.
         seed: Of the random starts.
     """
-    return seesaws.seesaw(as_inequality(inequality), dimension, restarts, seed)
+    problem = as_inequality(inequality)
+    require_applicable(problem)
+    search, rivals = Search.of(problem.scenario, dimension, restarts, seed), []
+    with suppress(TooLargeError):
+        rivals.append(embedded(local_bound(problem).mixture[0][1]))
+    return search.run(problem, None, rivals)
 
 
 def compare(first: Source, second: Source) -> Comparison:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import scenario_of

@@ -1,7 +1,5 @@
 """Certificates, and the strategies that show their bounds to be attained."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import replace
 

@@ -12,8 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem
 from symnpa.api.groups import Source, as_problem, symmetry_group
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.scenario import scenario_of
@@ -26,8 +25,8 @@ from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.relaxation.sequence import LevelSource, read_level
 from symnpa.rendering import Renderable
-from symnpa.sdp.export import export_sdpa
 from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solvers.sdpa_format import export_sdpa
 from symnpa.sdp.solvers.through_picos import picos_problem
 from symnpa.sdp.solving import Optimum, Solution, Status, block_ranks
 from symnpa.symmetry.automorphisms import require_invariant

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from symnpa.errors import InputError, NoResultError
+from symnpa.errors import InputError, NoResultError, writing_to
 from symnpa.report.markup import csv_cell
 
 Record = dict[str, Any]
@@ -148,10 +148,8 @@ def open_results(path: Path, run: str, total: int) -> Iterator[Results]:
         raise InputError(f"the results file must end in .csv or .jsonl, not '{path}'")
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"cannot write {path}: it is not a file")
-    try:
+    with writing_to(path):
         file = path.open("ab", buffering=0)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
     with file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,10 +1,9 @@
 """What is computed for one row."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.api.relaxations import relax
 from symnpa.batch.results import Record
 from symnpa.bell.coordinates import NotApplicableError
@@ -16,7 +15,7 @@ from symnpa.errors import SymnpaError
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
 from symnpa.formats.reading import bound_mismatch, source_entries
-from symnpa.limits import memory_limit, work_limit
+from symnpa.limits import limited
 from symnpa.numbers.algebraic import Number
 from symnpa.relaxation.levels import Level
 from symnpa.sdp.solvers import solver_name
@@ -46,12 +45,8 @@ def row_parts(entry: Entry, settings: Settings) -> Iterator[Record]:
     """The columns of a row, a few at a time, so that a time-out keeps what came before it."""
     messages: list[str] = []
     status = None
-    limits = ((memory_limit, settings.max_memory), (work_limit, settings.max_work))
     try:
-        with ExitStack() as stack:
-            for limit, value in limits:
-                if value is not None:
-                    stack.enter_context(limit(value))
+        with limited(settings.max_memory, settings.max_work):
             for part in _parts(entry, settings, messages):
                 status = part.get("status", status)
                 yield {**part, "message": "; ".join(messages)}

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.coordinates import coefficient_table, require_behavioural
 from symnpa.bell.inequality import Inequality

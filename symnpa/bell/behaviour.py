@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Constraint
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Constraint, Polynomial, Word
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.numbers.parsing import exact

@@ -7,8 +7,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Terms
+from symnpa.algebra import Polynomial, Terms
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.bell.scenario import Scenario
 from symnpa.limits import require_terms

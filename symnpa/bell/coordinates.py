@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError

@@ -1,8 +1,10 @@
 """The relabellings that leave a Bell inequality unchanged."""
 
 import itertools
+from collections.abc import Mapping
+from typing import Any
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Terms
 from symnpa.bell.centred import centred_coefficients
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.relabelling import RelabellingGroup
@@ -24,15 +26,17 @@ def bell_symmetries(inequality: Inequality) -> RelabellingGroup:
 
 def _checked_group(inequality: Inequality, rounding: bool) -> RelabellingGroup:
     scenario = inequality.scenario
-    graph = _tree_graph(scenario)
-    graph.fix(_vector(graph, scenario, inequality.objective, halve=True))
+    graph = ColouredGraph([None] * len(scenario.leaves))
+    draw_tree(graph, scenario, {leaf: k for k, leaf in enumerate(scenario.leaves)})
+    objective = centred_coefficients(inequality.objective, scenario)
+    graph.fix(_vector(graph, scenario, halved(objective, scenario)))
     kinds = {
         "positive": inequality.positives,
         "inequality": [c.slack for c in inequality.constraints if c.comparison != "="],
         "equality": [c.slack for c in inequality.constraints if c.comparison == "="],
     }
     for kind, polynomials in kinds.items():
-        vectors = [_vector(graph, scenario, polynomial) for polynomial in polynomials]
+        vectors = [_vector(graph, scenario, centred_coefficients(p, scenario)) for p in polynomials]
         if rounding:
             add = graph.add_span if kind == "equality" else graph.add_rays
             add([{monomial: complex(c) for monomial, c in v.items()} for v in vectors], kind)
@@ -43,29 +47,25 @@ def _checked_group(inequality: Inequality, rounding: bool) -> RelabellingGroup:
     return group
 
 
-def _tree_graph(scenario: Scenario) -> ColouredGraph:
-    """The scenario tree, with its leaves as the points and its nodes coloured by depth."""
-    tree = scenario.tree()
-    graph = ColouredGraph([None] * len(scenario.leaves))
-    vertices: dict[tuple[int, ...], int] = {leaf: k for k, leaf in enumerate(scenario.leaves)}
-    vertices |= {node: graph.vertex(("depth", len(node))) for node in tree if node not in vertices}
-    graph.edges += [(vertices[parent], vertices[child]) for parent, child in tree.edges]
-    return graph
+def draw_tree(graph: ColouredGraph, scenario: Scenario, points: Mapping[Any, int]) -> None:
+    """Add the scenario tree above the leaves that have points, with its nodes coloured by depth."""
+    tree, above = scenario.tree(), {leaf[:depth] for leaf in points for depth in range(3)}
+    vertices = {node: graph.vertex(("depth", len(node))) for node in tree if node in above}
+    vertices |= points
+    graph.edges += [(vertices[up], vertices[down]) for up, down in tree.edges if down in vertices]
 
 
-def _vector(
-    graph: ColouredGraph, scenario: Scenario, polynomial: Polynomial, halve: bool = False
-) -> dict[int, Number]:
-    """The centred coefficients on the graph's monomials.
-
-    Those of a two-outcome setting come in opposite pairs, so `halve` may leave out the negative.
-    """
-    party_of = [party for party, _, _ in scenario.leaves]
+def halved(coefficients: Terms, scenario: Scenario) -> Terms:
+    """At a two-outcome setting, centred coefficients come in opposite pairs: keep the positive."""
     binary = {k for k, (p, x, _) in enumerate(scenario.leaves) if scenario.outcomes[p][x] == 2}
-    coefficients = centred_coefficients(polynomial, scenario)
-    negative = {c for c in set(coefficients.values()) if halve and is_real(c) and sign(c) < 0}
+    negative = {c for c in set(coefficients.values()) if is_real(c) and sign(c) < 0}
+    return {w: c for w, c in coefficients.items() if c not in negative or binary.isdisjoint(w)}
+
+
+def _vector(graph: ColouredGraph, scenario: Scenario, coefficients: Terms) -> dict[int, Number]:
+    """Centred coefficients on the graph's monomials."""
+    party_of = [party for party, _, _ in scenario.leaves]
     return {
         graph.monomial(tuple(part) for _, part in itertools.groupby(word, party_of.__getitem__)): c
         for word, c in coefficients.items()
-        if c not in negative or binary.isdisjoint(word)
     }

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.centred import centred_coefficients
 from symnpa.bell.coordinates import NotApplicableError, maximand, require_behavioural
+from symnpa.bell.discovery import draw_tree, halved
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Leaf, Scenario
 from symnpa.errors import NoResultError
@@ -73,23 +74,11 @@ class CentredForm:
 
     def add_to(self, graph: ColouredGraph, first: int) -> None:
         """Draw the tree under a root of its own, with its leaves as the points from `first` on."""
-        scenario, points = (
-            self.inequality.scenario,
-            {k: n for n, k in enumerate(self.leaves, first)},
-        )
-        nodes: dict[tuple[int, ...], int] = {(): graph.vertex("root")}
-        for k, point in points.items():
-            leaf = scenario.leaves[k]
-            for depth in (1, 2):
-                if leaf[:depth] not in nodes:
-                    nodes[leaf[:depth]] = graph.vertex(depth, [nodes[leaf[: depth - 1]]])
-            graph.edges.append((nodes[leaf[:2]], point))
-        # At a two-outcome setting coefficients come in opposite pairs, of which one is enough.
-        binary = {k for k, (p, x, _) in enumerate(scenario.leaves) if scenario.outcomes[p][x] == 2}
-        negative = {c for _, c in self.census if sign(c) < 0}
-        for word, c in self.coefficients.items():
-            if binary.isdisjoint(word) or c not in negative:
-                graph.vertex(("term", c), [points[k] for k in word])
+        scenario = self.inequality.scenario
+        points = {k: point for point, k in enumerate(self.leaves, first)}
+        draw_tree(graph, scenario, {scenario.leaves[k]: point for k, point in points.items()})
+        for word, c in halved(self.coefficients, scenario).items():
+            graph.vertex(("term", c), [points[k] for k in word])
 
 
 def equivalence(first: Inequality, second: Inequality) -> Equivalence | None:

@@ -1,14 +1,11 @@
 """Bell inequalities as problems."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem
 from symnpa.bell import notation
 from symnpa.bell.behaviour import behaviour_constraints
 from symnpa.bell.pasted import plain_expression
@@ -95,3 +92,14 @@ def parse_inequality(
     bound = None if right is None else right.constant
     inequality = Inequality(left, minimize, claimed_bound=bound, scenario_inferred=inferred)
     return inequality.subject_to(*constraints) if constraints else inequality
+
+
+def lifted(inequality: Inequality, scenario: Scenario | None) -> Inequality:
+    """The same inequality with more parties or settings; new outcomes count as the last one."""
+    own = inequality.scenario
+    if scenario is None or scenario == own:
+        return inequality
+    if not set(own.leaves) <= set(scenario.leaves):
+        raise InputError(f"--scenario {scenario} does not hold this inequality's scenario, {own}")
+    images = [scenario.projector(party, a, x) for party, x, a in own.letters]
+    return replace(inequality, objective=inequality.objective.substitute(images))

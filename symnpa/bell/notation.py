@@ -6,9 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 
+from symnpa.algebra import Algebra, Polynomial
 from symnpa.algebra.parser import Value, evaluate
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Algebra
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_terms

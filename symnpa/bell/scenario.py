@@ -12,9 +12,8 @@ from functools import cached_property, lru_cache
 from string import ascii_uppercase
 from typing import Any
 
+from symnpa.algebra import Algebra, Polynomial
 from symnpa.algebra.measurements import projector_rules, projectors
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 from symnpa.limits import require_terms
 

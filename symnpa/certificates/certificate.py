@@ -1,7 +1,5 @@
 """A proved bound with its sum of squares."""
 
-from __future__ import annotations
-
 import json
 import re
 from dataclasses import dataclass
@@ -9,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from symnpa.errors import InputError
+from symnpa.errors import writing_to
 from symnpa.numbers import closed_form
 from symnpa.rendering import Renderable
 from symnpa.verifier.bound import Bound
@@ -76,10 +74,8 @@ class Certificate(Renderable):
 
     def save(self, path: str | Path) -> None:
         """Write the file `path`, which `verify` checks."""
-        try:
+        with writing_to(path):
             Path(path).write_text(self.to_json(), encoding="ascii")
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _one_line(match: re.Match[str]) -> str:

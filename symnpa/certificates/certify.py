@@ -1,18 +1,12 @@
 """From a numerical solution to a certificate."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 
 from symnpa.certificates import DEFAULT_SECONDS
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.claim import Claim, claim_of, in_letters
-from symnpa.certificates.rational.rounding import (
-    bound_scale,
-    rounded_document,
-    rounding_unit,
-)
+from symnpa.certificates.rational.rounding import bound_scale, rounded_document, rounding_unit
 from symnpa.certificates.tight.ansatz import ansatz_of
 from symnpa.certificates.tight.search import exact_document
 from symnpa.errors import NoResultError, TooLargeError

@@ -1,16 +1,12 @@
 """What every certificate of a relaxation shares: its statement, its letters and its averages."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from symnpa.algebra.polynomial import Polynomial, algebra_letters, rewritten
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Algebra, Polynomial, Problem, algebra_letters, rewritten
 from symnpa.algebra.relations import defining_relations, rule_terms
-from symnpa.algebra.ring import Algebra
 from symnpa.certificates.monomial import MonomialMap, nearest_turn
 from symnpa.certificates.nulls import Nulls, nulls_of
 from symnpa.errors import NoResultError
@@ -118,9 +114,7 @@ def _statement(problem: Problem) -> dict[str, Any]:
         **operators,
         "direction": "minimize" if problem.minimize else "maximize",
         "expression": problem.text(problem.objective),
-        "constraints": [
-            f"{problem.text(c.expression)} {c.comparison} {c.value}" for c in problem.constraints
-        ],
+        "constraints": list(map(problem._constraint_text, problem.constraints)),
         "positive": list(map(problem.text, problem.positives)),
     }
 
@@ -175,10 +169,7 @@ def as_monomial(
 
 
 def averaging_stages(
-    reduction: Reduction,
-    claim: Claim,
-    group: PermutationGroup,
-    fixed: Sequence[Permutation] = (),
+    reduction: Reduction, claim: Claim, group: PermutationGroup, fixed: Sequence[Permutation] = ()
 ) -> Stages:
     """The file's averages over a subgroup, for terms that the elements `fixed` already keep."""
     algebra, working = claim.algebra, reduction.letters

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 
-from symnpa.algebra.ring import Algebra, Word
+from symnpa.algebra import Algebra, Word
 from symnpa.numbers.algebraic import LARGEST_ROOT_ORDER, Number, root_of_unity
+from symnpa.numbers.normal_form import NO_TURN
 
 Vector = dict[Word, Fraction]
 """The polynomial Σ exp(2πi turn) · word."""
 Character = tuple[Fraction, ...]
-NO_TURN = Fraction(0)
 
 
 class NotMonomial(Exception):

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Polynomial, Problem, Word
 from symnpa.errors import NoResultError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
 from symnpa.numbers.vectors import echelon

@@ -9,8 +9,7 @@ from typing import Any
 
 from symnpa.batch.rows import Settings
 from symnpa.batch.running import complete_batch
-from symnpa.cli.output import Output
-from symnpa.cli.problems import source_options
+from symnpa.cli.command import Output, source_options
 from symnpa.formats.options import Options
 from symnpa.report.document import Document, Fields
 

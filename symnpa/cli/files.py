@@ -4,8 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from symnpa.bell.catalogue.entries import entries
-from symnpa.cli.output import Output
-from symnpa.cli.problems import source_options
+from symnpa.cli.command import Output, source_options
 from symnpa.errors import InputError
 from symnpa.formats.reading import load
 from symnpa.formats.writing import save
@@ -31,10 +30,7 @@ def run_convert(args: Namespace) -> Output:
             "expression": problem.text(sign * problem.objective),
             "local": None if bound is None else str(sign * bound),
             "negated": problem.minimize,
-            "constraints": [
-                f"{problem.text(c.expression)} {c.comparison} {c.value}"
-                for c in problem.constraints
-            ],
+            "constraints": list(map(problem._constraint_text, problem.constraints)),
             "name": problem.name,
             "file": args.output,
         }

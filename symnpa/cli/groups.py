@@ -3,10 +3,9 @@
 from argparse import Namespace
 from typing import Any
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.api.groups import symmetry_group
-from symnpa.cli.output import Output
-from symnpa.cli.problems import problem_data, problem_of
+from symnpa.cli.command import Output, problem_data, problem_of
 from symnpa.report.document import Document, Fields
 from symnpa.report.groups import character_view, generator_fields, group_summary, group_view
 from symnpa.report.problems import problem_view

@@ -15,7 +15,7 @@ from time import perf_counter
 from symnpa.cli.arguments import command_parser
 from symnpa.cli.status_line import status_line
 from symnpa.errors import InputError, SymnpaError
-from symnpa.limits import memory_limit, work_limit
+from symnpa.limits import limited
 from symnpa.progress import listening
 
 
@@ -48,11 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(args: argparse.Namespace, start: float) -> int:
-    with ExitStack() as stack:
-        for limit, value in ((memory_limit, args.max_memory), (work_limit, args.max_work)):
-            if value is not None:
-                stack.enter_context(limit(value))
-        stack.enter_context(warnings.catch_warnings())
+    with limited(args.max_memory, args.max_work), warnings.catch_warnings(), ExitStack() as stack:
         warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
         args.stages = stack.enter_context(listening(stack.enter_context(status_line())))
         args.elapsed = lambda: perf_counter() - start

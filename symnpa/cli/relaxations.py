@@ -4,11 +4,10 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, relax
+from symnpa.cli.command import Output, problem_data, problem_of
 from symnpa.cli.groups import group_of
-from symnpa.cli.output import Output
-from symnpa.cli.problems import problem_data, problem_of
 from symnpa.errors import InputError
 from symnpa.report import pictures
 from symnpa.report.document import Document, Fields

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.algebra.spans import Span
 from symnpa.errors import InputError, TooLargeError
 from symnpa.groups.irreps import Representation, irreducible_representations, require_listable

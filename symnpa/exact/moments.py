@@ -1,14 +1,11 @@
 """The paper's basis M̃ of invariant moments, and the averaged moment matrix in it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word, word_order
+from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.algebra.spans import Span
 from symnpa.errors import InputError
 from symnpa.groups.irreps import require_listable

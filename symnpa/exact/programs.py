@@ -1,7 +1,5 @@
 """The reduced moment and sum-of-squares programs, written out in sympy."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType

@@ -6,20 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem
 from symnpa.errors import InputError, TooLargeError
 from symnpa.exact.decomposition import IsotypicComponent, SequenceRepresentation
 from symnpa.exact.moments import ExactMoments
+from symnpa.exact.programs import ExactProgram, moment_program, sos_program
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import to_sympy
 from symnpa.progress import stage
 from symnpa.symmetry.group import SymmetryGroup
-
-if TYPE_CHECKING:
-    from symnpa.exact.programs import ExactProgram
 
 Element = Permutation | str
 
@@ -137,14 +134,10 @@ class ExactReduction:
 
     def moment_program(self) -> ExactProgram:
         """The reduced program in the moments ỹ_ℓ = ⟨M̃_ℓ⟩, with the blocks Z̃⁽ⁱ⁾."""
-        from symnpa.exact.programs import moment_program
-
         return moment_program(*self._program_data())
 
     def sos_program(self) -> ExactProgram:
         """Its dual, the reduced sum-of-squares program in the blocks X̃⁽ⁱ⁾."""
-        from symnpa.exact.programs import sos_program
-
         return sos_program(*self._program_data())
 
     def _program_data(self) -> tuple[dict[str, tuple[Any, ...]], tuple[Any, ...], bool]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.pasted import plain_expression, plain_symbols
 from symnpa.errors import InputError

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from symnpa.bell import arrays
-from symnpa.bell.inequality import Inequality
+from symnpa.bell.inequality import Inequality, lifted
 from symnpa.bell.pasted import plain_symbols
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.cells import read_number
 from symnpa.formats.entry import Entry
-from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal
 

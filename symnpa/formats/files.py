@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.errors import InputError, SymnpaError
 from symnpa.formats.arrays.matlab import matlab_variables
 from symnpa.formats.arrays.variables import numpy_variables, variable_entries
 from symnpa.formats.bell_file import read_bell
 from symnpa.formats.entry import Entry
 from symnpa.formats.faacets import faacets_entries
+from symnpa.formats.ncp import read_ncp
 from symnpa.formats.options import Options
 from symnpa.formats.polytopes import polytope_entries
 from symnpa.formats.tables import listings
@@ -78,8 +79,6 @@ def _workbook_entries(sheets: dict[str, list[Row]], options: Options) -> list[En
 
 
 def _read_ncp(text: str, options: Options) -> Problem:
-    from symnpa.formats.ncp import read_ncp
-
     if options.scenario is not None:
         raise InputError("a general problem has no scenario: leave --scenario out")
     return read_ncp(text)

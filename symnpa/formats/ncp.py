@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import groupby, pairwise
 
+from symnpa.algebra import Algebra, Constraint, Polynomial, Problem
 from symnpa.algebra.declarations import Operators
 from symnpa.algebra.images import images_text, read_images
 from symnpa.algebra.parser import parse_chain
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Constraint, Problem, require_self_adjoint
+from symnpa.algebra.problem import require_self_adjoint
 from symnpa.algebra.relations import defining_relations
-from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 
 VERSION = 1

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
@@ -69,21 +69,19 @@ def load(
         one_based=one_based,
         variable=variable,
     )
-    entry = select(source_entries(source, options), index)
-    problem = entry.load()
-    if entry.file and (mismatch := bound_mismatch(problem)):
-        warnings.warn(f"{entry.where}: {mismatch}", SymnpaWarning, stacklevel=2)
-    return problem
+    return _checked(select(source_entries(source, options), index))
 
 
 def load_all(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
     """Every problem of the file `source`, with the `options` of `load` but `index`."""
-    problems = []
-    for entry in source_entries(source, Options.of(**options)):
-        problems.append(entry.load())
-        if entry.file and (mismatch := bound_mismatch(problems[-1])):
-            warnings.warn(f"{entry.where}: {mismatch}", SymnpaWarning, stacklevel=2)
-    return problems
+    return list(map(_checked, source_entries(source, Options.of(**options))))
+
+
+def _checked(entry: Entry) -> Problem:
+    problem = entry.load()
+    if entry.file and (mismatch := bound_mismatch(problem)):
+        warnings.warn(f"{entry.where}: {mismatch}", SymnpaWarning, stacklevel=3)
+    return problem
 
 
 def source_entries(source: str | os.PathLike[str], options: Options) -> list[Entry]:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.bell import arrays
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES
-from symnpa.errors import InputError, SymnpaWarning
+from symnpa.errors import InputError, SymnpaWarning, writing_to
 from symnpa.formats.bell_file import write_bell
 from symnpa.formats.cells import number_text
 from symnpa.formats.faacets import write_faacets
@@ -42,10 +42,8 @@ def save(problem: Problem, path: str | os.PathLike[str], layout: str | None = No
     if suffix not in _ARRAYS and layout is not None:
         raise InputError(f"--to is for tables and arrays ({', '.join(_ARRAYS)}), not for {suffix}")
     contents, notice = _contents(problem, suffix, layout)
-    try:
+    with writing_to(path):
         Path(path).write_bytes(contents.encode() if isinstance(contents, str) else contents)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
     if notice:
         warnings.warn(f"{path}: {notice}", SymnpaWarning, stacklevel=2)
 

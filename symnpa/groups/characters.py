@@ -1,7 +1,5 @@
 """Character tables, in an order of our own that is the same in every GAP."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction

@@ -4,8 +4,6 @@ Where the table comes quickly, a label is a row number: σ5. Elsewhere it is the
 fingerprint of the character on fixed elements, σ12.k3f9a, for which no table is needed.
 """
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from collections import Counter
@@ -13,12 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from symnpa.errors import NoResultError
 from symnpa.groups.permutation_group import PermutationGroup
-from symnpa.groups.permutations import (
-    Permutation,
-    element_order,
-    power,
-    random_elements,
-)
+from symnpa.groups.permutations import Permutation, element_order, power, random_elements
 
 Characters = Callable[[Permutation], Sequence[complex]]
 

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from symnpa.groups.permutation_group import PermutationGroup, graph_automorphisms
+from symnpa import engine
+from symnpa.groups.permutation_group import PermutationGroup, reduced_group
 from symnpa.limits import require_terms
 
 _SAME = 1e-10
@@ -78,10 +79,20 @@ class ColouredGraph:
             self.vertex(("projector", name, colour), set(ends))
 
     def automorphisms(self, seconds: float | None = None) -> PermutationGroup:
-        """The automorphism group, acting on the points."""
-        numbers: dict[Hashable, int] = {}
-        colours = [numbers.setdefault(colour, len(numbers)) for colour in self.colours]
-        return graph_automorphisms(colours, self.edges, self.degree, seconds)
+        """The automorphisms, acting on the points. Raises GapTimeoutError after `seconds`."""
+        if not self.degree:
+            return PermutationGroup(0)
+        # Not every search for automorphisms sees loops, so they become part of the colour.
+        loops = {tail for tail, head in self.edges if tail == head}
+        ranks: dict[Hashable, int] = {}
+        kinds = ((colour, vertex in loops) for vertex, colour in enumerate(self.colours))
+        graph = {
+            "colours": [ranks.setdefault(kind, len(ranks)) for kind in kinds],
+            "tails": [tail for tail, head in self.edges if tail != head],
+            "heads": [head for tail, head in self.edges if tail != head],
+            "degree": self.degree,
+        }
+        return reduced_group(self.degree, engine.call("GraphAutomorphisms", graph, seconds))
 
     def _once(self, colour: Hashable, neighbours: tuple[int, ...]) -> int:
         if (colour, neighbours) not in self._shared:

@@ -1,7 +1,5 @@
 """The irreps σ of a small group, as matrices with cyclotomic entries."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """Names for a group, for its generators and for words in them."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from contextlib import suppress

@@ -64,20 +64,16 @@ class PermutationGroup:
 
         For a dihedral group of order 2n they are the rotation a of order n and a reflection x.
         """
-        if vars(self).get("_is_reduced"):
-            return self
-        return self._reduced
-
-    @cached_property
-    def _reduced(self) -> "PermutationGroup":
-        answer = {"generators": [], "order": 1} if self.is_trivial else self.ask("Reduced")
-        return _reduced_group(self.degree, answer)
+        if "_reduced" not in vars(self):
+            answer = {"generators": [], "order": 1} if self.is_trivial else self.ask("Reduced")
+            vars(self)["_reduced"] = reduced_group(self.degree, answer)
+        return vars(self)["_reduced"] or self
 
     def intersection(self, other: "PermutationGroup") -> "PermutationGroup":
         """The elements that are in both groups, as a reduced group."""
         if other.degree != self.degree:
             raise InputError(f"the groups act on {self.degree} and on {other.degree} points")
-        return _reduced_group(self.degree, self.ask("Intersection", other=other._record()))
+        return reduced_group(self.degree, self.ask("Intersection", other=other._record()))
 
     def stabiliser(
         self, point: Point, act: Callable[[Permutation, Point], Point]
@@ -97,7 +93,7 @@ class PermutationGroup:
         orbit, action = orbit_action([point], self.generators, act, watch)
         if len(orbit) == 1:
             return self
-        return _reduced_group(self.degree, self.ask("Stabiliser", action=action))
+        return reduced_group(self.degree, self.ask("Stabiliser", action=action))
 
 
 def remembered(
@@ -114,37 +110,12 @@ def remembered(
     return answer
 
 
-def graph_automorphisms(
-    colours: Sequence[int],
-    edges: Sequence[tuple[int, int]],
-    degree: int,
-    seconds: float | None = None,
-) -> PermutationGroup:
-    """The automorphisms of an undirected graph with coloured vertices, as a reduced group.
-
-    They are restricted to the first `degree` vertices, which must be an invariant set.
-    Raises GapTimeoutError if GAP works for more than `seconds`.
-    """
-    if degree == 0:
-        return PermutationGroup(0)
-    # Not every search for automorphisms sees loops, so they become part of the colour.
-    loops = {tail for tail, head in edges if tail == head}
-    kinds = [(colour, vertex in loops) for vertex, colour in enumerate(colours)]
-    ranks = {kind: rank for rank, kind in enumerate(dict.fromkeys(kinds))}
-    graph = {
-        "colours": [ranks[kind] for kind in kinds],
-        "tails": [int(tail) for tail, head in edges if tail != head],
-        "heads": [int(head) for tail, head in edges if tail != head],
-        "degree": int(degree),
-    }
-    return _reduced_group(degree, engine.call("GraphAutomorphisms", graph, seconds))
-
-
 def _is_permutation(g: Permutation, degree: int) -> bool:
     return tuple(sorted(g)) == identity(degree)
 
 
-def _reduced_group(degree: int, answer: dict[str, Any]) -> PermutationGroup:
+def reduced_group(degree: int, answer: dict[str, Any]) -> PermutationGroup:
+    """The group in an answer of GAP that gives canonical generators."""
     group = PermutationGroup(degree, answer["generators"])
-    vars(group).update(order=answer["order"], _is_reduced=True)
+    vars(group).update(order=answer["order"], _reduced=None)
     return group

@@ -71,14 +71,7 @@ def _orbits_as_visited(generators: list[Permutation], degree: int) -> Iterator[t
 
 def elements(generators: Sequence[Permutation], degree: int) -> list[Permutation]:
     """All elements of a small group, the identity first."""
-    found = [identity(degree)]
-    seen = set(found)
-    for element in found:
-        for g in generators:
-            if (product := compose(element, g)) not in seen:
-                seen.add(product)
-                found.append(product)
-    return found
+    return orbit_action([identity(degree)], generators, compose, lambda *_: None)[0]
 
 
 def orbit_action(

@@ -1,7 +1,5 @@
 """Relations that define a group on its generators."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from symnpa.engine import GapTimeoutError

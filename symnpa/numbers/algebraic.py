@@ -10,17 +10,8 @@ from functools import cmp_to_key, lru_cache
 from typing import Any, TypeAlias
 
 from symnpa.errors import InputError, TooLargeError
-from symnpa.numbers.normal_form import (
-    NO_TURN,
-    QUARTER_TURN,
-    UNIT,
-    Radical,
-    Terms,
-    cosine_terms,
-    factorisation,
-    normal_form,
-    products,
-)
+from symnpa.numbers import normal_form
+from symnpa.numbers.normal_form import NO_TURN, QUARTER_TURN, UNIT, Radical, Terms
 
 LARGEST_ROOT_ORDER = 2000
 LARGEST_RADICAND = 10**50
@@ -128,7 +119,7 @@ def terms_of(x: Number) -> Terms:
 
 def from_terms(pairs: Iterable[tuple[Radical, Fraction]]) -> Number:
     """The sum of q·√k·exp(2πi r) over pairs ((k, r), q), with squarefree k and 0 ≤ r < 1."""
-    terms = normal_form(pairs)
+    terms = normal_form.normalised(pairs)
     if terms.keys() - {UNIT}:
         return Algebraic(terms)
     return simplest(terms.get(UNIT, 0))
@@ -142,7 +133,7 @@ def _sum(x: Algebraic, y: Number) -> Number:
 
 @lru_cache(maxsize=1 << 14)
 def _product(x: Algebraic, y: Algebraic) -> Number:
-    return from_terms(products(x.terms, y.terms))
+    return from_terms(normal_form.products(x.terms, y.terms))
 
 
 def simplest(x: Number) -> Number:
@@ -159,7 +150,7 @@ def sqrt(x: Number) -> Number:
         raise TooLargeError("sqrt takes numbers of at most 50 digits")
     if not radicand:
         return 0
-    k = math.prod(p for p, e in factorisation(radicand) if e % 2)
+    k = math.prod(p for p, e in normal_form.factorisation(radicand) if e % 2)
     turn = NO_TURN if x > 0 else QUARTER_TURN
     return from_terms([((k, turn), Fraction(math.isqrt(radicand // k), x.denominator))])
 
@@ -207,7 +198,7 @@ def reciprocal(x: Number) -> Number:
                 if math.gcd(power, order) == 1:
                     cofactor *= x.galois(power)
         else:
-            p = factorisation(max(k for k, _ in x.terms))[0][0]
+            p = normal_form.factorisation(max(k for k, _ in x.terms))[0][0]
             cofactor = Algebraic({key: q if key[0] % p else -q for key, q in x.terms.items()})
         numerator, x = numerator * cofactor, x * cofactor
     return simplest(numerator * (1 / Fraction(x)))
@@ -268,7 +259,7 @@ def to_text(x: Number) -> str:
         return str(x)
     real = is_real(x)
     parts = []
-    for (k, r), q in sorted((cosine_terms(x.terms) if real else x.terms).items()):
+    for (k, r), q in sorted((normal_form.cosine_terms(x.terms) if real else x.terms).items()):
         factors = [str(abs(q))] * (abs(q) != 1) + [f"sqrt({k})"] * (k > 1)
         if r:
             angle = f"{(2 * r).numerator}*pi/{(2 * r).denominator}".removeprefix("1*")

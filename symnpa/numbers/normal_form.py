@@ -50,7 +50,7 @@ def products(left: Terms, right: Terms) -> Iterator[tuple[Radical, Fraction]]:
             yield (k * m // common**2, (r + s) % 1), p * q * common
 
 
-def normal_form(pairs: Iterable[tuple[Radical, Fraction]]) -> Terms:
+def normalised(pairs: Iterable[tuple[Radical, Fraction]]) -> Terms:
     """The unique terms of a sum whose turns r lie in [0, 1)."""
     terms = collect(pairs)
     for p in _root_primes(terms):

@@ -8,19 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from symnpa.errors import InputError
-from symnpa.numbers.algebraic import (
-    EXACT_TYPES,
-    IMAGINARY_UNIT,
-    Algebraic,
-    Number,
-    cos_pi,
-    reciprocal,
-    root_of_unity,
-    simplest,
-    sin_pi,
-    sqrt,
-    terms_of,
-)
+from symnpa.numbers import algebraic
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Algebraic, Number, reciprocal, simplest
 from symnpa.syntax import CIRCULAR, Node, placed, read_statement
 
 LARGEST_POWER = 200
@@ -36,7 +25,7 @@ def exact(value: Any) -> Number:
 
     A float stands for the simple fraction that rounds to it, such as 1/3, or else for its decimals.
     """
-    if isinstance(value, EXACT_TYPES):
+    if isinstance(value, algebraic.EXACT_TYPES):
         return int(value) if isinstance(value, bool) else simplest(value)
     if isinstance(value, numbers.Rational):
         return simplest(Fraction(int(value.numerator), int(value.denominator)))
@@ -70,7 +59,7 @@ def power(base: Number, exponent: Number) -> Number:
     """A whole or half power."""
     if isinstance(exponent, Algebraic) or exponent.denominator > 2:
         raise InputError("a power must be a whole number")
-    base = sqrt(base) if exponent.denominator == 2 else base
+    base = algebraic.sqrt(base) if exponent.denominator == 2 else base
     if exponent < 0:
         base, exponent = reciprocal(base), -exponent
     require_small_power([base], exponent)
@@ -79,7 +68,7 @@ def power(base: Number, exponent: Number) -> Number:
 
 def require_small_power(coefficients: Iterable[Number], exponent: int | Fraction) -> None:
     """Refuse a power whose coefficients would be too long."""
-    sizes = (q for c in coefficients for q in terms_of(c).values())
+    sizes = (q for c in coefficients for q in algebraic.terms_of(c).values())
     bits = max((abs(q.numerator * q.denominator).bit_length() for q in sizes), default=0)
     if exponent > 1 and bits * exponent > 3 * _LONGEST_NUMBER:
         raise InputError("this power is out of range")
@@ -132,7 +121,7 @@ def _circular(function: str, rest: Number, multiple: Number) -> Number:
         raise InputError(f"{function} is exact only at rational multiples of {unit}")
     angle = Fraction(multiple)
     if function == "exp":
-        return root_of_unity(angle / 2)
+        return algebraic.root_of_unity(angle / 2)
     if function == "tan":
-        return sin_pi(angle) * reciprocal(cos_pi(angle))
-    return cos_pi(angle) if function == "cos" else sin_pi(angle)
+        return algebraic.sin_pi(angle) * reciprocal(algebraic.cos_pi(angle))
+    return algebraic.cos_pi(angle) if function == "cos" else algebraic.sin_pi(angle)

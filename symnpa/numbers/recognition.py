@@ -1,7 +1,5 @@
 """Long floats as algebraic numbers, by lattice reduction. Only the verifier makes them certain."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any

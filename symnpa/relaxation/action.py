@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Word
 from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.sparse import Sparse

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Polynomial
 from symnpa.errors import NoResultError
 from symnpa.numbers.sparse import Sparse, largest, tidy
 from symnpa.relaxation.moments import Moments
@@ -17,7 +16,7 @@ from symnpa.symmetry.letters import Floats
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The matrix y(B_j* p B_k) for one irrep, where column j of `basis` is the polynomial B_j."""
+    """The matrix y(B_j* p B_k) for one irrep, where B_j is column j of the component's basis."""
 
     component: Component
     sequence: WordList
@@ -25,29 +24,24 @@ class Block:
     """The positive operator p of a localising matrix; None stands for 1."""
 
     @property
-    def words(self) -> list[Word]:
-        return self.sequence.words
-
-    @property
-    def basis(self) -> Sparse:
-        return self.component.basis
-
-    @property
     def size(self) -> int:
+        """The multiplicity m of its irrep."""
         return self.component.multiplicity
 
     @property
     def dimension(self) -> int:
+        """The dimension d of its irrep."""
         return self.component.dimension
 
     @property
     def type(self) -> str:
+        """That of its irrep: "real", "complex" or "quaternionic"."""
         return self.component.type
 
 
 def block_coefficients(block: Block, weight: Floats, moments: Moments) -> Sparse:
     """The block's entries, row by row, as a matrix that multiplies (1, variables)."""
-    reader, basis, size = block.component.reader, block.basis, block.size
+    reader, basis, size = block.component.reader, block.component.basis, block.size
     left, right = np.unique(reader.indices), np.flatnonzero(np.diff(basis.indptr))
     rows = block.sequence.rows
     entries = sum(

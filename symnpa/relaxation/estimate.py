@@ -40,8 +40,7 @@ def require_solve_fits(level: Level | None, variables: int, sizes: Sequence[int]
         advice = _advice(
             level,
             lambda lower: fits(
-                variables * lower.doubled.size / moments,
-                [m * lower.size / words for m in sizes],
+                variables * lower.doubled.size / moments, [m * lower.size / words for m in sizes]
             ),
         )
     what = f"solving for {variables:,} variables in blocks of size up to {max(sizes)}"

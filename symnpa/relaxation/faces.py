@@ -12,9 +12,9 @@ import numpy as np
 import scipy.linalg
 import scipy.sparse as sp
 
+from symnpa.algebra import Constraint, Polynomial, Problem
 from symnpa.algebra.measurements import measurements, projectors
-from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
-from symnpa.algebra.problem import Constraint, Problem
+from symnpa.algebra.polynomial import LARGEST_DEGREE
 from symnpa.limits import require_memory
 from symnpa.numbers.algebraic import reciprocal, sign
 from symnpa.numbers.sparse import tidy

@@ -11,8 +11,8 @@ from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
+from symnpa.algebra import Algebra, Word
 from symnpa.algebra.polynomial import LARGEST_DEGREE
-from symnpa.algebra.ring import Algebra, Word
 from symnpa.errors import InputError, TooLargeError
 from symnpa.relaxation.words import Lexicon, WordList
 

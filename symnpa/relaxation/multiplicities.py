@@ -1,7 +1,5 @@
 """The table of irreps, dimensions d_i and multiplicities m_i of a relaxation."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ The reduced program sees only the average of a constraint over G, so it leaves o
 constraints share their multiplier. The share chosen here also holds without symmetry.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 
 import numpy as np

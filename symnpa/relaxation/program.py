@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem
 from symnpa.progress import stage
 from symnpa.relaxation.estimate import require_solve_fits
 from symnpa.relaxation.faces import face_equalities, null_operators

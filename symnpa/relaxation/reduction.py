@@ -5,16 +5,13 @@ moments M. The group folds M into the invariant moments and splits Q into irreps
 gives one block, whose entries are linear in the invariant moments (arXiv:2112.10803).
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
+from symnpa.algebra import Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
-from symnpa.algebra.polynomial import Polynomial, rewritten
-from symnpa.algebra.problem import Problem
 from symnpa.errors import InputError
 from symnpa.numbers.sparse import Sparse
 from symnpa.progress import detail, stage

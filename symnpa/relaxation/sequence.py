@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Polynomial, Problem, Word
 from symnpa.errors import InputError
 from symnpa.limits import require_terms
 from symnpa.numbers.sparse import Sparse, tidy

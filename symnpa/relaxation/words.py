@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from symnpa.algebra.ring import Algebra, Word
+from symnpa.algebra import Algebra, Word
 from symnpa.errors import NoResultError
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, tidy

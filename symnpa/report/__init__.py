@@ -1,7 +1,5 @@
 """Values laid out as text, HTML, LaTeX or CSV. A view turns a value into a Document."""
 
-from __future__ import annotations
-
 from importlib import import_module
 from typing import Any
 

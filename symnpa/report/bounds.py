@@ -3,7 +3,7 @@
 import itertools
 import textwrap
 
-from symnpa.api.summary import KINDS, Bounds
+from symnpa.api.bounds import KINDS, Bounds
 from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.equivalence import Comparison, Equivalence
 from symnpa.bell.relabelling import describe_move

@@ -6,7 +6,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from symnpa.algebra.ring import Algebra, word_order
+from symnpa.algebra import Algebra, word_order
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.tight.unfolding import Weighted, weighted
 from symnpa.numbers.algebraic import Algebraic, joined

@@ -1,7 +1,6 @@
 """The lines that say which problem a report is about."""
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Constraint, Problem
+from symnpa.algebra import Constraint, Polynomial, Problem
 from symnpa.bell.inequality import Inequality
 from symnpa.report.document import Cell, Document, Fields
 

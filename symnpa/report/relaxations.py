@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from symnpa.algebra.problem import Constraint, Problem
+from symnpa.algebra import Constraint, Problem
 from symnpa.api.relaxations import Relaxation, Result
 from symnpa.groups.characters import is_tabulated
 from symnpa.relaxation.multiplicities import MultiplicityTable

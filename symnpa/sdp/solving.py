@@ -1,7 +1,5 @@
 """Solving a block SDP: presolve, try solvers until our own check passes, and name the outcome."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from enum import StrEnum
 

@@ -5,10 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
+from symnpa.algebra import Algebra, Constraint, Images, Polynomial, Problem, rewritten
 from symnpa.algebra.images import images_text, read_images, require_automorphism
-from symnpa.algebra.polynomial import Polynomial, rewritten
-from symnpa.algebra.problem import Constraint, Images, Problem
-from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.centring import centred_letters

@@ -1,16 +1,12 @@
 """Centred letters, on which relabellings such as P → 1 − P act by signed permutations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from symnpa.algebra.polynomial import Polynomial, algebra_letters
-from symnpa.algebra.problem import Images
+from symnpa.algebra import Algebra, Images, Polynomial, Terms, Word, algebra_letters, word_order
 from symnpa.algebra.relations import free_algebra, rule_terms
-from symnpa.algebra.ring import Algebra, Terms, Word, word_order
 from symnpa.algebra.spans import coordinates
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, simplest, sqrt

@@ -7,10 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from symnpa.algebra import Algebra, Images, Terms, algebra_letters
 from symnpa.algebra.images import images_text
-from symnpa.algebra.polynomial import algebra_letters
-from symnpa.algebra.problem import Images
-from symnpa.algebra.ring import Algebra, Terms
 from symnpa.errors import InputError, TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import orbit_action

@@ -1,7 +1,5 @@
 """A representation ρ split into irreps, from a few group elements and no character table."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache

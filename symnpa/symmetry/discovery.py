@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from symnpa.algebra import Images, Problem
 from symnpa.algebra.images import broken_relation
-from symnpa.algebra.problem import Images, Problem
 from symnpa.errors import TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.automorphisms import (

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 SAME_EIGENVALUE = 1e-11
 _SCALAR = 1e-8
@@ -51,7 +52,8 @@ def split(rows: slice, h: np.ndarray, link: Any) -> list[IsotypicPart]:
     noise = _SCALAR + 1e-13 / gaps
     joined = np.maximum(strength, strength.T) > noise[:, None] + noise
     pieces = []
-    for members in _connected(joined):
+    count, labels = connected_components(joined, directed=False)
+    for members in (np.flatnonzero(labels == label) for label in range(count)):
         size = sizes[members[0]]
         if (sizes[members] != size).any():
             raise UnluckyDraw
@@ -78,16 +80,3 @@ def split_further(piece: IsotypicPart, h: Any, link: Any) -> list[IsotypicPart]:
             replace(inner, vectors=np.tensordot(space, inner.vectors, 1), conjugate=conjugate)
         )
     return found
-
-
-def _connected(joined: np.ndarray) -> list[np.ndarray]:
-    left = np.ones(len(joined), dtype=bool)
-    components = []
-    while left.any():
-        members = frontier = np.arange(len(left)) == left.argmax()
-        while frontier.any():
-            frontier = joined[frontier].any(axis=0) & ~members
-            members = members | frontier
-        components.append(np.flatnonzero(members))
-        left &= ~members
-    return components

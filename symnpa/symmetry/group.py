@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra.polynomial import Polynomial, algebra_letters, rewritten
-from symnpa.algebra.problem import Images
-from symnpa.algebra.ring import Algebra
+from symnpa.algebra import Algebra, Images, Polynomial, algebra_letters, rewritten
 from symnpa.errors import InputError
 from symnpa.groups.characters import CharacterTable, character_table
 from symnpa.groups.naming import generator_names, structure

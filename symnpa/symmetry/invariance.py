@@ -7,10 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from symnpa.algebra import Images, Polynomial, Problem, rewritten, word_order
 from symnpa.algebra.completion import completed
-from symnpa.algebra.polynomial import Polynomial, rewritten
-from symnpa.algebra.problem import Images, Problem
-from symnpa.algebra.ring import word_order
 from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import imaginary_part, real_part, reciprocal, sign
 

@@ -4,8 +4,6 @@ A Collins-Gisin letter is sent to a long sum whenever it meets the last outcome.
 letters the group only permutes words and changes their phases, and the reduced SDP is sparse.
 """
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -13,10 +11,9 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import Any
 
+from symnpa.algebra import Algebra, Polynomial, Problem, Word
 from symnpa.algebra.measurements import projector_rules, projectors
-from symnpa.algebra.polynomial import Polynomial, substituted
-from symnpa.algebra.problem import Problem
-from symnpa.algebra.ring import Algebra, Word
+from symnpa.algebra.polynomial import substituted
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.groups.permutations import Permutation, orbits
 from symnpa.numbers.algebraic import Number, reciprocal, root_of_unity, to_float

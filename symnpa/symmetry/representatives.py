@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Algebra, Polynomial, Word
 from symnpa.algebra.relations import rule_terms
-from symnpa.algebra.ring import Algebra, Word
 from symnpa.errors import TooLargeError
 
 Monomial = tuple[Word, ...]

@@ -13,10 +13,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem, Terms
 from symnpa.algebra.relations import free_algebra, rule_terms
-from symnpa.algebra.ring import Terms
 from symnpa.numbers.algebraic import Number, simplest
 
 _CLOSE_TO_ONE = 3

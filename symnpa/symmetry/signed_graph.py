@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.algebra.relations import defining_relations
 from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError

@@ -8,8 +8,7 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq_mat, fmpq_poly
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Algebra, Word
+from symnpa.algebra import Algebra, Polynomial, Word
 from symnpa.numbers.algebraic import Number, ball
 from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.reading import Refusal

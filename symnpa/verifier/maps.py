@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from itertools import combinations, product
 from typing import Any
 
+from symnpa.algebra import Algebra, Polynomial, Terms, Word, word_order
 from symnpa.algebra.parser import parse_sides
-from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.relations import free_algebra
-from symnpa.algebra.ring import Algebra, Terms, Word, word_order
 from symnpa.numbers.algebraic import reciprocal, sign
 from symnpa.verifier.reading import listed, require
 

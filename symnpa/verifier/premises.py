@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Constraint
+from symnpa.algebra import Constraint, Polynomial
 from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import is_real, sign
 from symnpa.numbers.parsing import parse_number

@@ -13,9 +13,8 @@ from typing import Any
 
 from flint import arb, ctx, fmpq_poly
 
+from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.parser import parse_polynomial
-from symnpa.algebra.polynomial import Polynomial, algebra_letters
-from symnpa.algebra.ring import Algebra
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.identity import Expansion, Squares, Sum, require_positive

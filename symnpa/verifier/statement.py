@@ -7,12 +7,10 @@ from functools import cache, partial
 from string import ascii_uppercase
 from typing import Any
 
+from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word
 from symnpa.algebra.completion import algebra_from_relations
 from symnpa.algebra.measurements import projector_rules, projectors
 from symnpa.algebra.parser import Value, evaluate, parse_sides
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Constraint, Problem
-from symnpa.algebra.ring import Algebra, Terms, Word
 from symnpa.limits import require_terms
 from symnpa.syntax import read_statement
 from symnpa.verifier.maps import free_letters

@@ -5,9 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from symnpa import seesaw
 from symnpa.bell.catalogue.entries import lookup
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.strategies.seesaw import seesaw
+from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.strategies.seesaw import Search, embedded
 from symnpa.errors import InputError, TooLargeError
 
 # The published quantum maxima of Śliwa's inequalities 1 to 46.
@@ -17,9 +19,15 @@ SLIWA = """1 4 2.8284 3.6569 4.8885 4.6569 6.6667 6.6667 5.6569 4 5.6569 5.6569 
     13.047 11.3137 12.9706 12.9706 12.9852"""
 
 
+def until(target, name, dimension=None):
+    inequality = lookup(name)
+    local = embedded(local_bound(inequality).mixture[0][1])
+    return Search.of(inequality.scenario, dimension, None, 0).run(inequality, target, [local])
+
+
 def test_all_of_sliwas_values():
     for number, value in enumerate(map(float, SLIWA.split()), 1):
-        found = seesaw(lookup(f"sliwa:{number}"), target=value - 6e-5)
+        found = until(value - 6e-5, f"sliwa:{number}")
         assert found.value == pytest.approx(value, abs=6e-5), number
 
 
@@ -36,7 +44,7 @@ def test_all_of_sliwas_values():
     ],
 )
 def test_known_values(name, dimension, value):
-    found = seesaw(lookup(name), dimension, target=value)
+    found = until(value, name, dimension)
     assert found.value == pytest.approx(value, abs=1e-9)
     assert found.strategy.value(lookup(name)) == found.value
 

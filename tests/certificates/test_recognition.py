@@ -3,8 +3,7 @@ from fractions import Fraction
 import pytest
 import sympy
 from flint import arb, ctx, fmpq_poly
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from symnpa.numbers import closed_form
 from symnpa.numbers.flint_values import field_inverse

@@ -11,13 +11,20 @@ import symnpa
 from symnpa import engine
 from symnpa.errors import GapError
 from symnpa.groups.characters import character_table
+from symnpa.groups.graph import ColouredGraph
 from symnpa.groups.naming import structure
-from symnpa.groups.permutation_group import PermutationGroup, graph_automorphisms
+from symnpa.groups.permutation_group import PermutationGroup
 
 PAIRS = list(itertools.combinations(range(5), 2))
 PETERSEN = [
     (i, j) for i, j in itertools.combinations(range(10), 2) if not {*PAIRS[i]} & {*PAIRS[j]}
 ]
+
+
+def graph_automorphisms(colours, edges, degree):
+    graph = ColouredGraph([None] * degree)
+    graph.colours, graph.edges = colours, edges
+    return graph.automorphisms()
 
 
 def ring(n):

@@ -8,8 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import symnpa
 from symnpa.algebra.polynomial import Polynomial

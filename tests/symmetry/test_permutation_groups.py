@@ -4,8 +4,7 @@ import math
 import pickle
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from small_groups import SMALL_GROUPS, cyclic, dihedral, from_cycles, product, signed, symmetric
 
 from symnpa import engine

@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from symnpa.bell.catalogue import families
-from symnpa.bell.catalogue import strategies as known_strategies
+from symnpa.bell.catalogue import families, strategies as known_strategies
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError

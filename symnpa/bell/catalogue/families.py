@@ -7,8 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Terms, Word
+from symnpa.algebra import Polynomial, Terms, Word
 from symnpa.bell.inequality import parse_inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, from_terms, sign, simplest

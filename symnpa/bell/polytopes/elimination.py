@@ -10,7 +10,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.scenario import Scenario
 from symnpa.numbers.algebraic import exact_order
 

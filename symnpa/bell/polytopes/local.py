@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.coordinates import coefficient_table, maximand, require_behavioural
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes import enumeration

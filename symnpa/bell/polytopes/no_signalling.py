@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.coordinates import coefficient_table, on_leaves, require_behavioural
+from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.optimum import optimise
 from symnpa.bell.scenario import Scenario
@@ -52,8 +53,6 @@ def _orbits(inequality: Inequality, places: np.ndarray) -> np.ndarray:
     """The orbit of each probability. Averaging over G keeps a behaviour feasible and optimal."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
-
-    from symnpa.bell.discovery import bell_symmetries
 
     starts = np.cumsum([0, *places.shape])
     strides = np.array(places.strides) // places.itemsize

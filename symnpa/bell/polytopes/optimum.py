@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.errors import NoResultError
 from symnpa.numbers.algebraic import Number
 from symnpa.sdp.linear_program import LinearProgram, Row, row_value, scaled_row

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import spsolve
 
-from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra import Polynomial
 from symnpa.bell.strategies.operators import Effects, operator_on
 from symnpa.errors import InputError, NoResultError
 from symnpa.groups.permutations import random_elements

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from flint import acb_mat, ctx
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem, require_self_adjoint
+from symnpa.algebra import Polynomial, Problem
+from symnpa.algebra.problem import require_self_adjoint
 from symnpa.bell.strategies.input import StrategyInput
 from symnpa.bell.strategies.operators import operator_on
 from symnpa.errors import InputError, TooLargeError

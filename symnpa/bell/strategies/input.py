@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Problem
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.bell.strategies.operators import Effects
 from symnpa.errors import InputError

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word
+from symnpa.algebra import Polynomial, Word
 from symnpa.bell.scenario import PARTY_NAMES, Scenario, scenario_of
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number

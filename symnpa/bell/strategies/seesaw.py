@@ -17,7 +17,7 @@ from symnpa.bell.coordinates import (
     require_behavioural,
 )
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.polytopes.local import Deterministic, local_bound
+from symnpa.bell.polytopes.local import Deterministic
 from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.seesaw_runs import Runs, sweep_cost
 from symnpa.bell.strategies.strategy import Strategy
@@ -40,25 +40,6 @@ class Attained:
 
     value: float
     strategy: Strategy
-
-
-def seesaw(
-    inequality: Inequality,
-    dimension: int | Sequence[int] | None = None,
-    restarts: int | None = None,
-    seed: int = 0,
-    target: float | None = None,
-) -> Attained:
-    """The best strategy found from random starts, or the best deterministic one if that is better.
-
-    `dimension` is that of each party, by default the largest number of outcomes. By default, fewer
-    `restarts` are made as the problem grows. The search stops early if it reaches `target`.
-    """
-    _require_applicable(inequality)
-    search, rivals = Search.of(inequality.scenario, dimension, restarts, seed), []
-    with suppress(TooLargeError):
-        rivals.append(embedded(local_bound(inequality).mixture[0][1]))
-    return search.run(inequality, target, rivals)
 
 
 @dataclass(frozen=True)
@@ -92,8 +73,8 @@ class Search:
     def run(
         self, inequality: Inequality, target: float | None, rivals: Sequence[Strategy]
     ) -> Attained:
-        """The best of the rivals and of the runs."""
-        _require_applicable(inequality)
+        """The best of the rivals and of the runs. The search stops if it reaches `target`."""
+        require_applicable(inequality)
         scenario, direction = inequality.scenario, -1 if inequality.minimize else 1
         table = to_floats(coefficient_table(maximand(inequality), scenario))
         table.flat[0] = 0
@@ -144,7 +125,7 @@ def embedded(local: Deterministic) -> Strategy:
     return Strategy([1.0], effects)
 
 
-def _require_applicable(inequality: Inequality) -> None:
+def require_applicable(inequality: Inequality) -> None:
     require_behavioural(inequality, "see-saw")
     if inequality.constraints:
         raise NotApplicableError("see-saw does not apply to a problem with constraints")

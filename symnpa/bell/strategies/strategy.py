@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.problem import Problem
+from symnpa.algebra import Polynomial, Problem
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.inequality import parse_inequality
 from symnpa.bell.scenario import PARTY_NAMES
@@ -22,7 +21,7 @@ from symnpa.bell.strategies.input import (
     read_subspace,
 )
 from symnpa.bell.strategies.operators import operator_on
-from symnpa.errors import InputError
+from symnpa.errors import InputError, writing_to
 from symnpa.numbers.algebraic import to_float
 from symnpa.rendering import Renderable
 
@@ -146,11 +145,8 @@ class Strategy(Renderable):
         arrays: dict[str, Any] = {"version": _FILE_VERSION, "state": self.state}
         for name, party in zip(PARTY_NAMES, self.measurements, strict=False):
             arrays |= {f"{name}{x}": effects for x, effects in enumerate(party)}
-        try:
-            with open(path, "wb") as file:
-                np.savez(file, **arrays)
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        with writing_to(path), open(path, "wb") as file:
+            np.savez(file, **arrays)
 
     def _purification(self) -> np.ndarray:
         """Vectors v as columns, with Σ |v⟩⟨v| the state."""

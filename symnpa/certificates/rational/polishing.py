@@ -1,7 +1,5 @@
 """A sum-of-squares solution that is feasible to rounding, and as near the optimum as floats get."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 

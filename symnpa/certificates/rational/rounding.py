@@ -1,7 +1,5 @@
 """A rational bound: round the numerical squares, and let the bound absorb what is left over."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,8 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word, word_order
+from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.certificates.claim import Claim, averaging_stages
 from symnpa.certificates.rational.polishing import polished_factors
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
@@ -110,9 +107,9 @@ def _multipliers(
 def _squares(program: MomentProgram, claim: Claim, factors: list[np.ndarray]) -> list[_Square]:
     squares = []
     for block, factor in zip(program.reduction.blocks, factors, strict=False):
-        positives, words = program.problem.positives, block.words
+        positives, words = program.problem.positives, block.sequence.words
         place = None if block.weight is None else positives.index(block.weight)
-        for column in (block.basis @ factor).T:
+        for column in (block.component.basis @ factor).T:
             # A square does not see a common phase.
             column = column * np.exp(-1j * np.angle(column[abs(column).argmax()]))
             terms = {words[k]: column[k] for k in np.flatnonzero(column)}

@@ -1,23 +1,15 @@
 """The form of the exact identity that is sought, as plain data for the process that seeks it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word
-from symnpa.certificates.claim import (
-    Claim,
-    Stages,
-    as_monomial,
-    averaging_stages,
-    in_letters,
-)
-from symnpa.certificates.monomial import NO_TURN, MonomialMap
+from symnpa.algebra import Polynomial, Word
+from symnpa.certificates.claim import Claim, Stages, as_monomial, averaging_stages, in_letters
+from symnpa.certificates.monomial import MonomialMap
 from symnpa.certificates.tight.blocks import Symmetries, WorkingProblem
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, random_elements
+from symnpa.numbers.normal_form import NO_TURN
 from symnpa.relaxation.program import MomentProgram
 from symnpa.sdp.solving import Optimum
 
@@ -46,7 +38,9 @@ def ansatz_of(program: MomentProgram, optimum: Optimum, claim: Claim) -> Ansatz:
     words = reduction.sequence.words.words
     sequences: list[tuple[int | None, Polynomial, list[Word]]]
     sequences = [(None, Polynomial.word(algebra), words)]
-    localising = {b.weight.degree: b.words for b in reduction.blocks if b.weight is not None}
+    localising = {
+        b.weight.degree: b.sequence.words for b in reduction.blocks if b.weight is not None
+    }
     sequences += [
         (number, in_letters(reduction, algebra, p), localising.get(p.degree, [()]))
         for number, p in enumerate(problem.positives)

@@ -1,7 +1,5 @@
 """The exact Gram matrices: round most entries to simple rationals, and solve for the others."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The search for an exact identity. It runs in a child process, on plain data."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace

@@ -1,14 +1,11 @@
 """Small exact certificates as plain weighted squares, without averages or working letters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
 from flint import fmpq_poly
 
-from symnpa.algebra.polynomial import Polynomial
-from symnpa.algebra.ring import Word, word_order
+from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.certificates.tight import encoding
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.flint_values import field_inverse

@@ -6,13 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from symnpa.bell.catalogue import entries as catalogue
-from symnpa.bell.inequality import Inequality
+from symnpa.bell.inequality import Inequality, lifted
 from symnpa.bell.pasted import plain_symbols
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.bell_file import read_expression
 from symnpa.formats.entry import Entry
-from symnpa.formats.lifting import lifted
 from symnpa.formats.options import Options
 from symnpa.formats.tables.grid import Row, split_line
 from symnpa.limits import require_terms

@@ -4,8 +4,6 @@ If the optimum is strictly complementary, these equations define a smooth set. O
 their Jacobian, in floats, then gains about ten digits a step, up to any precision.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

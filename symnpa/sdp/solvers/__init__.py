@@ -1,16 +1,14 @@
 """The SDP solvers behind one interface, and the order in which they are tried."""
 
-from __future__ import annotations
-
 import shutil
 from dataclasses import replace
 
 from symnpa.errors import InputError
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers import csdp, sdpa, through_picos
+from symnpa.sdp.solvers import external, through_picos
 from symnpa.sdp.solvers.cone import Answer, Attempt
 
-_OUTSIDE_PICOS = {"sdpa": sdpa, "csdp": csdp}
+_OUTSIDE_PICOS = {"sdpa": external.solve_with_sdpa, "csdp": external.solve_with_csdp}
 _DENSE_IS_FASTER = 3e6
 _DENSE_IS_TOO_SLOW = 1e11
 
@@ -30,7 +28,7 @@ def solver_name(name: str) -> str:
 
 def run(program: BlockProgram, attempt: Attempt) -> Answer:
     """Solve a real program without equalities."""
-    return _OUTSIDE_PICOS.get(attempt.solver, through_picos).solve(program, attempt)
+    return _OUTSIDE_PICOS.get(attempt.solver, through_picos.solve)(program, attempt)
 
 
 def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
