@@ -1,4 +1,4 @@
-"""The problems, the tools that run them, the targets, and the suites that group them."""
+"""The problems, the tools that run them, and the suites that group them."""
 
 import os
 import shutil
@@ -22,19 +22,8 @@ TOOLS = {
 }
 PEERS = tuple(tool for tool in TOOLS if tool not in (OURS, UNREDUCED))
 
-# Caps in seconds: for symnpa, for the peer that a target names, and for the other rivals.
+# Caps in seconds: for symnpa, for a case's main rival, and for the other rivals.
 OUR_CAP, PEER_CAP, RIVAL_CAP = 180, 900, 90
-
-
-@dataclass(frozen=True)
-class Target:
-    """What symnpa aims at; `speedup` and `overhead` (in seconds) are relative to `rival`."""
-
-    seconds: float | None = None
-    gigabytes: float | None = None
-    rival: str | None = None
-    speedup: float | None = None
-    overhead: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +39,7 @@ class Case:
     family: str | None = None
     size: int = 0
     rivals: tuple[str, ...] = ()
-    target: Target | None = None
+    main_rival: str | None = None  # the peer that is given time to finish
 
     def command(self, tool: str, gigabytes: float) -> list[str]:
         """The process that solves this case with `tool`."""
@@ -63,7 +52,7 @@ class Case:
         """The seconds that `tool` may take, unless the user says otherwise."""
         if tool == OURS:
             return OUR_CAP
-        return PEER_CAP if self.target and tool == self.target.rival else RIVAL_CAP
+        return PEER_CAP if tool == self.main_rival else RIVAL_CAP
 
 
 def our_python() -> str:
@@ -78,21 +67,21 @@ def _bound(name: str, title: str, inequality: str, level: str, value: float, **m
     return Case(name, title, arguments, (value,), problem=(inequality, level), **more)
 
 
-def _cglmp(d: int, target: Target | None = None) -> Case:
+def _cglmp(d: int, main_rival: str | None = None) -> Case:
     case = _bound(f"cglmp-{d}", f"CGLMP {d}", f"cglmp:{d}", "1+AB", references.cglmp(d))
     rivals = ("mompy", "ncpol2sdpa", UNREDUCED) if d <= 10 else ()
-    return replace(case, family="CGLMP", size=d, rivals=rivals, target=target)
+    return replace(case, family="CGLMP", size=d, rivals=rivals, main_rival=main_rival)
 
 
-def _i3322(level: int, target: Target | None = None) -> Case:
+def _i3322(level: int, main_rival: str | None = None) -> Case:
     case = _bound(f"i3322-{level}", "I3322", "i3322", str(level), references.I3322[level])
     rivals = (*PEERS, UNREDUCED) if level <= 4 else ()
-    return replace(case, family="I3322", size=level, rivals=rivals, target=target)
+    return replace(case, family="I3322", size=level, rivals=rivals, main_rival=main_rival)
 
 
-def _mermin(n: int, target: Target | None = None) -> Case:
+def _mermin(n: int) -> Case:
     case = _bound(f"mermin-{n}", f"Mermin {n}", f"mermin:{n}", "local", 2 ** (n - 1))
-    return replace(case, family="Mermin", size=n, target=target)
+    return replace(case, family="Mermin", size=n)
 
 
 def _table_sizes(output: dict[str, Any]) -> list[float]:
@@ -106,26 +95,19 @@ CASES = {
     case.name: case
     for case in (
         *map(_cglmp, (4, 6)),
-        _cglmp(8, Target(rival="mompy", speedup=15)),
-        _cglmp(10, Target(rival="mompy", speedup=100)),
-        *map(_cglmp, (12, 16)),
-        _cglmp(20, Target(seconds=120, gigabytes=4)),
-        *map(_cglmp, (25, 30)),
+        _cglmp(8, main_rival="mompy"),
+        _cglmp(10, main_rival="mompy"),
+        *map(_cglmp, (12, 16, 20, 25, 30)),
         *map(_i3322, (2, 3)),
-        _i3322(4, Target(rival="ncpoleon", speedup=15)),
-        _i3322(5, Target(seconds=150, gigabytes=4)),
-        _i3322(6),
-        *map(_mermin, (3, 4, 5, 6)),
-        _mermin(7, Target(seconds=20, gigabytes=4)),
-        _mermin(8, Target(seconds=120, gigabytes=4)),
-        _mermin(9),
+        _i3322(4, main_rival="ncpoleon"),
+        *map(_i3322, (5, 6)),
+        *map(_mermin, range(3, 10)),
         Case(
             "characters",
             "Group and character table of CGLMP 40",
             ("-m", "symnpa", "characters", "cglmp:40", "--json"),
             (83, 83, 320, 320),  # the dihedral group of order 320
             _table_sizes,
-            target=Target(seconds=10),
         ),
         Case(
             "sliwa",
@@ -133,9 +115,8 @@ CASES = {
             (str(FOLDER / "sliwa.py"),),
             references.SLIWA,
             lambda output: output["values"],
-            target=Target(seconds=10),
         ),
-        _bound("chsh", "CHSH", "chsh", "1+AB", 8**0.5, target=Target(seconds=1.5)),
+        _bound("chsh", "CHSH", "chsh", "1+AB", 8**0.5),
         _bound(
             "asymmetric",
             "A10 (no symmetry)",
@@ -143,7 +124,6 @@ CASES = {
             "local",
             references.ASYMMETRIC_VALUE,
             rivals=(UNREDUCED,),
-            target=Target(rival=UNREDUCED, overhead=1),
         ),
     )
 }
@@ -156,13 +136,11 @@ def _with_rivals(cases: Iterable[Case]) -> list[Job]:
 
 
 SUITES = {
-    "peers": _with_rivals(case for case in CASES.values() if case.target and case.target.speedup),
-    "targets": _with_rivals(
-        case for case in CASES.values() if case.target and not case.target.speedup
-    ),
+    "peers": _with_rivals(case for case in CASES.values() if case.main_rival),
     # The small runs of MoMPy give the plot a curve to compare with.
     "growth": [(case.name, OURS) for case in CASES.values() if case.family]
     + [(name, "mompy") for name in ("cglmp-4", "cglmp-6", "i3322-2", "i3322-3")],
+    "other": _with_rivals(case for case in CASES.values() if not case.family),
 }
 
 

@@ -1,8 +1,8 @@
 """The results as Markdown tables, aligned so that they read well on a terminal too."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from harness.cases import CASES, OURS, TOOLS, Case, Target
+from harness.cases import CASES, OURS, TOOLS, Case
 from harness.results import Measurement, Results, distance, faults
 
 Measured = dict[str, Measurement]
@@ -51,39 +51,6 @@ def _ratio(ours: Measurement | None, rival: Measurement) -> str:
     return ratio + APART * (ours.run != rival.run)
 
 
-def verdict(case: Case, target: Target, measured: Measured) -> str:
-    """Whether symnpa met the target; it is "open" while the measurements cannot tell."""
-    ours = measured[OURS]
-    if ours.outcome == "skipped":
-        return "open"
-    if ours.outcome == "time" and target.seconds and ours.cap_seconds < target.seconds:
-        return "open"
-    if ours.outcome != "done" or faults(case.name, measured, OURS):
-        return "missed"
-    if target.rival is None:
-        limits = (ours.seconds, target.seconds), (ours.gigabytes, target.gigabytes)
-        return "missed" if any(limit and used > limit for used, limit in limits) else "met"
-    seconds = _least_seconds(measured[target.rival]) if target.rival in measured else None
-    if seconds is None or faults(case.name, measured, target.rival):
-        return "open"
-    if ours.seconds <= seconds / (target.speedup or 1) + (target.overhead or 0):
-        return "met"
-    return "missed" if measured[target.rival].outcome == "done" else "open"
-
-
-def _aim_and_result(target: Target, measured: Measured) -> tuple[str, str]:
-    ours = measured[OURS]
-    result = ", ".join(filter(None, (duration(ours), _memory(ours))))
-    if target.rival is None:
-        return f"{target.seconds:g} s" + f", {target.gigabytes} GB" * bool(target.gigabytes), result
-    rival, label = measured.get(target.rival), TOOLS[target.rival]
-    if target.speedup:
-        return f"{target.speedup:g}× {label}", (rival and _ratio(ours, rival)) or result
-    if rival and ours.outcome == rival.outcome == "done":
-        result = f"{ours.seconds - rival.seconds:+.2f} s" + APART * (ours.run != rival.run)
-    return f"{label} + {target.overhead:g} s", result
-
-
 def _table(header: list[str], rows: list[list[str]]) -> str:
     if not rows:
         return ""
@@ -97,7 +64,7 @@ def _measured(results: Results) -> Iterator[tuple[Case, Measured]]:
     return ((case, results.cases[name]) for name, case in CASES.items() if name in results.cases)
 
 
-def _peers(results: Results) -> str:
+def _by_tool(chosen: Iterable[tuple[Case, Measured]]) -> str:
     rows = [
         [
             case.title,
@@ -107,26 +74,23 @@ def _peers(results: Results) -> str:
             _memory(measured[tool]),
             _deviation(case, measured, tool),
         ]
-        for case, measured in _measured(results)
-        if case.family and set(measured) != {OURS}
+        for case, measured in chosen
         for tool, label in TOOLS.items()
         if tool in measured
     ]
     return _table(["problem", "tool", "time", "ratio", "memory", "deviation"], rows)
 
 
-def _targets(results: Results) -> str:
-    rows = [
-        [
-            case.title,
-            *_aim_and_result(case.target, measured),
-            _deviation(case, measured, OURS),
-            verdict(case, case.target, measured),
-        ]
+def _peers(results: Results) -> str:
+    return _by_tool(
+        (case, measured)
         for case, measured in _measured(results)
-        if case.target and OURS in measured
-    ]
-    return _table(["problem", "target", "measured", "deviation", "verdict"], rows)
+        if case.family and set(measured) != {OURS}
+    )
+
+
+def _other(results: Results) -> str:
+    return _by_tool((case, measured) for case, measured in _measured(results) if not case.family)
 
 
 def _growth(results: Results) -> str:
@@ -174,8 +138,8 @@ def _machine(results: Results) -> str:
 
 SECTIONS: dict[str, Callable[[Results], str]] = {
     "peers": _peers,
-    "targets": _targets,
     "growth": _growth,
+    "other": _other,
     "stages": _stages,
     "machine": _machine,
 }

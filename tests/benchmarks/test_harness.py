@@ -11,9 +11,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 with pytest.MonkeyPatch.context() as patch:
     patch.syspath_prepend(ROOT / "benchmarks")
-    cases, measuring, results, tables, publish = map(
+    cases, measuring, results, publish = map(
         importlib.import_module,
-        ["harness.cases", "harness.measuring", "harness.results", "harness.tables", "publish"],
+        ["harness.cases", "harness.measuring", "harness.results", "publish"],
     )
 
 # A parent and its child hold 150 MB each, and wait.
@@ -56,30 +56,25 @@ def test_the_cglmp_reference(d, value):
 
 
 @pytest.mark.parametrize(
-    ("ours", "rival", "verdict"),
+    ("ours", "rival", "faulty"),
     [
-        (done("cglmp-8", 2), done("cglmp-8", 31), "met"),
-        (done("cglmp-8", 2), done("cglmp-8", 29), "missed"),
-        (done("cglmp-8", 2), done("cglmp-8", 31, error=2e-6), "met"),
-        (done("cglmp-8", 2), done("cglmp-8", 31, error=1e-3), "open"),
-        (done("cglmp-8", 2, error=2e-6), done("cglmp-8", 31), "missed"),
-        (done("cglmp-8", 2, error=float("nan")), done("cglmp-8", 31), "missed"),
-        (done("cglmp-8", 2, status="inaccurate"), done("cglmp-8", 31), "missed"),
-        (done("cglmp-8", 2), done("cglmp-8", 90, outcome="time"), "met"),
-        (done("cglmp-8", 7), done("cglmp-8", 90, outcome="time"), "open"),
+        ({}, {}, []),
+        ({}, {"error": 2e-6}, []),
+        ({}, {"error": 1e-3}, ["mompy"]),
+        ({}, {"outcome": "time"}, []),
+        ({}, {"outcome": "failed"}, ["mompy"]),
+        ({"error": 2e-6}, {}, ["symnpa"]),
+        ({"error": float("nan")}, {}, ["symnpa", "mompy"]),
+        ({"status": "inaccurate"}, {}, ["symnpa"]),
     ],
 )
-def test_a_speedup_counts_only_with_right_values(ours, rival, verdict):
-    case = cases.CASES["cglmp-8"]
-    assert tables.verdict(case, case.target, {"symnpa": ours, "mompy": rival}) == verdict
+def test_a_wrong_value_is_a_fault_and_a_passed_cap_is_not(ours, rival, faulty):
+    measured = {"symnpa": done("cglmp-8", 2, **ours), "mompy": done("cglmp-8", 31, **rival)}
+    assert [tool for tool in measured if results.faults("cglmp-8", measured, tool)] == faulty
 
 
-@pytest.mark.parametrize(
-    ("seconds", "gigabytes", "verdict"), [(19, 3.9, "met"), (21, 1, "missed"), (1, 4.1, "missed")]
-)
-def test_a_target_holds_time_and_memory(seconds, gigabytes, verdict):
-    case, ours = cases.CASES["mermin-7"], done("mermin-7", seconds, gigabytes=gigabytes)
-    assert tables.verdict(case, case.target, {"symnpa": ours}) == verdict
+def test_every_case_is_in_a_suite():
+    assert {name for name, _ in cases.jobs(cases.SUITES)} == set(cases.CASES)
 
 
 def test_runs_merge_and_reach_the_page(tmp_path):
