@@ -1,4 +1,4 @@
-"""Write the measured tables between the markers of docs/performance.md, and draw its plot."""
+"""Write the measured tables into docs/reference/performance.md, and draw its plot."""
 
 import argparse
 import re
@@ -74,7 +74,8 @@ def main() -> None:
     parser.add_argument("--results", type=Path, default=DEFAULT_FILE, metavar="FILE")
     parser.add_argument("--docs", type=Path, default=FOLDER.parent / "docs", metavar="FOLDER")
     options = parser.parse_args()
-    page, image = options.docs / "performance.md", options.docs / "images" / "performance.png"
+    page = options.docs / "reference" / "performance.md"
+    image = options.docs / "images" / "performance.png"
     try:
         results = Results.load(options.results)
         if not results.cases:

@@ -1,4 +1,4 @@
-"""Prove each bound again, check its file, and rewrite the tables of docs/proved.md.
+"""Prove each bound again, check its file, and rewrite the tables of docs/reference/proved.md.
 
 Certificates and measurements are kept in a folder, and a problem that is already there is not run
 again. Times are processor seconds of the whole command, with its child processes.
@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = Path(__file__).parents[1] / "docs" / "proved.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "proved.md"
 EXACT = ["chsh", *(f"cglmp:{d}" for d in range(3, 11)), *(f"sliwa:{k}" for k in range(1, 47))]
 RATIONAL = ["i3322@3", "i3322@4", "i3322@5", "cglmp:12", "cglmp:16", "mermin:6", "mermin:7"]
 LONGEST_FORMULA = 40
@@ -102,7 +102,7 @@ def main():
     for name, content in tables.items():
         start, end = f"<!-- {name} -->\n", "<!-- end -->"
         before, _, rest = text.partition(start)
-        text = before + start + content + rest[rest.index(end) :]
+        text = f"{before}{start}\n{content}\n{rest[rest.index(end) :]}"
     PAGE.write_text(text)
 
 

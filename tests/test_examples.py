@@ -12,7 +12,7 @@ import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SHOWN = {
     "cglmp_tables.py": " 5   40    81    1681         53         34  3.0157105",
     "sliwa_table.py": " 5    6   27   35   23   4.8885438",
@@ -53,6 +53,10 @@ def test_notebook(tmp_path):
     assert (kinds.count("image/png"), kinds.count("text/html")) == (3, 4)
 
 
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
@@ -62,7 +66,7 @@ def steady(text):
     return re.sub(r"\d(\.\d+)?e-\d+", "", text).split()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_page(run, page):
     """Output shown under a command must appear in that order; "..." stands for what is left out."""
     for block in blocks(page, "console"):
@@ -79,7 +83,7 @@ def test_page(run, page):
         assert status == 0, output
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#\s]+\.\w+)[^)]*\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -90,6 +90,6 @@ def test_runs_merge_and_reach_the_page(tmp_path):
         stored.adding("cglmp-8", tool, measurement, machine | {"ours": {}, "peers": {}}).save(path)
     stored = results.Results.load(path)
     assert list(stored.runs) == ["one", "two"]
-    page = publish.filled((ROOT / "docs" / "performance.md").read_text(), stored)
+    page = publish.filled((ROOT / "docs" / "reference" / "performance.md").read_text(), stored)
     assert all(text in page for text in ["20.0×†", "> 90 s", "> 45.0× ", "## Method"])
     assert publish.filled(page, stored) == page
