@@ -1,5 +1,6 @@
 """Every example, and every console or Python block of the manual, runs."""
 
+import inspect
 import os
 import re
 import shutil
@@ -9,7 +10,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import yaml
 from nbclient import NotebookClient
+
+import symnpa
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -87,3 +91,15 @@ def test_page(run, page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#\s]+\.\w+)[^)]*\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_python_reference_lists_what_exists():
+    """mkdocstrings would pass over a listed member that is gone, without a word."""
+    text = "".join(page.read_text() for page in PAGES)
+    entries = re.findall(r"^::: symnpa\.(\w+)\n((?: .*\n)*)", text, re.MULTILINE)
+    assert sorted(name for name, _ in entries) == sorted(symnpa.__all__)
+    for name, settings in entries:
+        if settings:
+            kind = getattr(symnpa, name)
+            present = set(dir(kind)).union(*map(inspect.get_annotations, kind.__mro__))
+            assert set(yaml.safe_load(settings)["options"]["members"]) <= present, name
