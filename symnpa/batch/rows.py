@@ -25,11 +25,12 @@ _MOST_PARTIES_IN_A_LEVEL = 12
 
 @dataclass(frozen=True)
 class Settings:
-    """How each problem is relaxed. Its `repr` identifies a run, which may go on with new limits."""
+    """How each problem is relaxed. Stored runs are known by this `repr` and that of `Options`."""
 
     level: str | None = None
     solver: str | None = None
     symmetry: bool = True
+    # A run may go on with other limits.
     max_memory: float | None = field(default=None, repr=False)
     max_work: float | None = field(default=None, repr=False)
 

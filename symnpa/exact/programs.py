@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import sympy
@@ -44,7 +43,7 @@ def moment_program(blocks: Blocks, b: Sequence[Any], minimize: bool) -> ExactPro
         return sympy.ImmutableMatrix(*matrices[0].shape, entries)
 
     z = {label: block(matrices) for label, matrices in blocks.items()}
-    return ExactProgram(minimize, affine(b), y, MappingProxyType(z))
+    return ExactProgram(minimize, affine(b), y, z)
 
 
 def sos_program(blocks: Blocks, b: Sequence[Any], minimize: bool) -> ExactProgram:
@@ -61,7 +60,7 @@ def sos_program(blocks: Blocks, b: Sequence[Any], minimize: bool) -> ExactProgra
     )
     variables = tuple(v for block in x.values() for v in sorted(block.free_symbols, key=str))
     objective = b[0] + sign * traces[0]
-    return ExactProgram(not minimize, objective, variables, MappingProxyType(x), equations)
+    return ExactProgram(not minimize, objective, variables, x, equations)
 
 
 def _hermitian(label: str, size: int) -> Any:

@@ -88,6 +88,10 @@ class Root:
             return False
         return self.index == other.index
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """FLINT's values cannot be pickled. Users are given real roots only."""
+        return Root.between, (self.minimal_polynomial, *self.interval)
+
     def __hash__(self) -> int:
         return hash(self.minimal_polynomial)
 

@@ -98,7 +98,7 @@ def test_the_verifier_loads_none_of_the_makers(saved):
 
 
 def test_the_example_of_the_format_page_is_valid():
-    page = (Path(__file__).parents[2] / "docs" / "certificate-format.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "certificate-format.md").read_text()
     example = page.split("```json")[1].split("```")[0]
     assert verify_content(example.encode(), "example").value == pytest.approx(8**0.5, abs=1e-15)
 

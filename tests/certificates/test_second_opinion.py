@@ -1,4 +1,4 @@
-"""Small certificates, expanded by sympy alone as docs/certificate-format.md describes them."""
+"""Small certificates, expanded by sympy alone as the manual describes their format."""
 
 import json
 import re
