@@ -9,7 +9,8 @@ from typing import Any
 
 from symnpa.batch.rows import Settings
 from symnpa.batch.running import complete_batch
-from symnpa.cli.command import Output, source_options
+from symnpa.cli.problems import source_options
+from symnpa.cli.program import Output
 from symnpa.formats.options import Options
 from symnpa.report.document import Document, Fields
 

@@ -7,7 +7,8 @@ from typing import Any
 from symnpa.api.bounds import KINDS, Bounds, as_inequality, collect, compare
 from symnpa.bell.strategies.seesaw import Search
 from symnpa.bell.strategies.strategy import Strategy
-from symnpa.cli.command import Output, problem_data, problem_of, source_options
+from symnpa.cli.problems import problem_data, problem_of, source_options
+from symnpa.cli.program import Output
 from symnpa.cli.relaxations import relaxation_of
 from symnpa.errors import InputError, NoResultError
 from symnpa.formats.reading import load

@@ -4,13 +4,13 @@ from argparse import Namespace
 from typing import Any
 
 from symnpa.bell.catalogue.entries import entries
-from symnpa.cli.command import Output, source_options
+from symnpa.cli.problems import source_options
+from symnpa.cli.program import Output
 from symnpa.errors import InputError
 from symnpa.formats.reading import load
 from symnpa.formats.writing import save
-from symnpa.report.bounds import catalogue_view
 from symnpa.report.document import Document, Fields
-from symnpa.report.problems import problem_view
+from symnpa.report.problems import catalogue_view, problem_view
 
 
 def run_convert(args: Namespace) -> Output:

@@ -5,7 +5,8 @@ from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.groups import symmetry_group
-from symnpa.cli.command import Output, problem_data, problem_of
+from symnpa.cli.problems import problem_data, problem_of
+from symnpa.cli.program import Output
 from symnpa.report.document import Document, Fields
 from symnpa.report.groups import character_view, generator_fields, group_summary, group_view
 from symnpa.report.problems import problem_view

@@ -7,16 +7,29 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from importlib import import_module
 from time import perf_counter
+from typing import Any
 
 from symnpa.cli.arguments import command_parser
 from symnpa.cli.status_line import status_line
 from symnpa.errors import InputError, SymnpaError
 from symnpa.limits import limited
 from symnpa.progress import listening
+
+
+@dataclass(frozen=True)
+class Output:
+    """A command's answer. Only the form that was asked for is computed."""
+
+    data: Callable[[], Any]
+    """The value for --json."""
+    report: Callable[[], Any]
+    """A Document, or a value that has a view."""
+    status: int = 0
 
 
 def whole_process() -> int:

@@ -6,8 +6,9 @@ from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, relax
-from symnpa.cli.command import Output, problem_data, problem_of
 from symnpa.cli.groups import group_of
+from symnpa.cli.problems import problem_data, problem_of
+from symnpa.cli.program import Output
 from symnpa.errors import InputError
 from symnpa.report import pictures
 from symnpa.report.document import Document, Fields

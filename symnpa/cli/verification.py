@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
-from symnpa.cli.command import Output
+from symnpa.cli.program import Output
 from symnpa.numbers.closed_form import exact_text
 from symnpa.verifier import verify
 

@@ -1,10 +1,9 @@
-"""Views of all bounds side by side, of a comparison, and of the catalogue."""
+"""Views of all bounds side by side, and of a comparison."""
 
 import itertools
 import textwrap
 
 from symnpa.api.bounds import KINDS, Bounds
-from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.equivalence import Comparison, Equivalence
 from symnpa.bell.relabelling import describe_move
 from symnpa.numbers.algebraic import Number, sign
@@ -105,8 +104,3 @@ def _affine(name: str, equivalence: Equivalence) -> str:
         text += f" {'+' if sign(shift) > 0 else '-'} {bracketed(sign(shift) * shift)}"
     moves = any(leaf != image for leaf, image in equivalence.relabelling.items())
     return text + ", relabelled" * moves
-
-
-def catalogue_view() -> Document:
-    rows = [[entry.pattern, f"{entry.description} [{entry.source}]"] for entry in entries()]
-    return Document([Table(["name", "inequality and source"], rows, left=(0, 1))])

@@ -1,8 +1,9 @@
-"""The lines that say which problem a report is about."""
+"""The lines that say which problem a report is about, and the list of named ones."""
 
 from symnpa.algebra import Constraint, Polynomial, Problem
+from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.inequality import Inequality
-from symnpa.report.document import Cell, Document, Fields
+from symnpa.report.document import Cell, Document, Fields, Table
 
 _LONGEST = 200
 _MOST_TERMS_SHOWN = 2000
@@ -42,3 +43,8 @@ def _shortened(text: str) -> str:
         return text
     cut = max(text.rfind(" + ", 0, _LONGEST), text.rfind(" - ", 0, _LONGEST))
     return text[: cut + 2 if cut > 0 else _LONGEST] + " ..."
+
+
+def catalogue_view() -> Document:
+    rows = [[entry.pattern, f"{entry.description} [{entry.source}]"] for entry in entries()]
+    return Document([Table(["name", "inequality and source"], rows, left=(0, 1))])

@@ -1,8 +1,6 @@
-"""What the commands share: the problem that the flags name, and the form of an answer."""
+"""From the flags to the problem, and back to the keys that say what was read."""
 
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from symnpa.algebra import Problem
@@ -30,14 +28,3 @@ def problem_data(problem: Problem) -> dict[str, Any]:
         "scenario_inferred": getattr(problem, "scenario_inferred", False),
         "direction": "minimize" if problem.minimize else "maximize",
     }
-
-
-@dataclass(frozen=True)
-class Output:
-    """A command's answer. Only the form that was asked for is computed."""
-
-    data: Callable[[], Any]
-    """The value for --json."""
-    report: Callable[[], Any]
-    """A Document, or a value that has a view."""
-    status: int = 0
