@@ -29,7 +29,7 @@ _MODULES = {
     "formats.writing": "save",
     "limits": "memory_limit work_limit",
     "report.pictures": "plot_blocks plot_levels plot_tree",
-    "sdp.solving": "Status",
+    "sdp.solution": "Status",
     "symmetry.group": "SymmetryGroup",
     "verifier": "Verification verify",
 }
@@ -72,7 +72,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
         plot_levels as plot_levels,
         plot_tree as plot_tree,
     )
-    from symnpa.sdp.solving import Status as Status
+    from symnpa.sdp.solution import Status as Status
     from symnpa.symmetry.group import SymmetryGroup as SymmetryGroup
     from symnpa.verifier import Verification as Verification, verify as verify
 else:

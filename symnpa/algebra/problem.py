@@ -1,6 +1,8 @@
 """A noncommutative polynomial optimization problem."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from numbers import Rational, Real
 from typing import Any, Self
 
 from symnpa.algebra.parser import parse_sides
@@ -8,6 +10,7 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, is_real, terms_of
+from symnpa.numbers.floats import float_text, printed_float, uncertainties
 from symnpa.numbers.parsing import exact
 
 Images = tuple[Polynomial, ...]
@@ -33,14 +36,20 @@ class Constraint:
     Attributes:
         expression: A self-adjoint polynomial.
         comparison: "=", "<=" or ">=".
-        value: The real number with which ⟨expression⟩ is compared. It is made exact.
+        value: The real number with which ⟨expression⟩ is compared. It is made exact, but a
+            float such as 0.7071067811865476 is known only to its last digit.
+        tolerance: How far the truth may lie from `value`, in a behaviour given as floats.
     """
 
     expression: Polynomial
     comparison: str
     value: Number = 0
+    tolerance: Fraction = field(default=Fraction(0), init=False, repr=False, compare=False)
+    _float: Any = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        if isinstance(self.value, Real) and not isinstance(self.value, Rational):
+            vars(self)["_float"] = self.value if hasattr(self.value, "dtype") else float(self.value)
         object.__setattr__(self, "value", exact(self.value))
         if self.comparison not in ("=", "<=", ">="):
             raise InputError(f"a constraint compares by =, <= or >=, not by {self.comparison!r}")
@@ -56,6 +65,25 @@ class Constraint:
 
     def __str__(self) -> str:
         return f"<{self.expression}> {self.comparison} {self.value}"
+
+    def _within(self, tolerance: Fraction, value: Number) -> Self:
+        """The constraint with a value that is known only so well."""
+        other = replace(self, value=value)
+        vars(other)["tolerance"] = tolerance
+        return other
+
+    def _read_from(self, text: str) -> Self:
+        """The constraint, which remembers a float that was printed into its text."""
+        vars(self)["_float"] = printed_float(text)
+        return self
+
+    @property
+    def _stored_value(self) -> str:
+        """For a file, from which a rounded value is read back as one."""
+        is_rounded = self.tolerance or (
+            self._float is not None and uncertainties([self._float], [0])[0]
+        )
+        return float_text(float(self.value)) if is_rounded else str(self.value)
 
 
 @dataclass(frozen=True)
@@ -152,5 +180,5 @@ class Problem:
         if comparison is None or right is None:
             raise InputError(f"a constraint needs =, <= or >=: {text}")
         if right.degree:
-            return Constraint(left - right, comparison, 0)
-        return Constraint(left, comparison, right.constant)
+            return Constraint(left - right, comparison, 0)._read_from(text)
+        return Constraint(left, comparison, right.constant)._read_from(text)

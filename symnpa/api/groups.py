@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from symnpa.algebra import Problem
+from symnpa.algebra.equalities import settled
 from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import scenario_of
@@ -39,7 +40,7 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
         generators: Symmetries to check and to use, instead of discovering them. Each is a text
             such as "X -> Y, Y -> X", a mapping, the images of all operators, or a matrix ω.
     """
-    problem = as_problem(problem)
+    problem = settled(as_problem(problem))
     problem.require_float_range()
     with stage("symmetry group"):
         if generators is not None:

@@ -13,7 +13,7 @@ from symnpa.certificates.certify import certify
 from symnpa.errors import InputError
 from symnpa.progress import stage
 from symnpa.relaxation.program import MomentProgram
-from symnpa.sdp.solving import Solution
+from symnpa.sdp.solution import Solution
 
 _QUICK_SEARCH = 10**8
 _GIVEN = "the given strategy"
@@ -25,13 +25,14 @@ def proved(
     exact: bool,
     time_limit: float | None,
     strategy: Strategy | None,
+    digits: int | None,
 ) -> Certificate:
     problem = program.problem
     if strategy is not None:
         if not isinstance(strategy, Strategy) or not isinstance(problem, Inequality):
             raise InputError("a strategy must be a symnpa.Strategy, for a Bell inequality")
         value = strategy.value(problem)
-    certificate = certify(program, solution, exact or strategy is not None, time_limit)
+    certificate = certify(program, solution, exact or strategy is not None, time_limit, digits)
     if certificate.tight and isinstance(problem, Inequality):
         with stage("strategies"):
             certificate = replace(certificate, attained_by=_witness(problem, certificate, strategy))

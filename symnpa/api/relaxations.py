@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from time import perf_counter
@@ -13,10 +14,12 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from symnpa.algebra import Polynomial, Problem
+from symnpa.algebra.equalities import contradiction, settled
 from symnpa.api.groups import Source, as_problem, symmetry_group
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.scenario import scenario_of
 from symnpa.errors import InputError, NoResultError
+from symnpa.numbers.floats import outward_decimal
 from symnpa.progress import stage
 from symnpa.relaxation.blocks import Block
 from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
@@ -24,11 +27,12 @@ from symnpa.relaxation.multipliers import multipliers
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.relaxation.sequence import LevelSource, read_level
+from symnpa.relaxation.solving import solve
 from symnpa.rendering import Renderable
 from symnpa.sdp.program import BlockProgram
+from symnpa.sdp.solution import Optimum, Solution, Status, block_ranks
 from symnpa.sdp.solvers.sdpa_format import export_sdpa
 from symnpa.sdp.solvers.through_picos import picos_problem
-from symnpa.sdp.solving import Optimum, Solution, Status, block_ranks
 from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.group import SymmetryGroup
 
@@ -75,6 +79,7 @@ class Relaxation(Renderable):
     """
 
     def __init__(self, problem: Problem, level: LevelSource, group: SymmetryGroup | None) -> None:
+        self._stated, problem = problem, settled(problem)
         generators = read_level(problem, level)  # Refused, if need be, before the search for G.
         if group is None:
             group = symmetry_group(problem)
@@ -89,7 +94,7 @@ class Relaxation(Renderable):
     @property
     def problem(self) -> Problem:
         """What is relaxed."""
-        return self._program.problem
+        return self._stated
 
     @property
     def level(self) -> str:
@@ -139,7 +144,7 @@ class Relaxation(Renderable):
     @property
     def null_operators(self) -> tuple[Polynomial, ...]:
         """Projectors T for which the constraints force T|ψ⟩ = 0."""
-        return self._program.null_operators
+        return tuple(self._program.nulls.operators)
 
     @property
     def program(self) -> BlockProgram:
@@ -159,14 +164,16 @@ class Relaxation(Renderable):
         """The irreps that occur in ρ, with their dimensions d_i and multiplicities m_i."""
         return in_table_order([row for row, _ in self._reduction.multiplicities])
 
-    def solve(self, solver: str | None = None) -> Result:
+    def solve(self, solver: str | None = None, digits: int | None = None) -> Result:
         """Solve the reduced SDP, and check the answer.
 
         Args:
-            solver: Such as "cvxopt", "qics", "sdpa" or "mosek". By default it suits the size.
+            solver: Such as "cvxopt", "qics", "sdpa" or "mosek". By default it suits the size,
+                and a small program for which floats fall short is solved in long arithmetic.
+            digits: Solve in long arithmetic, so that `Result.decimal` has this many right digits.
         """
         start = perf_counter()
-        return Result(self, self._program.solve(solver), perf_counter() - start)
+        return Result(self, solve(self._program, solver, digits), perf_counter() - start, digits)
 
     def exact(self) -> ExactReduction:
         """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
@@ -184,6 +191,8 @@ class Relaxation(Renderable):
         Returns:
             (offset, sign). The bound is offset + sign · (the file's optimum).
         """
+        if contradiction(self._program.problem):
+            raise NoResultError("the constraints are infeasible, so there is no SDP to write")
         title = f"{self.problem.name or 'a problem'} at level {self.level}"
         return export_sdpa(self.program, self.problem.minimize, title, Path(path))
 
@@ -215,14 +224,15 @@ class Relaxation(Renderable):
             raise InputError(f"a sweep takes a list of values, not {values!r}")
         return [self.with_value(value, constraint).solve(solver) for value in values]
 
-    def _for(self, problem: Problem) -> Self:
+    def _for(self, stated: Problem) -> Self:
+        problem = settled(stated)
         try:
             require_invariant(self.group._within(problem.algebra), problem)
         except InputError as error:
             advice = "Relax the changed problem anew, or use a subgroup"
             raise InputError(f"{error}. {advice}") from None
         other = copy.copy(self)
-        other._program = MomentProgram(problem, self._reduction)
+        other._stated, other._program = stated, MomentProgram(problem, self._reduction)
         return other
 
 
@@ -241,6 +251,7 @@ class Result(Renderable):
     relaxation: Relaxation
     _solution: Solution
     seconds: float
+    _digits: int | None = None
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.value}>"
@@ -257,19 +268,37 @@ class Result(Renderable):
 
     @property
     def value(self) -> float | None:
-        """The bound, from the sum-of-squares side; None unless optimal or inaccurate."""
+        """The bound, from the sum-of-squares side; None unless optimal or inaccurate.
+
+        If every operator has a proved norm, it is never on the unsafe side.
+        """
         sign = -1 if self.relaxation.problem.minimize else 1
         return None if self._solution.optimum is None else 0.0 + sign * self._optimum.value
 
     @property
     def accuracy(self) -> float | None:
-        """How far `value` may lie from the relaxation's optimum, by gap and residuals."""
+        """How far `value` may lie from the relaxation's optimum."""
         return None if self._solution.optimum is None else self._optimum.accuracy
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of the bound should know."""
-        return self.relaxation.notes
+        return (*self.relaxation.notes, *self._solution.caveats)
+
+    @property
+    def reason(self) -> str:
+        """Without a value: the witness of `infeasible` or `unbounded`, or why the solve `failed`."""
+        return self._solution.reason
+
+    @property
+    def decimal(self) -> str | None:
+        """The value as text, with its right digits and one more that is rounded to the safe side."""
+        if self._solution.optimum is None:
+            return None
+        found = self._solution.long or self._optimum
+        digits = self._digits if self.status == Status.OPTIMAL else None
+        sign = -1 if self.relaxation.problem.minimize else 1
+        return outward_decimal(Fraction(found.value), Fraction(found.accuracy), digits, sign)
 
     @cached_property
     def moment_blocks(self) -> list[np.ndarray]:
@@ -329,9 +358,13 @@ class Result(Renderable):
         return behaviour_from_moments(scenario, self.moments)
 
     def certify(
-        self, exact: bool = False, time_limit: float | None = None, strategy: Strategy | None = None
+        self,
+        exact: bool = False,
+        time_limit: float | None = None,
+        strategy: Strategy | None = None,
+        digits: int | None = None,
     ) -> Certificate:
-        """A proof of the bound, which `verify` checks.
+        """A proof of the bound, or of infeasibility, which `verify` checks.
 
         Args:
             exact: Prove the relaxation's optimum as an algebraic number, and not a rational bound
@@ -339,10 +372,13 @@ class Result(Renderable):
             time_limit: In seconds, 300 by default. If the exact optimum is not found by then, the
                 rational bound is returned, with `tight` false.
             strategy: One to test for attaining the bound. It implies `exact`.
+            digits: Prove a rational bound within 10^−digits of the optimum. By default, those
+                that `solve` was given.
         """
         from symnpa.api.proofs import proved
 
-        return proved(self.relaxation._program, self._solution, exact, time_limit, strategy)
+        program, digits = self.relaxation._program, self._digits if digits is None else digits
+        return proved(program, self._solution, exact, time_limit, strategy, digits)
 
     @property
     def _optimum(self) -> Optimum:

@@ -7,7 +7,6 @@ list, and stands for the sum of its entries times the products of those operator
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -16,14 +15,14 @@ from symnpa.algebra import Polynomial
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.coordinates import coefficient_table, require_behavioural
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.layouts import from_letters, in_basis, party_list, probability_index, to_letters
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory, require_terms
-from symnpa.numbers.algebraic import Algebraic, Number, simplest, to_float
+from symnpa.numbers.algebraic import to_float
 from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 LAYOUTS = ("fp", "fc", "cg", "xor")
-IDENTITY = (-1, 0)
 _LONG_NAMES = {"probability": "fp", "correlator": "fc", "collins-gisin": "cg"}
 _TOLERANCE = 1e-9
 
@@ -56,7 +55,7 @@ def from_array(
             f"in the layout {layout}, the scenario {scenario} needs an array of shape {shape}, "
             f"not {values.shape}"
         )
-    table = values[_probability_index(scenario)] if layout == "fp" else values
+    table = values[probability_index(scenario)] if layout == "fp" else values
     if np.count_nonzero(table) != np.count_nonzero(values):
         raise InputError(f"the array has a coefficient for an outcome that {scenario} lacks")
     return Inequality(from_table(table, scenario, layout), minimize, claimed_bound=bound)
@@ -72,7 +71,7 @@ def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.
     array = table = to_table(inequality, layout)
     if layout == "fp":
         array = np.zeros(behaviour_shape(inequality.scenario), dtype=object)
-        array[_probability_index(inequality.scenario)] = table
+        array[probability_index(inequality.scenario)] = table
     return array if exact else np.array(np.frompyfunc(to_float, 1, 1)(array), dtype=float)
 
 
@@ -130,12 +129,6 @@ def scenario_from_shape(shape: Sequence[int], layout: str) -> Scenario:
     return Scenario([[d] * m for d, m in zip(shape[:parties], shape[parties:], strict=True)])
 
 
-def party_list(outcomes: Sequence[int], layout: str) -> list[tuple[int, int]]:
-    """The (setting, outcome) of each operator in one party's list."""
-    pairs = [(x, a) for x, d in enumerate(outcomes) for a in range(d - (layout != "fp"))]
-    return [IDENTITY, *pairs] if layout in ("fc", "cg") else pairs
-
-
 def table_shape(scenario: Scenario, layout: str) -> tuple[int, ...]:
     """The length of each party's list."""
     return tuple(len(party_list(outcomes, layout)) for outcomes in scenario.outcomes)
@@ -143,7 +136,7 @@ def table_shape(scenario: Scenario, layout: str) -> tuple[int, ...]:
 
 def from_table(table: np.ndarray, scenario: Scenario, layout: str) -> Polynomial:
     """The polynomial of an exact table. Beyond two outcomes, "fc" lists A(a|x) − A(a+1|x)."""
-    letters = _changed(table, [_to_letters(outcomes, layout) for outcomes in scenario.outcomes])
+    letters = in_basis(table, [to_letters(outcomes, layout) for outcomes in scenario.outcomes])
     places = np.argwhere(letters)
     require_terms(len(places), "this array")
     first = [party[0] - 1 for party in scenario.algebra.factor_letters]
@@ -161,74 +154,13 @@ def to_table(inequality: Inequality, layout: str) -> np.ndarray:
     size = math.prod(table_shape(scenario, layout))
     require_memory(size * BYTES_PER_ENTRY, f"an array of {size:,} coefficients")
     table = coefficient_table(inequality.objective, scenario)
-    table = _changed(table, [_from_letters(outcomes, layout) for outcomes in scenario.outcomes])
+    table = in_basis(table, [from_letters(outcomes, layout) for outcomes in scenario.outcomes])
     if layout != "xor":
         return table
     correlators = table[(slice(1, None),) * scenario.parties]
     if np.count_nonzero(correlators) != np.count_nonzero(table):
         raise InputError("the layout xor holds no marginal and no constant: use fc")
     return correlators
-
-
-def _to_letters(outcomes: Sequence[int], layout: str) -> np.ndarray:
-    """Row k is the k-th operator of a party's list, in its Collins-Gisin list."""
-    letters = party_list(outcomes, "cg")
-    unit = dict(zip(letters, np.eye(len(letters), dtype=int), strict=True))
-    for x, d in enumerate(outcomes):
-        unit[x, d - 1] = unit[IDENTITY] - sum(unit[x, a] for a in range(d - 1))
-    differences = layout in ("fc", "xor")
-    rows = [
-        unit[x, a] - unit[x, a + 1] if differences and x >= 0 else unit[x, a]
-        for x, a in party_list(outcomes, layout)
-    ]
-    return np.array(rows).astype(object)
-
-
-def _from_letters(outcomes: Sequence[int], layout: str) -> np.ndarray:
-    """Row k is the k-th Collins-Gisin operator, in a party's list; for "xor", in that of "fc"."""
-    letters = party_list(outcomes, "cg")
-    if layout != "fp":
-        change = np.eye(len(letters), dtype=object)
-        if layout != "cg":
-            change[1:, 0] = 1
-            change[1:] *= Fraction(1, 2)
-        return change
-    share = Fraction(1, len(outcomes))
-    leaves = party_list(outcomes, "fp")
-    rows = [
-        [((y, b) == (x, a)) + (share - (y == x)) / outcomes[x] for y, b in leaves]
-        for x, a in letters[1:]
-    ]
-    return np.array([[share] * len(leaves), *rows], dtype=object)
-
-
-def _changed(table: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarray:
-    """The table after a change of basis on each axis, computed over a common denominator."""
-    table, denominator = _whole(table)
-    for change in changes:
-        change, scale = _whole(change)
-        denominator *= scale
-        result = np.zeros((change.shape[1], *table.shape[1:]), dtype=object)
-        for old, new in np.argwhere(change):
-            result[new] += table[old] * change[old, new]
-        table = np.moveaxis(result, 0, -1)
-    return _scaled(table, Fraction(1, denominator))
-
-
-def _whole(array: np.ndarray) -> tuple[np.ndarray, int]:
-    scale = math.lcm(*{c.denominator for c in array.flat if not isinstance(c, Algebraic)})
-    return _scaled(array, scale), scale
-
-
-def _scaled(array: np.ndarray, factor: Number) -> np.ndarray:
-    return np.frompyfunc(lambda c: simplest(c * factor) if c else 0, 1, 1)(array)
-
-
-def _probability_index(scenario: Scenario) -> tuple[np.ndarray, ...]:
-    """The index that takes an "fp" array to its table."""
-    lists = [np.array(party_list(outcomes, "fp")) for outcomes in scenario.outcomes]
-    settings, outcomes = (np.ix_(*(pairs[:, k] for pairs in lists)) for k in (0, 1))
-    return (*outcomes, *settings)
 
 
 def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:

@@ -2,13 +2,17 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from symnpa.algebra import Constraint, Polynomial, Word
+from symnpa.bell.layouts import from_letters, in_basis, probability_index
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
+from symnpa.numbers.algebraic import reciprocal
+from symnpa.numbers.floats import merged, uncertainties
 from symnpa.numbers.parsing import exact
 
 _TOLERANCE = 1e-9
@@ -42,27 +46,46 @@ def behaviour_from_moments(
 
 
 def behaviour_constraints(scenario: Scenario, behaviour: Any) -> list[Constraint]:
-    """Equalities that fix a whole behaviour: one for each Collins-Gisin coordinate."""
-    table = np.asarray(behaviour, dtype=object)
-    if table.shape != behaviour_shape(scenario):
+    """Equalities that fix a whole behaviour: one for each Collins-Gisin coordinate.
+
+    Entries that agree up to rounding are made equal, and a marginal is the mean over the others'
+    settings. So the coordinates have every symmetry that the behaviour has up to rounding.
+    """
+    given = behaviour if isinstance(behaviour, np.ndarray) else np.array(behaviour, dtype=object)
+    if given.shape != behaviour_shape(scenario):
         raise InputError(
             f"a behaviour of {scenario} has the shape {behaviour_shape(scenario)}, "
-            f"outcomes before settings, not {table.shape}"
+            f"outcomes before settings, not {given.shape}"
         )
-    table = np.frompyfunc(exact, 1, 1)(table)
-    constraints = []
-    for word in itertools.islice(_local_words(scenario), 1, None):
-        index: list[Any] = [slice(None)] * scenario.parties + [0] * scenario.parties
-        for party, x, a in (scenario.letters[letter] for letter in word):
-            index[party], index[scenario.parties + party] = a, x
-        value = sum(np.ravel(table[tuple(index)]))
-        constraints.append(Constraint(Polynomial(scenario.algebra, {word: 1}), "=", value))
-    coordinates = np.array([1, *(complex(c.value) for c in constraints)])
-    error = abs(behaviour_from_moments(scenario, lambda _: coordinates) - table.astype(complex))
-    if error.max() > _TOLERANCE:
+    entries = list(given.flat)
+    values, rounding = list(map(exact, entries)), [Fraction(0)] * len(entries)
+    floats = [k for k, x in enumerate(entries) if isinstance(x, float | np.floating)]
+    for k, t in zip(
+        floats, uncertainties([entries[k] for k in floats], [1] * len(floats)), strict=True
+    ):
+        rounding[k] = t
+    table = np.array(merged(values, rounding), dtype=object).reshape(given.shape)
+    changes = [from_letters(outcomes, "fp").T for outcomes in scenario.outcomes]
+    total, *sums = in_basis(table[probability_index(scenario)], changes).flat
+    coordinates = [x * reciprocal(total or 1) for x in sums]
+
+    fitted = behaviour_from_moments(scenario, lambda _: np.array([1, *map(complex, coordinates)]))
+    error = abs(fitted - np.array(values, dtype=complex).reshape(given.shape))
+    if error.max() > max(_TOLERANCE, 4 * max(rounding)):
         place = tuple(map(int, np.unravel_index(error.argmax(), error.shape)))
         raise InputError(
             f"the behaviour is signalling or not normalised: entry {list(place)} is off by "
-            f"{error.max():.2g}. Project it onto the no-signalling space first"
+            f"{error.max():.2g}. Take the `nearest_behaviour` first"
+        )
+    # Floats that signal by more than their last digit are evidently known less well than that.
+    defect = Fraction(error.max()) if floats and error.max() > 1e-15 else 0
+    doubt = max(rounding) + defect
+    constraints = []
+    for word, value in zip(
+        itertools.islice(_local_words(scenario), 1, None), coordinates, strict=True
+    ):
+        constraint = Constraint(Polynomial(scenario.algebra, {word: 1}), "=", value)
+        constraints.append(
+            constraint._within(doubt * 2 ** (1 + scenario.parties - len(word)), value)
         )
     return constraints

@@ -11,6 +11,7 @@ from symnpa.errors import writing_to
 from symnpa.numbers import closed_form
 from symnpa.rendering import Renderable
 from symnpa.verifier.bound import Bound
+from symnpa.verifier.statement import Statement
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,6 +61,11 @@ class Certificate(Renderable):
     def tight(self) -> bool:
         """Whether the bound is the optimum of the relaxation."""
         return self.tightness is not None
+
+    @property
+    def infeasible(self) -> bool:
+        """Whether it proves that nothing meets the constraints, by bounding 0 below zero."""
+        return Statement.read(self._document["statement"]).is_absurd(self._number)
 
     @property
     def squares(self) -> int:

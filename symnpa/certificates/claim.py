@@ -7,15 +7,14 @@ from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Problem, algebra_letters, rewritten
 from symnpa.algebra.relations import defining_relations, rule_terms
-from symnpa.certificates.monomial import MonomialMap, nearest_turn
-from symnpa.certificates.nulls import Nulls, nulls_of
 from symnpa.errors import NoResultError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import root_of_unity
+from symnpa.relaxation.nulls import Nulls
+from symnpa.relaxation.precise.monomial import as_monomial
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
-from symnpa.symmetry.letters import Floats
 from symnpa.verifier.reading import FORMAT, VERSION
 from symnpa.verifier.statement import Operators, Statement
 
@@ -56,7 +55,7 @@ class Claim:
             "letters": self.letters,
             "averages": averages,
             "multipliers": multipliers,
-            "null": self.nulls.description(null_terms),
+            "null": _null_object(self.nulls, null_terms),
             "squares": squares,
         }
 
@@ -82,18 +81,8 @@ def claim_of(program: MomentProgram) -> Claim:
             "meanings": [meanings[k] for factor in algebra.factor_letters for k in factor],
             "originals": [str(Polynomial(algebra, p.terms)) for p in originals],
         }
-    projectors = program.null_operators
-    nulls = nulls_of(problem, projectors, [in_letters(reduction, algebra, t) for t in projectors])
-    conjugates = None
-    if reduction.is_real:
-        words = (next(iter(image), ()) for image in working.conjugation)
-        conjugates = tuple(k if (k,) in algebra.rules else w[0] for k, w in enumerate(words))
-    return Claim(statement, completion, letters, algebra, nulls, conjugates)
-
-
-def in_letters(reduction: Reduction, algebra: Algebra, polynomial: Polynomial) -> Polynomial:
-    """A polynomial of the problem in working letters."""
-    return Polynomial(algebra, polynomial.substitute(reduction.letters.originals).terms)
+    nulls = program.nulls.in_letters(reduction, algebra)
+    return Claim(statement, completion, letters, algebra, nulls, reduction.conjugates)
 
 
 def _text(problem: Problem, polynomial: Polynomial) -> str:
@@ -153,21 +142,6 @@ def _names(algebra: Algebra, meanings: list[str], own: Algebra) -> tuple[str, ..
     return tuple(names)
 
 
-def as_monomial(
-    algebra: Algebra, images: Sequence[Floats], antilinear: bool = False
-) -> MonomialMap | None:
-    """The map with these images of the letters, if each is a letter times a root of unity."""
-    letters, turns = [], []
-    for image in images:
-        word, c = next(iter(image.items()), ((), 0))
-        turn = nearest_turn(c)
-        if len(image) != 1 or len(word) != 1 or turn is None:
-            return None
-        letters.append(word[0])
-        turns.append(turn)
-    return MonomialMap(algebra, tuple(letters), tuple(turns), antilinear)
-
-
 def averaging_stages(
     reduction: Reduction, claim: Claim, group: PermutationGroup, fixed: Sequence[Permutation] = ()
 ) -> Stages:
@@ -181,8 +155,23 @@ def averaging_stages(
             found = [Polynomial(algebra, {(k,): root_of_unity(turn)}) for k, turn in pairs]
         else:
             moved = (reduction.group.apply(g, letter) for letter in working.meanings)
-            found = [in_letters(reduction, algebra, p) for p in moved]
+            found = [reduction.in_letters(p, algebra) for p in moved]
         return [str(found[k]) for k in (order if claim.letters else range(len(found)))]
 
     stages = [] if group.is_trivial else group.ask("AveragingStages", fixed=list(fixed))
     return [[images(tuple(g)) for g in stage] for stage in stages]
+
+
+def _null_object(nulls: Nulls, terms: dict[tuple[int, Polynomial], Any]) -> dict[str, Any] | None:
+    """The "null" object of a file, for these coefficients of cofactors."""
+    if not terms:
+        return None
+    return {
+        "operators": list(map(str, nulls.operators)),
+        "weights": list(map(str, nulls.weights)),
+        "multipliers": list(map(str, nulls.multipliers)),
+        "terms": [
+            {str(u): x for (k, u), x in terms.items() if k == number}
+            for number in range(len(nulls.operators))
+        ],
+    }

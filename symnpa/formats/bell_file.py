@@ -70,7 +70,10 @@ def write_bell(inequality: Inequality) -> str:
     lines.append(f"scenario: {inequality.scenario}")
     if inequality.minimize and inequality.claimed_bound is None:
         lines.append("direction: minimize")
-    lines += [f"constraint: {inequality._constraint_text(c)}" for c in inequality.constraints]
+    lines += [
+        f"constraint: {inequality.text(c.expression)} {c.comparison} {c._stored_value}"
+        for c in inequality.constraints
+    ]
     # Lines break before a sign only: other spaces are hidden from textwrap.
     terms = re.sub(r" (?![-+] )", "\0", str(inequality))
     wrapped = textwrap.wrap(terms, _WIDTH, break_long_words=False, break_on_hyphens=False)

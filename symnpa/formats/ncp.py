@@ -134,7 +134,8 @@ def write_ncp(problem: Problem) -> str:
     lines += [f"relation: {relation.text}" for relation in defining_relations(algebra)]
     lines += [f"positive: {text(positive)}" for positive in problem.positives]
     lines += [
-        f"constraint: {replace(c, expression=text(c.expression))}" for c in problem.constraints
+        f"constraint: <{text(c.expression)}> {c.comparison} {c._stored_value}"
+        for c in problem.constraints
     ]
     for key, maps in (("symmetry", problem.symmetries), ("ambient", problem.ambient)):
         lines += [f"{key}: {images_text(algebra, tuple(map(text, g)))}" for g in maps]
@@ -230,5 +231,5 @@ def _constraints(text: str, algebra: Algebra) -> list[Constraint]:
             left, right, comparison = right, left, {"<=": ">=", ">=": "<="}.get(comparison, "=")
         elif right.degree:
             left, right = left - right, right.coerce(0)
-        found.append(Constraint(left, comparison, right.constant))
+        found.append(Constraint(left, comparison, right.constant)._read_from(text))
     return found

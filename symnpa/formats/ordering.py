@@ -8,7 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from symnpa.bell.arrays import party_list, table_shape
+from symnpa.bell.arrays import table_shape
+from symnpa.bell.layouts import party_list
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory

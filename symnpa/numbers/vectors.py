@@ -16,15 +16,28 @@ def echelon(
     """The reduced echelon basis of their span, by leading key. It depends only on the span."""
     basis: dict[Key, Vector[Key]] = {}
     for vector in vectors:
-        if rest := reduced(vector, basis):
-            first = lead(rest)
-            scale = reciprocal(rest[first])
-            rest = {key: simplest(c * scale) for key, c in rest.items()}
-            for key, other in basis.items():
-                if first in other:
-                    basis[key] = reduced(other, {first: rest})
-            basis[first] = rest
+        _extend(basis, vector, lead)
     return basis
+
+
+def independent(vectors: Iterable[Vector[Any]]) -> list[int]:
+    """The places of the vectors that do not lie in the span of earlier ones."""
+    basis: dict[Any, Vector[Any]] = {}
+    return [place for place, vector in enumerate(vectors) if _extend(basis, vector, max)]
+
+
+def _extend(
+    basis: dict[Key, Vector[Key]], vector: Vector[Key], lead: Callable[[Vector[Any]], Key]
+) -> bool:
+    if rest := reduced(vector, basis):
+        first = lead(rest)
+        scale = reciprocal(rest[first])
+        rest = {key: simplest(c * scale) for key, c in rest.items()}
+        for key, other in basis.items():
+            if first in other:
+                basis[key] = reduced(other, {first: rest})
+        basis[first] = rest
+    return bool(rest)
 
 
 def reduced(vector: Vector[Key], basis: Mapping[Key, Vector[Key]]) -> Vector[Key]:
@@ -55,3 +68,7 @@ def combinations_of(
         None if max(rest, default=-1) >= count else [rest.get(k, 0) for k in range(count)]
         for rest in rests
     ]
+
+
+def dot(left: Vector[Key], right: Mapping[Key, Number]) -> Number:
+    return simplest(sum(c * right[key] for key, c in left.items() if key in right))

@@ -10,7 +10,7 @@ from symnpa.errors import NoResultError
 from symnpa.numbers.sparse import Sparse, largest, tidy
 from symnpa.relaxation.moments import Moments
 from symnpa.relaxation.words import WordList
-from symnpa.symmetry.decomposition import Component
+from symnpa.symmetry.decomposition import Component, Decomposition
 from symnpa.symmetry.letters import Floats
 
 
@@ -19,6 +19,7 @@ class Block:
     """The matrix y(B_j* p B_k) for one irrep, where B_j is column j of the component's basis."""
 
     component: Component
+    decomposition: Decomposition
     sequence: WordList
     weight: Polynomial | None = None
     """The positive operator p of a localising matrix; None stands for 1."""
@@ -39,8 +40,11 @@ class Block:
         return self.component.type
 
 
-def block_coefficients(block: Block, weight: Floats, moments: Moments) -> Sparse:
-    """The block's entries, row by row, as a matrix that multiplies (1, variables)."""
+def block_coefficients(block: Block, weight: Floats, moments: Moments) -> tuple[Sparse, Sparse]:
+    """The block's entries, row by row, as a matrix that multiplies (1, variables).
+
+    With it come the errors that show: what is dropped as rounding, and how the triangles differ.
+    """
     reader, basis, size = block.component.reader, block.component.basis, block.size
     left, right = np.unique(reader.indices), np.flatnonzero(np.diff(basis.indptr))
     rows = block.sequence.rows
@@ -55,4 +59,5 @@ def block_coefficients(block: Block, weight: Floats, moments: Moments) -> Sparse
     # The two triangles come from different rows of Z, so this tests the whole reduction.
     if largest(entries - mirrored) > 1e-8 * max(scale, largest(entries)):
         raise NoResultError("a block is not Hermitian: the symmetry reduction failed its check")
-    return tidy((entries + mirrored) / 2, 1e-11 * scale)
+    kept = tidy((entries + mirrored) / 2, 1e-11 * scale)
+    return kept, sp.csr_array(abs(entries - kept))

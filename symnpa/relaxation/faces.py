@@ -7,9 +7,9 @@ equalities remove the empty face before the solver starts.
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse as sp
 
 from symnpa.algebra import Constraint, Polynomial, Problem
@@ -27,16 +27,8 @@ _MOST_TERMS = 300
 _MOST_EVENTS = 3000
 
 
-def null_operators(problem: Problem) -> tuple[Polynomial, ...]:
-    """Projectors whose expectation value the constraints, alone or together, force to zero."""
-    if not problem.constraints:
-        return ()
-    alone = filter(None, map(_null_projector, problem.constraints))
-    return tuple(dict.fromkeys([*alone, *_impossible_events(problem)]))
-
-
 def face_equalities(
-    operators: tuple[Polynomial, ...], letters: WorkingLetters, sequence: WordList, moments: Moments
+    operators: Sequence[Polynomial], letters: WorkingLetters, sequence: WordList, moments: Moments
 ) -> np.ndarray:
     """The rows ⟨v* u T⟩ = 0, for all words u and v of the sequence such that it spans u T."""
     kernel: list[Floats] = []
@@ -67,7 +59,7 @@ def face_equalities(
     return stacked.toarray()
 
 
-def _null_projector(constraint: Constraint) -> Polynomial | None:
+def null_projector(constraint: Constraint) -> Polynomial | None:
     """T, if the slack is κT for a projector T and the constraint leaves ⟨T⟩ only the value 0."""
     slack = constraint.slack
     if not slack.degree or len(slack.terms) > _MOST_TERMS or 2 * slack.degree > LARGEST_DEGREE:
@@ -80,11 +72,11 @@ def _null_projector(constraint: Constraint) -> Polynomial | None:
     return None
 
 
-def _impossible_events(problem: Problem) -> list[Polynomial]:
+def impossible_events(problem: Problem) -> list[Polynomial]:
     """Products T of commuting projectors that occur in some Σ α T + Σ λ slack = 0 with α ≥ 0.
 
     A linear program finds the largest such set. Its tolerance could mistake a tiny probability for
-    zero, so the combination must then hold to rounding.
+    zero, so the caller must confirm them exactly.
     """
     from scipy.optimize import linprog
 
@@ -111,12 +103,7 @@ def _impossible_events(problem: Problem) -> list[Polynomial]:
     if not answer.success or answer.fun > -0.5:
         return []
     weights = answer.x[count:] + np.pad(answer.x[:count], (0, len(slacks)))
-    used = ~signed | (weights > 1e-6)
-    null = scipy.linalg.null_space(matrix[:, used], rcond=1e-14)
-    exact = null @ (null.T @ weights[used])
-    if (exact[signed[used]] < weights[used & signed] / 2).any():
-        return []
-    return list(itertools.compress(events, used))
+    return list(itertools.compress(events, weights > 1e-6))
 
 
 def _events(problem: Problem) -> list[Polynomial]:

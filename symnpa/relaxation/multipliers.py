@@ -51,20 +51,11 @@ def _direction(row: Sparse) -> bytes:
 
 def _of_equalities(program: MomentProgram, duals: list[np.ndarray]) -> np.ndarray:
     """Those whose combination of the equalities is invariant, and so holds without symmetry."""
-    sdp, reduction = program.sdp, program.reduction
-    slacks = [c.slack for c in program.problem.constraints if c.comparison == "="]
-    if not slacks or sdp.equalities is None:
+    sdp, invariant = program.sdp, program.invariant_equalities
+    if not len(invariant) or sdp.equalities is None:
         return np.zeros(0)
-    vectors, words = reduction.vectors(slacks), reduction.moments.words
-    gram = np.zeros((len(slacks), len(slacks)))
-    sizes = abs(vectors).max(axis=1).toarray().ravel()
-    sizes[sizes == 0] = 1
-    for g in reduction.group.generators:
-        change = vectors @ reduction.action.element(g, words) - vectors
-        gram += (change @ change.conj().T).real.toarray() / np.outer(sizes, sizes)
-    values, directions = np.linalg.eigh(gram)
-    invariant = directions[:, values < 1e-12] / sizes[:, None]
-    rows = np.vstack([invariant.T @ sdp.equalities[: len(slacks)], sdp.equalities[len(slacks) :]])
+    stated, others = np.split(sdp.equalities, [len(invariant)])
+    rows = np.vstack([invariant.T @ stated, others])
     residual = sdp.objective + sdp.traces(duals)
     weights = scipy.linalg.lstsq(rows[:, 1:].T, -residual[1:], cond=1e-10)[0]
     return invariant @ weights[: invariant.shape[1]]

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from symnpa.algebra import Polynomial, Problem, rewritten
+from symnpa.algebra import Algebra, Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
 from symnpa.errors import InputError
 from symnpa.numbers.sparse import Sparse
@@ -32,6 +32,9 @@ from symnpa.relaxation.words import Lexicon, OutsideList
 from symnpa.symmetry.decomposition import Component, Decomposition, decompose
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, working_letters
+
+_ROUNDING = 2.0**-50
+"""Of a coefficient, relative to itself."""
 
 
 class Reduction:
@@ -138,28 +141,53 @@ class Reduction:
                 return image
 
             stabiliser = group.stabiliser(start, act)
-            sequence = self._level_sequence(self._localising_level(start))
+            sequence = self.localising_sequence(start)
             blocks += _blocks(self._decompose(stabiliser, sequence), sequence, positive)
         return tuple(blocks)
 
     @cached_property
-    def coefficients(self) -> tuple[Sparse, ...]:
-        """The entries of each block in terms of the variables."""
+    def coefficients(self) -> tuple[tuple[Sparse, float], ...]:
+        """The entries of each block in terms of the variables, and a bound on its error's norm."""
         moments, blocks, found = self.moments, self.blocks, []
         with stage("blocks"):
             for number, block in enumerate(blocks, 1):
                 detail(f"{number} of {len(blocks)}")
-                weight: Floats = {(): 1.0} if block.weight is None else self.convert(block.weight)
-                found.append(block_coefficients(block, weight, moments))
+                positive = block.weight or Polynomial.word(self.letters.source)
+                weight, lost = self.letters.convert_with_error(
+                    rewritten(positive, self.letters.source)
+                )
+                entries, errors = block_coefficients(block, weight, moments)
+                bounds = (errors + _ROUNDING * abs(entries)) @ self.sizes
+                rows = bounds.reshape(block.size, block.size).sum(axis=1)
+                found.append((entries, rows.max() + lost * block.size * self.sizes.max()))
         return tuple(found)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return self.moments.sizes(self.letters)
+
+    @cached_property
+    def conjugates(self) -> tuple[int, ...] | None:
+        """The complex conjugate of each working letter, if conjugation is a symmetry."""
+        if not self.is_real:
+            return None
+        words = (next(iter(image), ()) for image in self.letters.conjugation)
+        return tuple(k if (k,) in self.letters.algebra.rules else w[0] for k, w in enumerate(words))
+
+    def in_letters(self, polynomial: Polynomial, algebra: Algebra) -> Polynomial:
+        """A polynomial of the problem in working letters, exactly, under this algebra's names."""
+        return Polynomial(algebra, polynomial.substitute(self.letters.originals).terms)
 
     def convert(self, polynomial: Polynomial) -> Floats:
         return self.letters.convert(rewritten(polynomial, self.letters.source))
 
     def vectors(self, polynomials: list[Polynomial]) -> Sparse:
         """The coefficients of each polynomial on the moments' words."""
+        return self._vectors(polynomials, list(map(self.convert, polynomials)))
+
+    def _vectors(self, polynomials: list[Polynomial], converted: list[Floats]) -> Sparse:
         try:
-            return self.moments.words.vectors(list(map(self.convert, polynomials)))
+            return self.moments.words.vectors(converted)
         except OutsideList:
             if len(polynomials) > 1:
                 for polynomial in polynomials:
@@ -170,12 +198,15 @@ class Reduction:
                 f"{text if len(text) < 60 else text[:50] + ' ...'}"
             ) from None
 
-    def rows(self, polynomials: list[Polynomial]) -> np.ndarray:
-        """The expectation value of each self-adjoint polynomial in terms of the variables."""
-        vectors = self.vectors(polynomials)
+    def rows(self, polynomials: list[Polynomial]) -> tuple[np.ndarray, np.ndarray]:
+        """The real part of each expectation value in terms of the variables, and its error."""
+        source = self.letters.source
+        pairs = [self.letters.convert_with_error(rewritten(p, source)) for p in polynomials]
+        vectors = self._vectors(polynomials, [terms for terms, _ in pairs])
         rows = (vectors @ self.moments.basis).real.toarray()
-        rows[abs(rows) < 1e-13 * abs(vectors).max(axis=1).toarray().reshape(-1, 1)] = 0
-        return rows
+        is_noise = abs(rows) < 1e-13 * abs(vectors).max(axis=1).toarray().reshape(-1, 1)
+        errors = (abs(rows) * (is_noise + _ROUNDING)) @ self.sizes + [lost for _, lost in pairs]
+        return np.where(is_noise, 0, rows), errors
 
     def moment_matrix(self, y: np.ndarray) -> np.ndarray:
         """The unreduced matrix ⟨Q_i* Q_j⟩ at these variables, on the stated sequence."""
@@ -184,6 +215,9 @@ class Reduction:
         change = words.vectors(list(map(self.convert, self.stated_sequence)))
         matrix = change.conj() @ (change @ entries.reshape(len(words), -1).T).T
         return matrix.real if self.is_real else matrix
+
+    def localising_sequence(self, positive: Polynomial) -> GeneratingSequence:
+        return self._level_sequence(self._localising_level(rewritten(positive, self.group.algebra)))
 
     def _level_sequence(self, level: Level) -> GeneratingSequence:
         words = level.words(self._lexicon)
@@ -211,4 +245,6 @@ def _blocks(
     decomposition: Decomposition, sequence: GeneratingSequence, weight: Polynomial | None
 ) -> list[Block]:
     components = decomposition.components
-    return [Block(c, sequence.words, weight) for c in components if not c.is_redundant]
+    return [
+        Block(c, decomposition, sequence.words, weight) for c in components if not c.is_redundant
+    ]

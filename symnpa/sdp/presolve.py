@@ -1,6 +1,10 @@
-"""A block SDP brought to the form that solvers like: real, without equalities, well scaled."""
+"""A block SDP brought to the form that solvers like: real, without equalities, well scaled.
+
+Its thresholds only guide the search: what comes back is judged on the original program.
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -8,7 +12,6 @@ import scipy.sparse as sp
 
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, largest, tidy
-from symnpa.sdp.equalities import CONSISTENT, Infeasible, solve_equalities
 from symnpa.sdp.program import BlockProgram
 
 
@@ -27,10 +30,24 @@ class Presolved:
     program: BlockProgram
     has_free_gain: bool
     """Whether the objective changes along a direction that no block sees."""
-    rounding: float
-    """What forming and presolving the program in floats may have moved its optimum by."""
     _substitution: Sparse
     _placements: tuple[_Placement, ...]
+
+    @cached_property
+    def rows(self) -> list[np.ndarray]:
+        """For each original block, the rows that are kept, and that seem to span the others."""
+        kept = {place.block: place.rows for place in self._placements}
+        return [kept.get(k, np.zeros(0, int)) for k in range(len(self.original.blocks))]
+
+    def reduced_duals(self, duals: list[np.ndarray]) -> list[np.ndarray]:
+        """The inverse of `duals`."""
+        found = []
+        for place, size in zip(self._placements, self.program.sizes, strict=True):
+            x = duals[place.block][np.ix_(place.rows, place.rows)] * place.scale
+            found.append(
+                np.block([[x.real, -x.imag], [x.imag, x.real]]) / 2 if size > len(x) else x.real
+            )
+        return found
 
     def moments(self, y: np.ndarray) -> np.ndarray:
         """The original program's y."""
@@ -52,20 +69,21 @@ class Presolved:
 
 def presolve(program: BlockProgram) -> Presolved:
     """Solve the equalities, and drop the rows, blocks and variables that then say nothing."""
-    substitution, condition = solve_equalities(program)
+    width = len(program.objective)
+    substitution = _solutions(
+        np.zeros((0, width)) if program.equalities is None else program.equalities
+    )
     has_equalities = substitution.shape[0] > substitution.shape[1]
     blocks, placements = [], []
     for number, (block, size) in enumerate(zip(program.blocks, program.sizes, strict=True)):
         scale, rows = largest(block) or 1.0, np.arange(size)
-        block = tidy(block @ substitution / scale)
-        if not block.indices.any():
-            if np.linalg.eigvalsh(block[:, [0]].toarray().reshape(size, size))[0] < -CONSISTENT:
-                raise Infeasible
+        block = tidy(block @ substitution / scale, 1e-14)
+        if not block.nnz:
             continue
         if has_equalities or not program.is_independent:
             rows = _independent(block.reshape((size, -1)).T)[0]
             block = block[(rows[:, None] * size + rows).ravel()]
-        blocks.append(_realified(tidy(block), len(rows)))
+        blocks.append(_realified(tidy(block, 1e-14), len(rows)))
         placements.append(_Placement(number, rows, scale))
     size_of_objective = abs(program.objective[1:]).sum()
     objective, has_free_gain = program.objective @ substitution, False
@@ -78,10 +96,7 @@ def presolve(program: BlockProgram) -> Presolved:
         blocks = [block[:, kept] for block in blocks]
         objective, substitution = objective[kept], substitution[:, kept]
     reduced = BlockProgram(objective, tuple(blocks), is_independent=True)
-    rounding = (1e-12 + 1e-15 * condition) * size_of_objective + 2e-16 * abs(objective[0])
-    return Presolved(
-        program, reduced, has_free_gain, float(rounding), substitution, tuple(placements)
-    )
+    return Presolved(program, reduced, has_free_gain, substitution, tuple(placements))
 
 
 def _independent(matrix: Sparse) -> tuple[np.ndarray, np.ndarray]:
@@ -112,4 +127,20 @@ def _realified(block: Sparse, size: int) -> Sparse:
     real, imaginary = block.real, block.imag
     stacked = sp.vstack([real, -imaginary, imaginary, real], format="csr")
     order = np.arange(4 * size * size).reshape(2, 2, size, size).transpose(0, 2, 1, 3)
-    return tidy(stacked[order.ravel()])
+    return tidy(stacked[order.ravel()], 0)
+
+
+def _solutions(equalities: np.ndarray) -> Sparse:
+    """N such that the solutions are y = N · (1, free variables), if there are any."""
+    used = 1 + np.flatnonzero(equalities[:, 1:].any(axis=0))
+    unit = sp.eye_array(equalities.shape[1], format="csc")
+    if not len(used):
+        return sp.csr_array(unit)
+    rows = equalities[equalities[:, 1:].any(axis=1)]
+    rows = rows / abs(rows[:, 1:]).max(axis=1, keepdims=True)
+    q, r, order = scipy.linalg.qr(rows[:, used], mode="economic", pivoting=True)
+    rank = int((abs(np.diag(r)) > 1e-11).sum())
+    pivots = used[order[:rank]]
+    solved = -scipy.linalg.solve_triangular(r[:rank, :rank], q[:, :rank].T @ rows)
+    free = np.setdiff1d(np.arange(unit.shape[0]), pivots)
+    return tidy(unit[:, free] + unit[:, pivots] @ tidy(solved[:, free], 1e-15), 0)

@@ -1,115 +1,251 @@
-"""Solving a block SDP: presolve, try solvers until our own check passes, and name the outcome."""
+"""Solving a block SDP in floats. Presolve and the solvers only search; `witness` decides."""
 
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import lsqr
 
-from symnpa.sdp.attempts import Attempts
-from symnpa.sdp.check import allowed_error
-from symnpa.sdp.diagnosis import is_infeasible, is_unbounded
+from symnpa.progress import stage
+from symnpa.sdp import solvers
 from symnpa.sdp.dual_face import DualFace, dual_face
-from symnpa.sdp.equalities import Infeasible
+from symnpa.sdp.polishing import polished
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers import solver_name
+from symnpa.sdp.solution import Optimum, Solution, Status, allowed_error
+from symnpa.sdp.solvers.cone import Answer, Attempt, SolverFailure, SolverUnavailable
+from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, squared
 
-# A pair of solutions further apart than this, relatively, is no bound at all.
+# A pair of solutions further apart than this, relatively, is no use.
 _USABLE = 1e-2
+_DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
+_ASSUMED = (
+    f"the status holds if no moment is over {ASSUMED_SIZE} times as large as those found, or as 1 "
+    "in the scaled operators; --digits tests that"
+)
 
 
-class Status(StrEnum):
-    """How a solve ended. Only `optimal` and `inaccurate` come with a value. It equals its text."""
-
-    OPTIMAL = "optimal"
-    INACCURATE = "inaccurate"
-    INFEASIBLE = "infeasible"
-    UNBOUNDED = "unbounded"
-    FAILED = "failed"
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    value: float
-    accuracy: float
-    y: np.ndarray
-    duals: list[np.ndarray]
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    status: Status
-    solver: str
-    optimum: Optimum | None = None
-    """Present if the status is optimal or inaccurate."""
+def solve_program(
+    program: BlockProgram,
+    margins: Margins,
+    solver: str | None,
+    may_retry: Callable[[], bool] = lambda: True,
+) -> Solution:
+    """Raises SolverUnavailable if the user's solver cannot be run at all."""
+    face = None if margins.is_normed else dual_face(program)
+    search = _Search(face.program if face else program, _on_face(margins, face), solver)
+    solution = search.solution(may_retry)
+    if face and solution.optimum:
+        y, duals = face.moments(solution.optimum.y), face.duals(solution.optimum.duals)
+        optimum = attained(replace(solution.optimum, y=y, duals=duals), program, margins, solver)
+        return replace(solution, optimum=optimum)
+    return replace(solution, ray=face.duals(solution.ray)) if face and solution.ray else solution
 
 
-def solve_program(program: BlockProgram, solver: str | None = None) -> Solution:
-    solver = solver and solver_name(solver)
-    try:
-        presolved = presolve(program)
-    except Infeasible:
-        return Solution(Status.INFEASIBLE, "none")
-    reduced = presolved.program
-    if presolved.has_free_gain:
-        status = Status.INFEASIBLE if is_infeasible(reduced, solver) else Status.UNBOUNDED
-        return Solution(status, "none")
-    attempts, face = Attempts(reduced, solver), dual_face(reduced)
-    solution = _solve_on(face, attempts, solver) if face else _solve(attempts, solver)
-    if (found := solution.optimum) is None:
-        return solution
-    lifted = replace(found, y=presolved.moments(found.y), duals=presolved.duals(found.duals))
-    lifted = replace(lifted, accuracy=found.accuracy + presolved.rounding)
-    is_sharp = lifted.accuracy <= allowed_error(program, lifted.value)
-    return Solution(solution.status if is_sharp else Status.INACCURATE, solution.solver, lifted)
+def attained(
+    optimum: Optimum, program: BlockProgram, margins: Margins, solver: str | None
+) -> Optimum:
+    """With the top moments, which are NaN on a dual face, if the whole program attains it."""
+    if not np.isnan(optimum.y).any():
+        return optimum
+    whole = _Search(program, margins, solver)
+    whole.attempt(solvers.attempts(whole.reduced, solver)[0])
+    agrees = abs(optimum.value - whole.lower) <= whole.allowed < np.inf
+    return replace(optimum, y=whole.y) if agrees else optimum
 
 
-def _solve(attempts: Attempts, solver: str | None) -> Solution:
-    attempts.try_next()
-    looks_feasible = attempts.best is not None and attempts.best.violation == 0
-    if not (attempts.is_optimal or looks_feasible) and is_infeasible(attempts.program, solver):
-        return Solution(Status.INFEASIBLE, attempts.solver)
-    attempts.try_all()
-    best = attempts.best
-    if not attempts.is_optimal:
-        if not attempts.is_within(1e-5) and is_unbounded(attempts.program, solver):
-            return Solution(Status.UNBOUNDED, attempts.solver)
-        best = best if attempts.is_within(_USABLE) else None
-    if best is None:
-        return Solution(Status.FAILED, attempts.solver)
-    optimum = Optimum(best.value, best.accuracy, best.y, best.duals)
-    return Solution(
-        Status.OPTIMAL if best.is_optimal else Status.INACCURATE, attempts.solver, optimum
+def _on_face(margins: Margins, face: DualFace | None) -> Margins:
+    if face is None:
+        return margins
+    kept = [rows.any() for rows in face.rows]
+    return replace(
+        margins, blocks=margins.blocks[kept], block_tolerances=margins.block_tolerances[kept]
     )
 
 
-def _solve_on(face: DualFace, whole: Attempts, solver: str | None) -> Solution:
-    """The bound comes from the face; the moments from the whole program, if it attains that."""
-    solution = solve_program(face.program, solver)
-    if (found := solution.optimum) is None:
-        return solution
-    whole.try_next()
-    y = face.moments(found.y)
-    if whole.best is not None and whole.is_optimal:
-        agrees = abs(whole.best.value - found.value) <= 2 * (whole.best.accuracy + found.accuracy)
-        y = whole.best.y if agrees else y
-    return replace(solution, optimum=replace(found, y=y, duals=face.duals(found.duals)))
+class _Search:
+    """The best witnesses so far, for both ends of an interval that holds the optimum."""
+
+    def __init__(self, program: BlockProgram, margins: Margins, solver: str | None) -> None:
+        self.program, self.margins, self.choice = program, margins, solver
+        self.judge, self.presolved = Judge(program, margins), presolve(program)
+        self.reduced = self.presolved.program
+        self.scale = float(abs(program.objective[1:]).max(initial=0))
+        self.upper, self.lower, self.gap = np.inf, -np.inf, np.inf
+        """`gap` is the solver's own estimate, from moments that may be slightly infeasible."""
+        self.y, self.duals = np.eye(1, len(program.objective))[0], list[np.ndarray]()
+        self.solver = self._author = "none"
+        self.failure = "no answer passed the check"
+        self._centre: np.ndarray | None = None
+        self._last = np.eye(1, len(self.reduced.objective))[0]
+
+    @property
+    def allowed(self) -> float:
+        return allowed_error(self.upper, self.scale)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.upper - self.lower <= self.allowed < np.inf
+
+    @property
+    def _shortfall(self) -> float:
+        return self.upper - self.lower if self.lower > -np.inf else 1e3 * self.gap
+
+    def solution(self, may_retry: Callable[[], bool]) -> Solution:
+        if self.judge.equalities_clash():
+            return self._infeasible("the equalities cannot all hold", None)
+        ways = solvers.attempts(self.reduced, self.choice)
+        for number, way in enumerate(ways if self.reduced.variables else ways[:1]):
+            before = self._shortfall
+            self.attempt(way)
+            if self.is_closed or not may_retry():
+                break
+            if not number and self.lower == -np.inf and (ray := self._deepest(way)):
+                return self._infeasible("squares and constraints add up to −1", ray)
+            # Another way rarely mends what the last one has not even halved.
+            if self.is_closed or self._shortfall > before / 2 or (number > 1 and before == np.inf):
+                break
+        return self._verdict()
+
+    def attempt(self, way: Attempt) -> None:
+        """Run a solver, and keep whichever of its two sides is the best so far."""
+        reduced = self.reduced
+        answer: Answer | None = self._last, [np.zeros((m, m)) for m in reduced.sizes]
+        if reduced.variables and not (answer := self._run(reduced, way)):
+            return
+        assert answer
+        self._last, y = answer[0], self.presolved.moments(answer[0])
+        self._offer_moments()
+        factors = positive_factors(self.presolved.duals(answer[1]))
+        self._offer_squares(squared(factors) if self.scale else [0 * r for r in factors], y)
+        if not (self.is_closed and self.margins.is_normed) and self.scale and reduced.variables:
+            self._offer_squares(squared(polished(self.program, factors)), y)
+
+    def _run(self, program: BlockProgram, way: Attempt) -> Answer | None:
+        scale = abs(program.objective[1:]).max(initial=0)
+        objective = np.append(0, program.objective[1:] / (scale or 1))
+        self._author, self.solver = way.solver, self.solver if self.duals else way.solver
+        try:
+            with stage(way.solver):
+                y, duals = solvers.run(replace(program, objective=objective), way)
+        except SolverFailure as failure:
+            if isinstance(failure, SolverUnavailable) and self.choice:
+                raise
+            self.failure = str(failure)
+            return None
+        return y, [x * scale for x in duals]
+
+    def _offer_squares(self, duals: list[np.ndarray], y: np.ndarray) -> None:
+        upper = self.judge.upper_bound(duals, y)
+        if upper <= self.upper or not self.margins.is_normed:
+            self.upper, self.duals = upper, duals
+            self.solver = self._author
+        pairs = zip(self.program.matrices(y), duals, strict=True)
+        overshoot = (
+            sum(max(0, -np.linalg.eigvalsh(z)[0]) * np.trace(x).real for z, x in pairs)
+            if self.lower == -np.inf
+            else 0
+        )
+        self.gap = min(self.gap, abs(upper - self.program.objective @ y) + overshoot)
+        self.y = y if self.lower == -np.inf else self.y
+
+    def _offer_moments(self) -> None:
+        """The solver's last moments, or else those moved towards a point well inside."""
+        for candidate in self._mixtures():
+            y = self.presolved.moments(candidate)
+            if (lower := self.judge.lower_bound(y, self.presolved.rows)) > -np.inf:
+                self.lower, self.y = max(lower, self.lower), y if lower > self.lower else self.y
+                return
+
+    def _mixtures(self) -> Iterator[np.ndarray]:
+        yield self._last
+        if self._centre is None and self.reduced.variables:
+            self._centre = next((y for y in self._guesses() if self._depth(y) > 1e-6), None)
+        for share in 10.0 ** np.arange(-12, 0.1, 0.5) if self._centre is not None else ():
+            yield self._last + share * (self._centre - self._last)
+
+    def _guesses(self) -> Iterator[np.ndarray]:
+        """The origin, and the point whose blocks are nearest to the identity."""
+        yield np.eye(1, len(self._last))[0]
+        stacked = sp.vstack(self.reduced.blocks, format="csc")
+        target = np.concatenate([np.eye(m).ravel() for m in self.reduced.sizes])
+        whole = lsqr(stacked, target, iter_lim=100)[0]
+        yield whole / (whole[0] or 1)
+
+    def _depth(self, y: np.ndarray) -> float:
+        return min(np.linalg.eigvalsh(z)[0] for z in self.reduced.matrices(y))
+
+    def _deepest(self, way: Attempt) -> list[np.ndarray] | None:
+        """Find the largest t ≤ 1 with Z(y) ⪰ t. That gives a point well inside, or else a ray."""
+        width = len(self._last)
+        blocks = [
+            sp.hstack([block, -sp.eye_array(size).reshape((-1, 1))], format="csr")
+            for block, size in zip(self.reduced.blocks, self.reduced.sizes, strict=True)
+        ]
+        cap = sp.csr_array(([1.0, -1.0], ([0, 0], [0, width])))
+        answer = self._run(BlockProgram(np.eye(1, width + 1, width)[0], (*blocks, cap)), way)
+        if answer is None:
+            return None
+        self._centre = answer[0][:-1]
+        self._offer_moments()
+        if self.lower > -np.inf:
+            return None
+        aimless = replace(self.program, objective=0 * self.program.objective)
+        duals = squared(polished(aimless, positive_factors(self.presolved.duals(answer[1][:-1]))))
+        bound = self.judge.ray_bound(duals, self.presolved.moments(self._centre))
+        return [x / -bound for x in duals] if bound < 0 else None
+
+    def _infeasible(self, reason: str, ray: list[np.ndarray] | None) -> Solution:
+        caveats = () if self.margins.is_normed else (_ASSUMED,)
+        return Solution(Status.INFEASIBLE, self.solver, reason=reason, caveats=caveats, ray=ray)
+
+    def _verdict(self) -> Solution:
+        program, is_feasible = self.program, self.lower > -np.inf
+        caveats = [_DEPENDENT_ROWS] * (
+            is_feasible and list(map(len, self.presolved.rows)) != program.sizes
+        )
+        if is_feasible and _has_free_variable(program):
+            reason = "the moments are feasible, and the objective holds one that nothing constrains"
+            return Solution(Status.UNBOUNDED, self.solver, reason=reason, caveats=tuple(caveats))
+        accuracy = self.upper - self.lower
+        if not min(accuracy, self.gap) <= _USABLE * max(self.scale, abs(self.upper)) < np.inf:
+            return Solution(Status.FAILED, self.solver, reason=self.failure)
+        if not is_feasible:
+            caveats.append(
+                "no strictly feasible moments were found, so nothing shows that the bound is "
+                f"tight, or the constraints feasible; the solver's own gap is {self.gap:.0e}"
+            )
+            least = program.objective[0] - abs(program.objective[1:]) @ self.margins.sizes[1:]
+            accuracy = (
+                self.upper - least + self.margins.objective if self.margins.is_normed else self.gap
+            )
+        if not (self.margins.is_normed or self._has_no_remainder()):
+            caveats.append(_ASSUMED)
+        status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
+        optimum = Optimum(self.upper, max(float(accuracy), 0), self.y, self.duals)
+        return Solution(status, self.solver, optimum, caveats=tuple(caveats))
+
+    def _has_no_remainder(self) -> bool:
+        """Whether X is so far inside its cone that it can absorb its residual."""
+        presolved, margins = self.presolved, self.margins
+        if presolved.has_free_gain or not self.reduced.variables:
+            return not presolved.has_free_gain
+        duals = presolved.reduced_duals(self.duals)
+        stacked = sp.vstack(self.reduced.blocks, format="csc")[:, 1:]
+        least = max(np.linalg.eigvalsh((stacked.T @ stacked).toarray())[0], 0) ** 0.5
+        residual = np.linalg.norm((self.reduced.objective + self.reduced.traces(duals))[1:])
+        rounding = margins.objective + margins.blocks @ [np.trace(x).real for x in self.duals]
+        return bool(
+            least * min(np.linalg.eigvalsh(x)[0] for x in duals) > 2 * (residual + rounding)
+        )
 
 
-def block_ranks(program: BlockProgram, optimum: Optimum) -> list[tuple[int, int]]:
-    """The ranks of Z and X in each block.
-
-    Near the optimum their eigenvalues pair up with tiny products, and a direction counts for the
-    side on which it is clearly the larger.
-    """
-    scale = abs(program.objective[1:]).max(initial=0) or 1.0
-    noise = max(optimum.accuracy / scale, 1e-12) ** 0.5
-    ranks = []
-    for z, x in zip(program.matrices(optimum.y), optimum.duals, strict=True):
-        known = ~np.isnan(np.tril(z)).any(axis=1)
-        z, x = z[known][:, known], x[known][:, known]
-        of_z, of_x = np.linalg.eigvalsh(z), np.linalg.eigvalsh(x / scale)[::-1]
-        pairs = ((of_z, of_x), (of_x, of_z))
-        rank_z, rank_x = (int(((a > 30 * b) & (a > noise / 10)).sum()) for a, b in pairs)
-        ranks.append((rank_z, rank_x))
-    return ranks
+def _has_free_variable(program: BlockProgram) -> bool:
+    """Whether the objective holds a variable that no block and no equality does."""
+    is_free = program.objective != 0
+    for block in program.blocks:
+        is_free[block.indices] = False
+    if program.equalities is not None:
+        is_free &= ~program.equalities.any(axis=0)
+    return bool(is_free[1:].any())

@@ -80,11 +80,15 @@ def _averages(matrices: list[Sparse], labels: np.ndarray, pending: np.ndarray) -
 
 def average(matrices: list[Sparse], vectors: np.ndarray) -> np.ndarray:
     """The mean over the group that the matrices generate, as the limit of a random walk."""
+    least, idle = np.inf, 0
     for _ in range(10_000):
         before = vectors
         for matrix in matrices:
             vectors = (vectors + matrix @ vectors) / 2
-        if abs(vectors - before).max() < 2e-14 * max(1, abs(vectors).max()):
+        change = abs(vectors - before).max() / max(1, abs(vectors).max())
+        least, idle = (change, 0) if change < least else (least, idle + 1)
+        # Matrices with large entries have more rounding, at which the change stops falling.
+        if change < 2e-14 or (change < 1e-10 and idle > 5):
             return vectors
     raise NoResultError("averaging over the group did not converge; try --no-symmetry")
 

@@ -14,6 +14,7 @@ from symnpa.groups.permutations import Permutation, element_order, identity, ran
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, component_labels, largest, runs, tidy
 from symnpa.progress import detail
+from symnpa.symmetry.averaging import average
 from symnpa.symmetry.eigenspaces import (
     SAME_EIGENVALUE,
     IsotypicPart,
@@ -51,10 +52,22 @@ class Component:
 @dataclass(frozen=True, eq=False)
 class Decomposition:
     components: tuple[Component, ...]
+    group: PermutationGroup
     _rho: Representation
     _back: Sparse
     _into: Sparse
     """back · ρ · into is unitary, with one block for each orbit."""
+
+    def gram_blocks(self, gram: np.ndarray) -> dict[Component, np.ndarray]:
+        """The X̃ with tr(gram · Z) = Σ tr(X̃ Z̃) for every invariant form Z."""
+        size, unit = self._back.shape[0], abs(gram).max() or 1.0
+        generators = self.group.generators
+        elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS, 0)]
+        matrices = (tidy(self._back @ self._rho(g) @ self._into) for g in elements)
+        inner = self._back @ (self._back @ gram).conj().T / unit
+        mean = average([sp.kron(m, m.conj(), "csr") for m in matrices], inner.ravel())
+        bases = ((c, (self._back @ c.basis).toarray()) for c in self.components)
+        return {c: c.dimension * unit * b.conj().T @ mean.reshape(size, size) @ b for c, b in bases}
 
     def characters(self, g: Permutation) -> list[complex]:
         """The trace of g in each component's irrep."""
@@ -97,7 +110,7 @@ def decompose(
             components = splitter.components(orbits, involutions, into)
         except UnluckyDraw:
             continue
-        return Decomposition(tuple(components), rho, back, into)
+        return Decomposition(tuple(components), group, rho, back, into)
     raise NoResultError("the block-diagonalisation failed its checks; try --no-symmetry")
 
 

@@ -5,6 +5,7 @@ letters the group only permutes words and changes their phases, and the reduced 
 """
 
 import cmath
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -19,13 +20,14 @@ from symnpa.groups.permutations import Permutation, orbits
 from symnpa.numbers.algebraic import Number, reciprocal, root_of_unity, to_float
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.outcome_characters import Labelling, labellings
-from symnpa.symmetry.scales import letter_scales
+from symnpa.symmetry.scales import letter_sizes
 
 Floats = dict[Word, Any]
 """The terms of a polynomial with floating-point coefficients."""
 Change = Callable[[bool], tuple[list[Floats], list[Floats]]]
 
 ROUNDING = 1e-13
+_EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,32 @@ class WorkingLetters:
     algebra: Algebra
     _change: Change
     """The terms of `meanings` and of `originals`: exact, or as floats."""
+    norms: Sequence[float]
+    """A proved bound on each working letter's norm, or infinity."""
+
+    @cached_property
+    def unbounded(self) -> list[str]:
+        """The names of the source's letters that have no proved norm."""
+        letters = (k for k, norm in enumerate(self.norms) if norm == math.inf)
+        return [self.source.names[k] for k in letters if (k,) not in self.source.rules]
+
+    def size(self, terms: Floats) -> float:
+        """A bound on the norm of a polynomial, in which a letter without one counts as 1."""
+        sizes = self._finite_norms
+        return sum(abs(c) * math.prod(map(sizes.__getitem__, word)) for word, c in terms.items())
+
+    def convert_with_error(self, polynomial: Polynomial) -> tuple[Floats, float]:
+        """`convert`, with a bound on the norm of what it rounds away."""
+        terms, sizes = floats(polynomial.terms), list(map(self.size, self._floats[1]))
+        whole: Floats = substituted(terms.items(), self._floats[1], self.ring)
+        kept = _without_noise(whole)
+        size = sum(abs(c) * math.prod(map(sizes.__getitem__, word)) for word, c in terms.items())
+        lost = self.size({word: c - kept.get(word, 0) for word, c in whole.items()})
+        return kept, lost + _EPSILON * (2 + polynomial.degree) * size
+
+    @cached_property
+    def _finite_norms(self) -> list[float]:
+        return [norm if norm < math.inf else 1.0 for norm in self.norms]
 
     @cached_property
     def meanings(self) -> tuple[Polynomial, ...]:
@@ -63,11 +91,7 @@ class WorkingLetters:
 
     def substitute(self, terms: Floats, images: Sequence[Floats]) -> Floats:
         """Replace letters by polynomials in working letters, and drop what cancels."""
-        result: Floats = substituted(terms.items(), images, self.ring)
-        noise = ROUNDING * max(map(abs, result.values()), default=0)
-        return {
-            w: c.real if abs(c.imag) <= noise else c for w, c in result.items() if abs(c) > noise
-        }
+        return _without_noise(substituted(terms.items(), images, self.ring))
 
     def action(self, group: SymmetryGroup, g: Permutation) -> list[Floats]:
         """The image of each working letter under g."""
@@ -81,21 +105,25 @@ class WorkingLetters:
         return [self.substitute(terms, self._floats[1]) for terms in conjugates]
 
 
+def _without_noise(terms: Floats) -> Floats:
+    noise = ROUNDING * max(map(abs, terms.values()), default=0)
+    return {w: c.real if abs(c.imag) <= noise else c for w, c in terms.items() if abs(c) > noise}
+
+
 def floats(terms: dict[Word, Number]) -> Floats:
     return {word: to_float(c) for word, c in terms.items()}
 
 
-def working_letters(group: SymmetryGroup, problem: Problem | None = None) -> WorkingLetters:
+def working_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters:
     """Characters of outcomes, if the group allows them; else letters centred on a fixed point.
 
-    Given a problem, those are also scaled to be of order one in it.
+    Those are also scaled to be of order one in the problem.
     """
     found = labellings(group)
     source = group.algebra
     if found is not None:
-        return WorkingLetters(
-            source, _character_algebra(source, found), partial(_characters, source, found)
-        )
+        algebra, norms = _character_algebra(source, found), [1.0] * len(source.names)
+        return WorkingLetters(source, algebra, partial(_characters, source, found), norms)
     centres: dict[Polynomial, Number] = {}
     for orbit in orbits(group.generators, len(group.points)):
         centre = sum(group.points[k].constant for k in orbit) * Fraction(1, len(orbit))
@@ -104,10 +132,10 @@ def working_letters(group: SymmetryGroup, problem: Problem | None = None) -> Wor
         0 if (letter,) in source.rules else centres[Polynomial.word(source, letter)]
         for letter in range(len(source.names))
     ]
-    scales = letter_scales(problem, shifts) if problem else [1] * len(shifts)
+    scales, norms = letter_sizes(problem, source, shifts)
     is_changed = any(shifts) or any(scale != 1 for scale in scales)
     algebra = shifted_algebra(source, shifts, scales) if is_changed else source
-    return WorkingLetters(source, algebra, partial(_shifts, shifts, scales))
+    return WorkingLetters(source, algebra, partial(_shifts, shifts, scales), norms)
 
 
 def _shifts(

@@ -38,6 +38,11 @@ class Verification(Renderable):
         """Whether the certificate proves its statement."""
         return self.statement is not None
 
+    @property
+    def infeasible(self) -> bool:
+        """Whether what it proves is that nothing meets the constraints."""
+        return bool(self.statement and self.number and self.statement.is_absurd(self.number))
+
     def __bool__(self) -> bool:
         return self.valid
 

@@ -14,11 +14,11 @@ from typing import Any
 from flint import arb, ctx, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
+from symnpa.algebra.norms import norm_bounds
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.identity import Expansion, Squares, Sum, require_positive
-from symnpa.verifier.norms import norm_bounds
 from symnpa.verifier.premises import Premises, null_operators
 from symnpa.verifier.reading import Refusal, listed, parts, require
 from symnpa.verifier.statement import Operators, Statement, problem_of
@@ -72,7 +72,9 @@ def check(document: Any) -> Proof:
     squares = [_squares(entry, field, parse, positives) for entry in listed(sums, "the squares")]
     linear = _linear_terms(multipliers, null["terms"] if null else [], field, parse, premises)
 
-    with ctx.workprec(_BALL_BITS):
+    numbers = chain([bound], *(row for s in squares for row in s.rows), (x for x, _ in linear))
+    longest = max(x[0].height_bits() for x in numbers) if exact is None else 0
+    with ctx.workprec(_BALL_BITS + 2 * longest):
         expansion = Expansion(algebra, field, exact is not None)
         half = expansion.collected(
             chain(*map(expansion.half, squares), *(expansion.multiple(*term) for term in linear))

@@ -13,6 +13,7 @@ from symnpa.algebra.measurements import projector_rules, projectors
 from symnpa.algebra.parser import Value, evaluate, parse_sides
 from symnpa.limits import require_terms
 from symnpa.syntax import read_statement
+from symnpa.verifier.bound import Bound
 from symnpa.verifier.maps import free_letters
 from symnpa.verifier.reading import Refusal, listed, parts, require
 
@@ -56,6 +57,10 @@ class Statement:
             _lines(constraints, "the constraints"),
             _lines(positive, "the positive operators"),
         )
+
+    def is_absurd(self, bound: Bound) -> bool:
+        """Whether this bound says that 0 is negative, so that nothing can meet the premises."""
+        return (self.expression, self.direction) == ("0", "maximize") and bound.high < 0
 
 
 def _lines(value: Any, what: str) -> tuple[str, ...]:

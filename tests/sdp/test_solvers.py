@@ -8,10 +8,10 @@ import pytest
 
 import symnpa
 from symnpa.sdp import solvers
-from symnpa.sdp.check import check
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.solvers.cone import Attempt, SolverFailure
 from symnpa.sdp.solvers.schur import tiled_cholesky
+from symnpa.verifier.proof import check
 
 CGLMP4 = 2.972698267102244
 

@@ -1,18 +1,12 @@
 """A strategy's moments in a relaxation's terms: averaged over the group, and cut into blocks."""
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.linalg import spsolve
 
 from symnpa.algebra import Polynomial
 from symnpa.bell.strategies.operators import Effects, operator_on
-from symnpa.errors import InputError, NoResultError
-from symnpa.groups.permutations import random_elements
+from symnpa.errors import InputError
 from symnpa.numbers.algebraic import to_float
 from symnpa.relaxation.program import MomentProgram
-from symnpa.symmetry.averaging import average
-
-_RANDOM_ELEMENTS = 6
 
 
 def averaged_blocks(
@@ -20,19 +14,10 @@ def averaged_blocks(
 ) -> list[np.ndarray]:
     """The blocks Z̃ in the state Σ |v⟩⟨v|; `vectors` has an axis for each party, and a last one."""
     reduction = program.reduction
-    action, words, basis = reduction.action, reduction.moments.words, reduction.moments.basis
-    y = _moments(program, effects, vectors)
-    generators = action.group.generators
-    elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS, seed=0)]
-    y = average([action.element(g, words) for g in elements], y)
-    if reduction.is_real:
-        y = (y + (action.conjugation(words) @ y).conj()) / 2
-    gram = sp.csc_matrix((basis.conj().T @ basis).real, copy=True)
-    variables = np.atleast_1d(spsolve(gram, (basis.conj().T @ y).real.copy()))
-    if abs(basis @ variables - y).max() > 1e-7:
-        raise NoResultError("the strategy's averaged moments are not those of the relaxation")
+    values = _moments(program, effects, vectors)
+    variables = reduction.moments.variables_at(values, reduction.action, reduction.is_real)
     pairs = zip(reduction.coefficients, reduction.blocks, strict=True)
-    return [(entries @ variables).reshape(block.size, block.size) for entries, block in pairs]
+    return [(entries @ variables).reshape(block.size, block.size) for (entries, _), block in pairs]
 
 
 def _moments(program: MomentProgram, effects: Effects, vectors: np.ndarray) -> np.ndarray:

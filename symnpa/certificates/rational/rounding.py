@@ -15,7 +15,7 @@ from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.dense import independent_columns
 from symnpa.progress import stage
 from symnpa.relaxation.program import MomentProgram
-from symnpa.sdp.solving import Optimum
+from symnpa.sdp.solution import Optimum
 from symnpa.symmetry.letters import floats
 from symnpa.verifier.proof import Proof, Shortfall, check
 
@@ -88,7 +88,7 @@ def _multipliers(
     residual = sdp.objective + sdp.traces([r @ r.conj().T for r in factors])
     slacks = [c.slack for c in constraints if c.comparison == "="]
     cofactors = nulls.cofactors(reduction.sequence.words.words, claim.conjugates)
-    rows = [reduction.rows(slacks) if slacks else np.zeros((0, len(residual)))]
+    rows = [reduction.rows(slacks)[0] if slacks else np.zeros((0, len(residual)))]
     if cofactors:
         multiples = [floats((u * nulls.operators[k]).terms) for k, u in cofactors]
         vectors = reduction.moments.words.vectors(multiples)

@@ -12,13 +12,14 @@ from flint import arb, ctx, fmpq_poly
 
 from symnpa.certificates.tight import encoding
 from symnpa.certificates.tight.ansatz import Ansatz
-from symnpa.certificates.tight.blocks import ExactBlocks, presolved
 from symnpa.certificates.tight.face import Face, Shortener
 from symnpa.certificates.tight.gram import NoCompletion, Part, completed
+from symnpa.certificates.tight.presolve import presolved
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import Recogniser, description
 from symnpa.progress import stage
+from symnpa.relaxation.precise.blocks import ExactBlocks
 from symnpa.sdp.precision.newton import LongOptimum
 from symnpa.sdp.precision.program import ExactSdp
 from symnpa.verifier.field import Field

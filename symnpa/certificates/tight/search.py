@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
-from symnpa.certificates.monomial import NotMonomial
 from symnpa.certificates.tight.ansatz import Ansatz
-from symnpa.certificates.tight.blocks import Symmetries, exact_blocks
 from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, SosProgram
 from symnpa.certificates.tight.unfolding import unfolded
@@ -20,6 +18,8 @@ from symnpa.errors import NoResultError
 from symnpa.numbers.flint_values import as_fmpq
 from symnpa.numbers.recognition import recognised
 from symnpa.progress import stage
+from symnpa.relaxation.precise.blocks import Symmetries, exact_blocks
+from symnpa.relaxation.precise.monomial import NotMonomial
 from symnpa.sdp.precision.newton import LongOptimum
 from symnpa.sdp.precision.optima import newton_optima, optima
 from symnpa.verifier.bound import Bound

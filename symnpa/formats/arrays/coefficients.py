@@ -10,6 +10,7 @@ import numpy as np
 from symnpa.bell import arrays
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.layouts import party_list
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.formats.options import Options
@@ -121,7 +122,7 @@ def _reading(shape: tuple[int, ...], options: Options) -> tuple[Scenario, np.nda
 
 def _unpadded(table: np.ndarray, padded: Scenario, scenario: Scenario) -> np.ndarray:
     kept = [
-        [a < outcomes[x] for x, a in arrays.party_list(most, "fp")]
+        [a < outcomes[x] for x, a in party_list(most, "fp")]
         for most, outcomes in zip(padded.outcomes, scenario.outcomes, strict=True)
     ]
     smaller = table[np.ix_(*kept)]

@@ -1,5 +1,6 @@
 """An SDP with exact entries, which can be written out at any precision."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -52,3 +53,22 @@ def float_rows(forms: list[Form], count: int) -> np.ndarray:
     for row, form in zip(rows, forms, strict=True):
         row[list(form)] = list(map(convert, form.values()))
     return rows
+
+
+def size_of(block: Entries) -> int:
+    return 1 + max(k for _, k in block)
+
+
+@dataclass(frozen=True)
+class ExactProgram:
+    """Maximise `objective` with all `blocks` positive semidefinite and all `equalities` zero."""
+
+    objective: Form
+    blocks: Sequence[Entries]
+    equalities: Sequence[Form]
+    norms: Sequence[float] | None
+    """A proved bound on each variable, if every operator has a norm."""
+    degrees: Sequence[int]
+    """Of each variable's word."""
+    height: int
+    """The most bits in a coefficient of the problem. Its finest features are of about that size."""

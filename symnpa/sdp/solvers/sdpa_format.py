@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from symnpa.errors import NoResultError, writing_to
-from symnpa.sdp.equalities import Infeasible
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solvers.cone import Cones
@@ -36,10 +35,7 @@ def sdpa_lines(program: BlockProgram, comments: Iterable[str] = ()) -> Iterator[
 
 def export_sdpa(program: BlockProgram, minimize: bool, title: str, path: Path) -> tuple[float, int]:
     """Write SDPA's sparse format. The bound is offset + sign · (the file's optimum)."""
-    try:
-        presolved = presolve(program)
-    except Infeasible:
-        raise NoResultError("the constraints are infeasible, so there is no SDP to write") from None
+    presolved = presolve(program)
     reduced, sign = presolved.program, 1 if minimize else -1
     offset = 0.0 - sign * float(reduced.objective[0])
     if presolved.has_free_gain:

@@ -5,16 +5,15 @@ ones. They are found from permutations of words alone, so no irrep is needed. Ev
 it is spanned by the vectors that a conjugation fixes, or else by each vector and i times it.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement
 
-import numpy as np
-
 from symnpa.algebra import Algebra, Polynomial, Word, word_order
-from symnpa.certificates.monomial import MonomialMap, Vector, WordOrbits, eigenspaces
 from symnpa.numbers.algebraic import (
     Algebraic,
     Number,
@@ -24,11 +23,10 @@ from symnpa.numbers.algebraic import (
     root_of_unity,
     terms_of,
 )
-from symnpa.numbers.dense import independent_columns
 from symnpa.numbers.normal_form import NO_TURN, QUARTER_TURN, Radical
-from symnpa.numbers.vectors import echelon, reduced
 from symnpa.progress import detail
-from symnpa.sdp.precision.program import ExactSdp, Form, float_rows
+from symnpa.relaxation.precise.monomial import MonomialMap, Vector, WordOrbits, eigenspaces
+from symnpa.sdp.precision.program import Form
 
 Terms = Iterable[tuple[Word, Fraction, Number]]
 """Σ coefficient · exp(2πi turn) · word."""
@@ -56,6 +54,8 @@ class WorkingProblem:
     inequalities: Sequence[Polynomial]
     vanishing: Sequence[Polynomial]
     """Polynomials whose expectation value has real part zero."""
+    basis: Sequence[Polynomial] = ()
+    """The moment matrix's real basis, in place of its words, if Q spans only part of those."""
 
 
 @dataclass(frozen=True)
@@ -73,25 +73,33 @@ class ExactBlock:
 
 @dataclass(frozen=True)
 class ExactBlocks:
-    variables: int
+    moments: InvariantMoments
     objective: Form
     blocks: Sequence[ExactBlock]
     vanishing: Sequence[Form]
 
+    @property
+    def variables(self) -> int:
+        return len(self.moments.numbers)
+
 
 def exact_blocks(working: WorkingProblem, symmetries: Symmetries) -> ExactBlocks:
-    moments = _Moments(working.objective.algebra, symmetries.generators)
+    moments = InvariantMoments(working.objective.algebra, symmetries.generators)
     blocks: list[ExactBlock] = []
-    for positive, weight, words in working.sequences:
+    if own := working.basis:
+        pairs = combinations_with_replacement(range(len(own)), 2)
+        entries = {(j, k): moments.of(own[j].adjoint() * own[k]) for j, k in pairs}
+        blocks.append(ExactBlock(None, own, entries))
+    for positive, weight, words in working.sequences[bool(own) :]:
         for basis in _bases(words, weight, symmetries):
             detail(f"block {len(blocks) + 1}")
             blocks.append(_block(positive, weight, basis, moments))
     blocks += [ExactBlock(None, (), {(0, 0): moments.of(p)}) for p in working.inequalities]
     objective, vanishing = moments.of(working.objective), list(map(moments.of, working.vanishing))
-    return ExactBlocks(len(moments.numbers), objective, blocks, vanishing)
+    return ExactBlocks(moments, objective, blocks, vanishing)
 
 
-class _Moments:
+class InvariantMoments:
     """Numbers the real and imaginary parts of the invariant moments as they turn up."""
 
     def __init__(self, algebra: Algebra, generators: Sequence[MonomialMap]) -> None:
@@ -207,7 +215,7 @@ def _fixed_multiple(vector: Vector, turn: Fraction) -> list[Vector]:
 
 
 def _block(
-    positive: int | None, weight: Polynomial, basis: list[list[Vector]], moments: _Moments
+    positive: int | None, weight: Polynomial, basis: list[list[Vector]], moments: InvariantMoments
 ) -> ExactBlock:
     algebra = weight.algebra
 
@@ -229,41 +237,3 @@ def _block(
         for member in basis
     ]
     return ExactBlock(positive, members, entries)
-
-
-def presolved(exact: ExactBlocks) -> tuple[ExactSdp, list[int], list[int]]:
-    """The SDP, the numbers of the blocks that it keeps, and independent vanishing forms."""
-    count = exact.variables
-    chosen = independent_columns(float_rows(list(exact.vanishing), count)[:, 1:].T)
-    equalities = echelon(exact.vanishing[k] for k in chosen)
-    objective = reduced(exact.objective, equalities)
-    kept, members, blocks = [], [], []
-    for number, block in enumerate(exact.blocks):
-        entries = {place: reduced(form, equalities) for place, form in block.entries.items()}
-        span = range(block.size)
-        square = [entries[min(j, k), max(j, k)] for j in span for k in span]
-        if rows := _first_independent(float_rows(square, count).reshape(block.size, -1)):
-            kept.append(number)
-            members.append(rows)
-            pairs = ((j, k) for k in range(len(rows)) for j in range(k + 1))
-            blocks.append({(j, k): entries[rows[j], rows[k]] for j, k in pairs})
-    stacked = float_rows([form for entries in blocks for form in entries.values()], count)
-    variables = [0, *(1 + v for v in independent_columns(stacked[:, 1:]))]
-    places = {v: k for k, v in enumerate(variables)}
-    blocks = [
-        {key: {places[v]: c for v, c in form.items() if v in places} for key, form in block.items()}
-        for block in blocks
-    ]
-    return ExactSdp([objective.get(v, 0) for v in variables], members, blocks), kept, chosen
-
-
-def _first_independent(rows: np.ndarray) -> list[int]:
-    """The rows that do not lie in the span of earlier ones."""
-    found, basis = [], np.zeros((0, rows.shape[1]))
-    for number, row in enumerate(rows):
-        rest = row - (basis @ row) @ basis
-        rest -= (basis @ rest) @ basis
-        if np.linalg.norm(rest) > 1e-9 * np.linalg.norm(row):
-            found.append(number)
-            basis = np.vstack([basis, rest / np.linalg.norm(rest)])
-    return found

@@ -116,3 +116,18 @@ class WordOrbits:
                     vanishes |= turns.setdefault(image, turn) != turn
             self._known |= {w: None if vanishes else (word, turn) for w, turn in turns.items()}
         return self._known[word]
+
+
+def as_monomial(
+    algebra: Algebra, images: Sequence[Floats], antilinear: bool = False
+) -> MonomialMap | None:
+    """The map with these images of the letters, if each is a letter times a root of unity."""
+    letters, turns = [], []
+    for image in images:
+        word, c = next(iter(image.items()), ((), 0))
+        turn = nearest_turn(c)
+        if len(image) != 1 or len(word) != 1 or turn is None:
+            return None
+        letters.append(word[0])
+        turns.append(turn)
+    return MonomialMap(algebra, tuple(letters), tuple(turns), antilinear)

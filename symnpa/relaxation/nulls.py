@@ -1,25 +1,30 @@
 """Null operators, with the exact reason why the constraints make them annihilate the state."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from symnpa.algebra import Polynomial, Problem, Word
-from symnpa.errors import NoResultError
+from symnpa.algebra import Algebra, Polynomial, Problem, Word
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, real_part, sign
 from symnpa.numbers.vectors import echelon
+from symnpa.relaxation.faces import impossible_events, null_projector
+from symnpa.relaxation.reduction import Reduction
 
 
 @dataclass(frozen=True)
 class Nulls:
-    """Projectors T, in working letters, with Σ weight · T + Σ multiplier · slack = 0."""
+    """Projectors T with Σ weight · T + Σ multiplier · slack = 0."""
 
     operators: Sequence[Polynomial] = ()
     weights: Sequence[Number] = ()
     multipliers: Sequence[Number] = ()
+
+    def in_letters(self, reduction: Reduction, algebra: Algebra) -> Nulls:
+        return replace(self, operators=[reduction.in_letters(t, algebra) for t in self.operators])
 
     def cofactors(
         self, words: Sequence[Word], conjugates: Sequence[int] | None
@@ -45,27 +50,20 @@ class Nulls:
                     found[number, u if u == mirror else part] = None
         return list(found)
 
-    def description(self, terms: dict[tuple[int, Polynomial], Any]) -> dict[str, Any] | None:
-        """The "null" object of a file, for these coefficients of cofactors."""
-        if not terms:
-            return None
-        return {
-            "operators": list(map(str, self.operators)),
-            "weights": list(map(str, self.weights)),
-            "multipliers": list(map(str, self.multipliers)),
-            "terms": [
-                {str(u): x for (k, u), x in terms.items() if k == number}
-                for number in range(len(self.operators))
-            ],
-        }
+
+def nulls_of(problem: Problem) -> Nulls:
+    """The null operators for which the constraints give an exact reason. Rounded ones give none."""
+    if not problem.constraints or any(c.tolerance for c in problem.constraints):
+        return Nulls()
+    alone = list(dict.fromkeys(filter(None, map(null_projector, problem.constraints))))
+    together = list(dict.fromkeys([*alone, *impossible_events(problem)]))
+    return _confirmed(problem, together) or _confirmed(problem, alone) or Nulls()
 
 
-def nulls_of(
-    problem: Problem, projectors: Sequence[Polynomial], working: list[Polynomial]
-) -> Nulls:
+def _confirmed(problem: Problem, projectors: Sequence[Polynomial]) -> Nulls | None:
     """Find the weights by a linear program, then make them exact within its face."""
     if not projectors:
-        return Nulls()
+        return None
     from scipy.optimize import linprog
 
     columns = [*projectors, *(c.slack for c in problem.constraints)]
@@ -89,7 +87,5 @@ def nulls_of(
         for lead, form in echelon(forms).items():
             values[lead] -= sum(c * values[k] for k, c in form.items())
         if all(low is None or sign(x) >= low for x, low in zip(values, least, strict=True)):
-            return Nulls(working, values[: len(projectors)], values[len(projectors) :])
-    raise NoResultError(
-        "no proof was found: the constraints make some probabilities nearly, but not exactly, zero"
-    )
+            return Nulls(projectors, values[: len(projectors)], values[len(projectors) :])
+    return None

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 from flint import arb
 
-from symnpa.algebra import Algebra, Polynomial, word_order
+from symnpa.algebra.polynomial import Polynomial
+from symnpa.algebra.ring import Algebra, word_order
 from symnpa.numbers.algebraic import Number, ball, is_real, reciprocal, sign
 
 _HALF = Fraction(1, 2)

@@ -1,0 +1,99 @@
+"""How well a float that a user gives is known.
+
+A float such as 0.25, 0.7 or 1/3 stands for that simple number. Any other was rounded, and is known
+to its last digit, but to no more than a few bits short of its type: it has been through some
+arithmetic. Among rounded floats the simple ones are in doubt too, since 1e-17 may have become 0.
+"""
+
+import math
+import re
+import sys
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal, localcontext
+from fractions import Fraction
+from typing import Any
+
+from symnpa.numbers.algebraic import Number
+
+_ROUNDINGS = 8
+_TINY = 1e-14
+_PRINTED = re.compile(r"(?<![\w.])[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?")
+_PRINTED_DIGITS = range(15, 20)
+
+
+def printed_float(text: str) -> float | None:
+    """The first decimal in a text that has as many digits as a program prints of a float."""
+    decimals = (Decimal(match) for match in _PRINTED.findall(text))
+    return next((float(d) for d in decimals if len(d.as_tuple().digits) in _PRINTED_DIGITS), None)
+
+
+def float_text(x: float) -> str:
+    """The shortest decimal, with zeros up to the digits by which `printed_float` knows it."""
+    return f"{Decimal(repr(x)):.16e}" if x else "0"
+
+
+def uncertainties(floats: Sequence[Any], sizes: Sequence[float]) -> list[Fraction]:
+    """How far each may lie from the truth; zeros if all are simple.
+
+    `sizes` are those of the numbers from which each was computed, such as 1 for a probability.
+    """
+    places = [_last_place(x) for x in floats]
+    sizes = [max(size, abs(float(x))) for x, size in zip(floats, sizes, strict=True)]
+    if not any(places) and not any(0 < abs(x) < _TINY for x in floats):
+        return [Fraction(0)] * len(floats)
+    finest = min((p / size for p, size in zip(places, sizes, strict=True) if p), default=0)
+    return [
+        _power_of_two(max(_ROUNDINGS * _epsilon(x) * size, (place or finest * size) / 2))
+        for x, place, size in zip(floats, places, sizes, strict=True)
+    ]
+
+
+def merged(values: Sequence[Any], tolerances: Sequence[Fraction]) -> list[Number]:
+    """Rationals, each moved by at most its tolerance, so that those that nearly agree do agree."""
+    result = list(values)
+    size, room, common = Fraction(-1), Fraction(0), Fraction(0)
+    for k in sorted((k for k, t in enumerate(tolerances) if t), key=lambda k: abs(values[k])):
+        if abs(values[k]) - size > min(room, tolerances[k]) / 2:
+            size, room = Fraction(abs(values[k])), tolerances[k]
+            simple = size.limit_denominator(1000)
+            common = simple if abs(simple - size) <= room / 2 else size
+        if abs(common - abs(values[k])) <= tolerances[k]:
+            result[k] = common if values[k] >= 0 else -common
+    return result
+
+
+def _epsilon(x: Any) -> float:
+    bits = {2: 10, 4: 23}.get(getattr(x, "itemsize", 8))
+    return 2.0**-bits if bits else sys.float_info.epsilon
+
+
+def _last_place(x: Any) -> float:
+    """The unit of the last digit; 0 for a simple number."""
+    _, digits, exponent = Decimal(str(x)).normalize().as_tuple()
+    if _epsilon(x) > sys.float_info.epsilon:
+        is_simple = len(digits) <= 4
+    else:
+        is_simple = len(digits) <= 9 or float(Fraction(str(x)).limit_denominator(10**4)) == x
+    return 0 if is_simple else 10.0 ** int(exponent)
+
+
+def _power_of_two(x: float) -> Fraction:
+    """The nearest one above, so that floats of about the same size get the same tolerance."""
+    return Fraction(2) ** math.ceil(math.log2(x)) if x else Fraction(0)
+
+
+def outward_decimal(bound: Fraction, accuracy: Fraction, digits: int | None, sign: int) -> str:
+    """sign · bound, where the upper `bound` is rounded up after its right digits and one more.
+
+    At most `digits` count as right, and of a number near zero none that `accuracy` does not back.
+    """
+    with localcontext(
+        prec=(digits or 17) + 2 * len(str(int(abs(bound)))) + 50, rounding=ROUND_CEILING
+    ):
+        value, error = (Decimal(x.numerator) / Decimal(x.denominator) for x in (bound, accuracy))
+        magnitude = value.adjusted() if abs(value) > error else 0
+        place = magnitude - (digits or 16)
+        place = max(place, error.adjusted()) if error else place
+        if not digits:
+            place = min(place, magnitude - 7)
+        return f"{sign * value.quantize(Decimal(1).scaleb(place)) + 0:f}"

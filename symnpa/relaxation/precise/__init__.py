@@ -1,0 +1,1 @@
+"""The same relaxation with exact entries, for long arithmetic and for exact certificates."""

@@ -1,0 +1,99 @@
+"""A solution of the exact program, carried over to the reduction's own variables and blocks."""
+
+import math
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from symnpa.algebra import Polynomial, Word, rewritten
+from symnpa.groups.permutations import Permutation, compose, identity, inverse
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number
+from symnpa.numbers.normal_form import NO_TURN
+from symnpa.relaxation.precise.program import PreciseProgram
+from symnpa.relaxation.program import MomentProgram
+from symnpa.symmetry.decomposition import Component
+from symnpa.symmetry.group import SymmetryGroup
+from symnpa.symmetry.letters import Floats, floats
+
+_LARGEST = Fraction(10) ** 100
+
+
+def projected_moments(precise: PreciseProgram, y: dict[int, float]) -> np.ndarray:
+    """1 and the variables; NaN for one that the optimum leaves open."""
+    reduction, exact = precise.program.reduction, precise.blocks.moments
+    moments, convert = reduction.moments, cache(float)
+
+    def value(word: Word, factor: Number) -> float:
+        form = exact.form([(word, NO_TURN, factor)])
+        return sum(convert(c) * y.get(v, 0) for v, c in form.items())
+
+    values = np.array(
+        [complex(value(w, 1), value(w, -IMAGINARY_UNIT)) for w in moments.words.words]
+    )
+    known = np.where(abs(values) < float(_LARGEST), values, 0)
+    variables = moments.variables_at(known, reduction.action, reduction.is_real)
+    return np.where(known[moments.pivots] == values[moments.pivots], variables, math.nan)
+
+
+def projected_squares(
+    precise: PreciseProgram, program: MomentProgram, grams: list[dict[tuple[int, int], Fraction]]
+) -> list[np.ndarray]:
+    """X for each block of `program`, of which the precise one is the exact form."""
+    reduction, group = program.reduction, program.reduction.group
+    weights = [None, *dict.fromkeys(b.weight for b in reduction.blocks if b.weight is not None)]
+    found: dict[Component, np.ndarray] = {}
+    for weight in weights:
+        block = next(b for b in reduction.blocks if b.weight == weight)
+        words = block.sequence
+        moves = _ways_back(group, weight or Polynomial.word(group.algebra))
+        total = np.zeros((len(words), len(words)), complex)
+        for exact, gram in zip(precise.blocks.blocks, grams, strict=True):
+            if not (gram and exact.basis) or (exact.positive is None) != (weight is None):
+                continue
+            basis: list[Floats] = [floats(member.terms) for member in exact.basis]
+            if exact.positive is not None:
+                g = moves.get(rewritten(program.problem.positives[exact.positive], group.algebra))
+                if g is None:
+                    continue
+                images = reduction.letters.action(group, g)
+                basis = [reduction.letters.substitute(terms, images) for terms in basis]
+            vectors = words.vectors(basis)
+            total += vectors.T @ (vectors.conj().T @ _matrix(gram, exact.size)).T
+        if reduction.is_real:
+            mirror = reduction.action.conjugation(words).T
+            total = (total + mirror @ (mirror @ total.conj()).conj().T) / 2
+        found |= block.decomposition.gram_blocks(total)
+    duals = [
+        found[b.component] * (2 if reduction.is_real and b.type == "complex" else 1)
+        for b in reduction.blocks
+    ]
+    # A rounded equality stands for two inequalities of the precise program.
+    scalars = iter(
+        gram for b, gram in zip(precise.blocks.blocks, grams, strict=True) if not b.basis
+    )
+    for c in program.problem.constraints:
+        count = 1 if c.comparison != "=" else 2 if c.tolerance else 0
+        own = [_matrix(next(scalars), 1) for _ in range(count)]
+        duals += own * (c.comparison != "=")
+    pairs = zip(duals, program.sdp.blocks, strict=True)
+    return [x.real if np.isrealobj(block.data) else x for x, block in pairs]
+
+
+def _ways_back(group: SymmetryGroup, start: Polynomial) -> dict[Polynomial, Permutation]:
+    """For each polynomial in an orbit, an element that sends it to the start."""
+    orbit = [rewritten(start, group.algebra)]
+    moves = {orbit[0]: identity(len(group.points))}
+    for polynomial in orbit:
+        for g in group.generators:
+            if (image := group.apply(g, polynomial)) not in moves:
+                moves[image] = compose(moves[polynomial], inverse(g))
+                orbit.append(image)
+    return moves
+
+
+def _matrix(gram: dict[tuple[int, int], Fraction], size: int) -> np.ndarray:
+    matrix = np.zeros((size, size))
+    for (j, k), x in gram.items():
+        matrix[j, k] = matrix[k, j] = max(-_LARGEST, min(x, _LARGEST))
+    return matrix

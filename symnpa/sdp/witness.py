@@ -1,0 +1,129 @@
+"""Witnesses in floats, judged on the program as it was stated and not as a solver saw it.
+
+Squares X ⪰ 0 and multipliers λ give the form r = objective + Σ tr(X Z) + λ · equalities. At any
+feasible y the objective is at most r · y, and so at most r₀ + Σ |r_k| · (a bound on |y_k|). Moments
+give a lower bound only if they are feasible with room for every rounding: where the feasible set is
+thin, a miss of 1e-9 can be worth 1e-4 or more.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from symnpa.sdp.program import BlockProgram
+
+ASSUMED_SIZE = 100
+"""Without proved norms: how many times larger than the moments found we allow the true ones."""
+_EPSILON = 2.0**-52
+
+
+@dataclass(frozen=True, eq=False)
+class Margins:
+    """What is known of the exact problem behind a program. Errors hold for |y| ≤ `sizes`."""
+
+    sizes: np.ndarray
+    is_normed: bool
+    """Whether the sizes are proved."""
+    objective: float
+    blocks: np.ndarray
+    equalities: np.ndarray
+    block_tolerances: np.ndarray
+    equality_tolerances: np.ndarray
+    """By how much the user's rounded values leave each in doubt."""
+    rank: int
+    """Of the exact equalities, or more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    program: BlockProgram
+    margins: Margins
+
+    def upper_bound(self, duals: Sequence[np.ndarray], y: np.ndarray) -> float:
+        """The bound that positive X gives."""
+        return self._priced(
+            self.program.objective, duals, y
+        ) + self.margins.objective * self._growth(y)
+
+    def ray_bound(self, duals: Sequence[np.ndarray], y: np.ndarray) -> float:
+        """The same for the objective 0. If it is negative, nothing is feasible."""
+        return self._priced(0 * self.program.objective, duals, y)
+
+    def equalities_clash(self) -> bool:
+        """Whether multipliers alone, without squares, show that nothing is feasible."""
+        rows, units, left, _, _ = self._equalities
+        weights = (left @ (left.T @ rows[:, 0]) - rows[:, 0]) / units
+        no_squares = [np.zeros((m, m)) for m in self.program.sizes]
+        return self._priced(0 * self.program.objective, no_squares, self.margins.sizes, weights) < 0
+
+    def lower_bound(self, y: np.ndarray, kept: Sequence[np.ndarray]) -> float:
+        """The objective at y, if exact moments near y are feasible, and else −∞.
+
+        Outside the `kept` rows, which are said to span each block, it need only hold to rounding.
+        """
+        program, margins, growth = self.program, self.margins, self._growth(y)
+        rows, units, _, values, _ = self._equalities
+        if len(values) < margins.rank:
+            return -np.inf
+        misses = np.linalg.norm(abs(rows @ y) + growth * margins.equalities / units)
+        shift = misses / values[-1] if len(values) else 0 if misses < 1e-14 else np.inf
+        for z, own, error, slope in zip(
+            program.matrices(y), kept, margins.blocks, self._slopes, strict=True
+        ):
+            room = growth * error + shift * slope + 2 * len(z) * _EPSILON * abs(z).max()
+            if len(own) and not np.linalg.eigvalsh(z[np.ix_(own, own)])[0] > room:
+                return -np.inf
+            if len(own) < len(z) and not -room <= np.linalg.eigvalsh(z)[0] <= room < 1e-10:
+                return -np.inf
+        slope = float(np.linalg.norm(program.objective[1:]))
+        return float(program.objective @ y - growth * margins.objective - shift * slope)
+
+    def _priced(
+        self,
+        objective: np.ndarray,
+        duals: Sequence[np.ndarray],
+        y: np.ndarray,
+        weights: np.ndarray | None = None,
+    ) -> float:
+        margins, growth = self.margins, self._growth(y)
+        rows, units, left, values, right = self._equalities
+        form = objective + self.program.traces(duals)
+        weights = -left @ (right @ form[1:] / values) / units if weights is None else weights
+        form = form + (weights * units) @ rows
+        traces = np.array([np.trace(x).real for x in duals])
+        doubt = traces @ (growth * margins.blocks + margins.block_tolerances)
+        doubt += abs(weights) @ (growth * margins.equalities + margins.equality_tolerances)
+        remainder = abs(form[1:]) @ np.maximum(margins.sizes, abs(y))[1:]
+        return float(form[0] + doubt + remainder * (1 if margins.is_normed else ASSUMED_SIZE))
+
+    def _growth(self, y: np.ndarray) -> float:
+        return float((abs(y) / self.margins.sizes.clip(1e-300)).max())
+
+    @cached_property
+    def _slopes(self) -> list[float]:
+        """How fast each block can change with the variables."""
+        return [float(np.linalg.norm(b.data[b.indices > 0])) for b in self.program.blocks]
+
+    @cached_property
+    def _equalities(self) -> tuple[np.ndarray, ...]:
+        """The rows divided by their sizes, those, and their singular value decomposition."""
+        rows = self.program.equalities
+        rows = np.zeros((0, len(self.program.objective))) if rows is None else rows
+        units = abs(rows[:, 1:]).max(axis=1, initial=0)
+        units[units == 0] = 1
+        rows = rows / units[:, None]
+        left, values, right = np.linalg.svd(rows[:, 1:], full_matrices=False)
+        count = min(self.margins.rank, (values > 1e-13).sum())
+        return rows, units, left[:, :count], values[:count], right[:count]
+
+
+def positive_factors(duals: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """For each X, an R such that R R† is its positive part."""
+    spectra = (np.linalg.eigh((x + x.conj().T) / 2) for x in duals)
+    return [vectors * np.sqrt(values.clip(0)) for values, vectors in spectra]
+
+
+def squared(factors: Sequence[np.ndarray]) -> list[np.ndarray]:
+    return [r @ r.conj().T for r in factors]
