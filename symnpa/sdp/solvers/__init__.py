@@ -2,13 +2,18 @@
 
 import shutil
 from dataclasses import replace
+from functools import partial
 
 from symnpa.errors import InputError
+from symnpa.processes import worker
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers import external, through_picos
-from symnpa.sdp.solvers.cone import Answer, Attempt
+from symnpa.sdp.solvers import external, through_picos, through_smcp
+from symnpa.sdp.solvers.cone import Answer, Attempt, SolverFailure
+from symnpa.sdp.solvers.failures import Solve, guarded, one_line
 
 _OUTSIDE_PICOS = {"sdpa": external.solve_with_sdpa, "csdp": external.solve_with_csdp}
+# These cannot be kept from printing, so they run in a child process.
+_NOISY = {"mskfsn": through_picos.solve, "smcp": through_smcp.solve}
 _DENSE_IS_FASTER = 3e6
 _DENSE_IS_TOO_SLOW = 1e11
 
@@ -27,14 +32,28 @@ def solver_name(name: str) -> str:
 
 
 def run(program: BlockProgram, attempt: Attempt) -> Answer:
-    """Solve a real program without equalities."""
-    return _OUTSIDE_PICOS.get(attempt.solver, through_picos.solve)(program, attempt)
+    """Solve a real program without equalities, and print nothing.
+
+    Raises SolverFailure if there is no pair of solutions, and its subclass SolverUnavailable if no
+    other attempt with this solver can help. The message is one line, led by the solver's name.
+    """
+    solve: Solve = _OUTSIDE_PICOS.get(attempt.solver, through_picos.solve)
+    if attempt.solver in _NOISY:
+        solve = partial(worker.call, guarded, _NOISY[attempt.solver])
+    try:
+        return guarded(solve, program, attempt)
+    except SolverFailure as failure:
+        raise type(failure)(one_line(f"{attempt.solver} {failure}")) from failure.__cause__
 
 
 def attempts(program: BlockProgram, solver: str | None) -> list[Attempt]:
     """The ways to solve, best first. The user's choice of solver is never swapped for another."""
     if solver == "sdpa":
         return [Attempt(solver, 1e-9, start=start) for start in (10, 1, 100, 1000)]
+    if solver == "smcp":
+        # Asked for much less than 3e-8, SMCP tends to pass the optimum and return a worse point.
+        ways = [Attempt(solver, t, is_dense) for is_dense in (False, True) for t in (3e-8, 1e-7)]
+        return [*ways, Attempt(solver, 1e-9), Attempt(solver, 1e-6)]
     if solver not in (None, "cvxopt"):
         return [Attempt(solver, tolerance) for tolerance in (1e-9, 1e-8, 1e-7)]
     dense_work = program.variables**2 * sum(m * m for m in program.sizes)

@@ -13,6 +13,8 @@ from symnpa.sdp.program import BlockProgram
 Answer = tuple[np.ndarray, list[np.ndarray]]
 """A solver's y, with its leading 1, and its X."""
 
+MOST_STEPS = 100
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -21,13 +23,17 @@ class Attempt:
     solver: str
     tolerance: float
     is_dense: bool = False
-    """For CVXOPT: its own QR factorisation, which is slow on large problems but the most stable."""
+    """For CVXOPT and SMCP: their own QR factorisation, slow on large problems but more stable."""
     start: float = 1.0
     """For SDPA: the multiple of the identity at which it starts."""
 
 
 class SolverFailure(Exception):
     """The solver gave no pair of solutions."""
+
+
+class SolverUnavailable(SolverFailure):
+    """No other attempt with this solver can help: it has no licence, or does not load or start."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,5 +61,5 @@ class Cones:
         duals = [np.reshape(next(arrays if m > 1 else numbers), (m, m)) for m in self.program.sizes]
         y = np.append(1.0, y)
         if not all(np.isfinite(array).all() for array in (y, *duals)):
-            raise SolverFailure("the solver's answer is not finite")
+            raise SolverFailure("gave an answer that is not finite")
         return y, duals

@@ -1,16 +1,17 @@
 """CSDP and SDPA, as child processes: Ctrl-C stops them, and their crashes are not ours."""
 
 import re
+from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
-from symnpa.processes.child import Child
+from symnpa.processes.child import Child, Died
 from symnpa.progress import detail
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure
+from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure, SolverUnavailable
 from symnpa.sdp.solvers.sdpa_format import sdpa_lines
 
 # Left to itself CSDP perturbs the objective, which costs three digits on CGLMP.
@@ -18,16 +19,24 @@ _CSDP_PARAMETERS = "axtol={0}\natytol={0}\nobjtol={0}\nperturbobj=0\n"
 # SDPA reads its parameters by position: steps, gap, start, search region, two objective bounds,
 # three step factors, feasibility, and the formats of y, Z, X and the summary.
 _SDPA_PARAMETERS = "100 {0} {1} 2 -1e9 1e9 0.1 0.2 0.9 {0} %+.16e NOPRINT %+.16e %+.16e"
+# CSDP's primal is X.
+_CSDP_VERDICTS = {1: "unbounded", 2: "infeasible"}
+_SDPA_VERDICTS = {"pFEAS_dINF": "unbounded", "pINF_dFEAS": "infeasible"}
+# The statuses with which a shell or the loader says that a command cannot run.
+_CANNOT_RUN = (126, 127)
 
 
 def solve_with_csdp(program: BlockProgram, attempt: Attempt) -> Answer:
     cones = Cones(program)
     files = {"param.csdp": _CSDP_PARAMETERS.format(attempt.tolerance)}
-    status, text = _run_on_file(
+    status, text, output = _run_on_file(
         program, ["csdp", "problem.dat-s", "solution"], files, r"Iter: *(\d+)"
     )
-    if status in (1, 2) or not text:
-        raise SolverFailure(f"csdp ended with status {status}")
+    if status in _CSDP_VERDICTS and (said := [line for line in output if "infeasible" in line]):
+        verdict = said[-1].removeprefix("Success: ")
+        raise SolverFailure(f"reports the problem as {_CSDP_VERDICTS[status]}: {verdict}")
+    if status in _CSDP_VERDICTS or not text:
+        raise _no_solution(status, output)
     first, *lines = text.splitlines()
     entries = np.loadtxt(lines, ndmin=2)
     entries = entries[entries[:, 0] == 2]
@@ -44,13 +53,24 @@ def solve_with_sdpa(program: BlockProgram, attempt: Attempt) -> Answer:
     values = _SDPA_PARAMETERS.format(attempt.tolerance, attempt.start).split()
     parameters = "".join(f"{value} is followed by a comment\n" for value in values)
     command = ["sdpa", "-ds", "problem.dat-s", "-o", "solution", "-p", "parameters"]
-    _, text = _run_on_file(program, command, {"parameters": parameters}, r" *(\d+) +\d\.\de")
+    status, text, output = _run_on_file(
+        program, command, {"parameters": parameters}, r" *(\d+) +\d\.\de"
+    )
+    if (phase := re.search(r"phase\.value *= *(\w+)", text)) and phase[1] in _SDPA_VERDICTS:
+        raise SolverFailure(f"reports the problem as {_SDPA_VERDICTS[phase[1]]}: {phase[1]}")
     y, x = _numbers(text, "xVec"), _numbers(text, "yMat")
     ends = np.cumsum([0, *(m * m for m in cones.sizes)])
     if len(y) != program.variables or len(x) != ends[-1] + cones.scalars.shape[0]:
-        raise SolverFailure("sdpa wrote no solution")
+        raise _no_solution(status, output)
     *matrices, scalars = np.split(x, ends[1:])
     return cones.answer(y, scalars, matrices)
+
+
+def _no_solution(status: int, output: Sequence[str]) -> SolverFailure:
+    said = f": {output[-1]}" if output else ""
+    if status in _CANNOT_RUN:
+        return SolverUnavailable(f"could not be started{said}")
+    return SolverFailure(f"wrote no solution, and ended with status {status}{said}")
 
 
 def _numbers(text: str, name: str) -> np.ndarray:
@@ -60,15 +80,21 @@ def _numbers(text: str, name: str) -> np.ndarray:
 
 def _run_on_file(
     program: BlockProgram, command: Sequence[str], files: Mapping[str, str], step_pattern: str
-) -> tuple[int, str]:
-    """Run `command` beside problem.dat-s and `files`; return its status and its file `solution`.
+) -> tuple[int, str, list[str]]:
+    """Run `command` beside problem.dat-s and `files`.
 
-    `step_pattern` finds the step count in a line of the solver's output.
+    Returns its status, its file `solution` and its last lines of output. `step_pattern` finds the
+    step count in a line of that output.
     """
     files = {**files, "problem.dat-s": "".join(sdpa_lines(program))}
+    output: deque[str] = deque(maxlen=40)
     with closing(Child(command, files=files)) as solver:
-        for line in solver.lines():
-            if step := re.match(step_pattern, line.decode(errors="replace")):
+        for line in (raw.decode(errors="replace") for raw in solver.lines()):
+            if step := re.match(step_pattern, line):
                 detail(f"step {step[1]}")
+            elif line.strip():
+                output.append(line.strip())
         status, solution = solver.wait(), Path(solver.folder, "solution")
-        return status, solution.read_text() if solution.exists() else ""
+        if status < 0:
+            raise Died(status, output)
+        return status, solution.read_text() if solution.exists() else "", list(output)

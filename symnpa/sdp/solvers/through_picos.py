@@ -1,17 +1,45 @@
 """The PICOS model of a block SDP, and the solvers that PICOS knows."""
 
+import re
 import threading
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from symnpa.numbers.sparse import Sparse
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure
+from symnpa.sdp.solvers.cone import (
+    MOST_STEPS,
+    Answer,
+    Attempt,
+    Cones,
+    SolverFailure,
+    SolverUnavailable,
+)
+from symnpa.sdp.solvers.failures import imported, words
 from symnpa.sdp.solvers.schur import sparse_kkt
 
 SDP_SOLVERS = ("cvxopt", "qics", "mosek", "mskfsn", "smcp")
+_MODULES = {"mskfsn": "mosek.fusion"}
+# QICS has no absolute gap, and takes the other three.
+_TOLERANCES = ("rel_prim_fsb_tol", "rel_dual_fsb_tol", "rel_ipm_opt_tol", "abs_ipm_opt_tol")
+# Of those, PICOS gives MOSEK's interior-point method only the relative gap. Its abs_*_fsb_tol would
+# arrive, but also set simplex tolerances, which MOSEK refuses below 1e-9. So these go by name:
+# "co" for programs with a matrix block, and the others for linear ones.
+_MOSEK_TOLERANCES = (
+    "intpnt_co_tol_pfeas",
+    "intpnt_co_tol_dfeas",
+    "intpnt_co_tol_rel_gap",
+    "intpnt_co_tol_mu_red",
+    "intpnt_tol_pfeas",
+    "intpnt_tol_dfeas",
+    "intpnt_tol_rel_gap",
+)
+# Fusion keeps only the text of MOSEK's error, which starts with the name of its code.
+_MOSEK_LICENCE = re.compile(r"rescode\.err_\w*(licens|flexlm)")
 # PICOS hands over CVXOPT's options in a global dictionary, so threads take turns until it is read.
 _GLOBAL_OPTIONS = threading.Lock()
 
@@ -28,7 +56,6 @@ def picos_problem(program: BlockProgram, minimize: bool = False) -> Any:
     Its constraints are the matrix blocks in order, then the scalar blocks, then the equalities.
     """
     import picos
-    import scipy.sparse as sp
 
     y = picos.RealVariable("y", max(program.variables, 1))
     cones = Cones(program)
@@ -66,27 +93,56 @@ def _affine(name: str, matrix: Sparse, shape: tuple[int, int], y: Any) -> Any:
     return (ComplexAffineExpression if kind == "z" else AffineExpression)(name, shape, coefficients)
 
 
+def options(attempt: Attempt) -> dict[str, Any]:
+    """PICOS's options for an attempt. Below verbosity 0, PICOS does not print its warnings."""
+    chosen: dict[str, Any] = {"solver": attempt.solver, "max_iterations": MOST_STEPS}
+    chosen.update(primals=None, duals=None, verbosity=-1)
+    if attempt.solver == "mosek":
+        names = [f"MSK_DPAR_{name.upper()}" for name in _MOSEK_TOLERANCES]
+    elif attempt.solver == "mskfsn":
+        names = [re.sub("_(.)", lambda m: m[1].upper(), name) for name in _MOSEK_TOLERANCES]
+    else:
+        return chosen | dict.fromkeys(_TOLERANCES, attempt.tolerance)
+    return chosen | {f"{attempt.solver}_params": dict.fromkeys(names, attempt.tolerance)}
+
+
 def solve(program: BlockProgram, attempt: Attempt) -> Answer:
-    solver, tolerance = attempt.solver, attempt.tolerance
-    problem, cones = picos_problem(program), Cones(program)
-    options: dict[str, Any] = dict.fromkeys(
-        ("rel_prim_fsb_tol", "rel_dual_fsb_tol", "rel_ipm_opt_tol", "abs_ipm_opt_tol"), tolerance
-    )
-    turn = ExitStack()
-    if solver == "cvxopt":
-        options["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones, turn.close)
+    imported("picos")
+    imported(_MODULES.get(attempt.solver, attempt.solver))
+    cones, padded = Cones(program), program
+    if attempt.solver == "qics" and not cones.sizes:
+        # PICOS loses QICS's dual if y ≥ 0 is the only constraint, so 1 ≥ 0 joins it.
+        one = sp.csr_array(np.eye(1, len(program.objective)))
+        padded = replace(program, blocks=(*program.blocks, one))
+    problem, chosen, turn = picos_problem(padded), options(attempt), ExitStack()
+    if attempt.solver == "cvxopt":
+        chosen["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones, turn.close)
     try:
         with turn, np.errstate(all="ignore"):
             turn.enter_context(_GLOBAL_OPTIONS)
-            problem.solve(solver=solver, primals=None, duals=None, max_iterations=100, **options)
-    except MemoryError:
+            problem.solve(**chosen)
+    except Exception as error:
+        if _MOSEK_LICENCE.match(text := words(error)):
+            cause = text.removeprefix("rescode.")
+            raise SolverUnavailable(f"has no usable licence: {cause}") from error
         raise
-    except Exception as error:  # Each solver, and PICOS around it, breaks down in its own way.
-        raise SolverFailure(str(error)) from error
     y = problem.variables["y"].value
     duals = [constraint.dual for constraint in problem.constraints.values()]
+    solution = problem.last_solution
+    # With such a verdict, what QICS and MOSEK return is a ray, not a pair of solutions.
+    if solution.problemStatus in ("infeasible", "unbounded"):
+        raise SolverFailure(f"reports the problem as {solution.problemStatus}{_quoted(solution)}")
     if y is None or any(dual is None for dual in duals):
-        raise SolverFailure(f"{solver} reports the problem as {problem.status}")
+        status = _quoted(solution) or f": its status is {solution.claimedStatus}"
+        raise SolverFailure(f"stopped without a solution{status}")
     arrays = [np.array(dual) for dual in duals]
     count = len(cones.sizes)
     return cones.answer(np.ravel(y), np.array(arrays[count:]), arrays[:count])
+
+
+def _quoted(solution: Any) -> str:
+    """The solver's own status after a colon, where PICOS keeps it."""
+    for key, field in (("cvxopt_sol", "status"), ("qics_info", "sol_status")):
+        if result := solution.info.get(key):
+            return f": {result[field]}"
+    return ""
