@@ -287,12 +287,12 @@ class Result(Renderable):
 
     @property
     def reason(self) -> str:
-        """Without a value: the witness of `infeasible` or `unbounded`, or why the solve `failed`."""
+        """Without a value: the witness of `infeasible` or `unbounded`, or why it `failed`."""
         return self._solution.reason
 
     @property
     def decimal(self) -> str | None:
-        """The value as text, with its right digits and one more that is rounded to the safe side."""
+        """The value as text: its right digits, and one more that is rounded to the safe side."""
         if self._solution.optimum is None:
             return None
         found = self._solution.long or self._optimum

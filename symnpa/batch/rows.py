@@ -78,7 +78,7 @@ def _parts(entry: Entry, settings: Settings, messages: list[str]) -> Iterator[Re
         "blocks": [block.size for block in relaxation.blocks],
     }
     result = relaxation.solve(settings.solver)
-    messages += result.notes
+    messages += filter(None, (result.reason, *result.notes))
     yield {"status": str(result.status), "value": result.value, "solver": result.solver}
     yield {"no_signalling": _exact_bound(no_signalling_bound, problem, messages)}
 

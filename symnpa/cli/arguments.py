@@ -56,12 +56,16 @@ def _blocks(parser: ArgumentParser) -> None:
 def _bound(parser: ArgumentParser) -> None:
     """The NPA bound, with its status, its accuracy and the blocks' ranks."""
     _relaxation_flags(parser)
+    parser.add_argument("--digits", type=int, metavar="N", help="solve to N right digits")
 
 
 def _certify(parser: ArgumentParser) -> None:
     """A proved bound with its sum of squares; with --exact, the optimum as an algebraic number."""
     _relaxation_flags(parser)
     group = parser.add_argument_group("certificate")
+    group.add_argument(
+        "--digits", type=int, metavar="N", help="prove a bound within 1e-N of the optimum"
+    )
     group.add_argument("--exact", action="store_true", help="look for the exact optimum")
     group.add_argument(
         "--time-limit",

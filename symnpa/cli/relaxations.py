@@ -35,13 +35,15 @@ def run_blocks(args: Namespace) -> Output:
 
 def run_bound(args: Namespace) -> Output:
     relaxation = relaxation_of(args)
-    result = relaxation.solve(args.solver)
+    result = relaxation.solve(args.solver, args.digits)
 
     def data() -> dict[str, Any]:
         solved = result.value is not None
         return {
             "value": result.value,
+            "decimal": result.decimal,
             "status": result.status,
+            "reason": result.reason,
             "accuracy": result.accuracy,
             "level": relaxation.level,
             "group_order": relaxation.group.order,
@@ -70,7 +72,7 @@ def run_certify(args: Namespace) -> Output:
     ):
         raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
     relaxation = relaxation_of(args)
-    certificate = relaxation.solve(args.solver).certify(args.exact, time_limit)
+    certificate = relaxation.solve(args.solver, args.digits).certify(args.exact, time_limit)
     if args.output is not None:
         certificate.save(args.output)
 
@@ -80,6 +82,7 @@ def run_certify(args: Namespace) -> Output:
             "bound": exact_text(certificate._number.root),
             "value": certificate.value,
             "tight": certificate.tight,
+            "infeasible": certificate.infeasible,
             "squares": certificate.squares,
             "minimal_polynomial": polynomial_text(certificate._number.polynomial),
             "tightness": certificate.tightness,

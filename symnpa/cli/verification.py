@@ -21,6 +21,7 @@ def run_verify(args: Namespace) -> Output:
         return {
             "valid": True,
             "value": verification.value,
+            "infeasible": verification.infeasible,
             "bound": exact_text(number.root),
             **asdict(statement),
         }

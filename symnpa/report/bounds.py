@@ -10,6 +10,7 @@ from symnpa.numbers.algebraic import Number, sign
 from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
 from symnpa.report.problems import problem_view
+from symnpa.report.relaxations import value_text
 
 _LONGEST_EXACT = 24
 _LONGEST_LIST = 160
@@ -30,7 +31,7 @@ def bounds_view(bounds: Bounds) -> Document:
         found["attained"] = [bound_text(attained.value, 1e-12 * bounds._scale), how]
     if (result := bounds.result) and result.value is not None and result.accuracy is not None:
         how = f"level {result.relaxation.level}; {result.status}, to within {result.accuracy:.1e}"
-        found["npa"] = [bound_text(result.value, result.accuracy), how]
+        found["npa"] = [value_text(result), how]
     if bounds._no_signalling is not None:
         found["no-signalling"] = _exact_row(bounds._no_signalling, "")
     rows: list[list[Cell]] = [

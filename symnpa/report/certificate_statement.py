@@ -19,8 +19,10 @@ def verification_view(verification: Verification) -> Document:
     if statement is None or number is None:
         return Document([Paragraph(f"Not valid: {verification.reason}.")])
     subject = "every quantum strategy" if statement.scenario else "all such operators and states"
-    opening = Paragraph(f"Valid. For {subject}, the expectation value obeys the bound.")
-    return Document([opening]) + statement_view(statement, number)
+    claim = f"For {subject}, the expectation value obeys the bound"
+    if verification.infeasible:
+        claim = f"The conditions are infeasible: for {subject}, one of them fails"
+    return Document([Paragraph(f"Valid. {claim}.")]) + statement_view(statement, number)
 
 
 def statement_view(statement: Statement, number: Bound) -> Document:
@@ -32,10 +34,13 @@ def statement_view(statement: Statement, number: Bound) -> Document:
     else:
         rows.append(("Operators", " ".join(statement.operators)))
         rows += [("Relations", ", ".join(statement.relations))] * bool(statement.relations)
-    rows.append(("Expression", statement.expression))
+    is_absurd = statement.is_absurd(number)
+    rows += [("Expression", statement.expression)] * (not is_absurd)
     conditions = [f"{text}, in expectation" for text in statement.constraints]
     conditions += [f"{text} is a positive operator" for text in statement.positive]
     rows += [("" if k else "Subject to", text) for k, text in enumerate(conditions)]
+    if is_absurd:
+        return Document([Fields([*rows, ("Infeasible", "these conditions would make 0 negative")])])
     return Document([Fields(rows + _bound_rows(number, statement.direction == "maximize"))])
 
 
@@ -59,6 +64,12 @@ def _decimal(number: Bound) -> tuple[str, bool]:
     size = abs(number.low)
     magnitude = math.log10(size.numerator) - math.log10(size.denominator) if size else 0
     places = max(0, _DIGITS - 1 - math.floor(magnitude))
+    # A bound that was asked for to many digits shows them all.
+    if (
+        number.degree == 1
+        and 10 ** (length := size.denominator.bit_length()) % size.denominator == 0
+    ):
+        places = max(places, length)
     scaled = size * Fraction(10) ** places
     digits = str(fmpz(math.floor(scaled))).rjust(places + 1, "0")
     whole, rest = digits[: len(digits) - places], digits[len(digits) - places :]

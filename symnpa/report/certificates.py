@@ -36,6 +36,7 @@ def certificate_view(certificate: Certificate) -> Document:
         ("Level", certificate.level),
         ("Tight", f"yes: {certificate.tightness}" if certificate.tight else "not shown"),
     ]
+    rows = rows[:1] if certificate.infeasible else rows
     if certificate.attained_by:
         rows.append(("Attained", f"by {certificate.attained_by}: the quantum {side} is proved"))
     averaged = ", averaged over the symmetry group" if document["averages"] else ""

@@ -13,7 +13,7 @@ from symnpa.bell.scenario import PARTY_NAMES, scenario_of
 from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation, cycles
 from symnpa.limits import require_memory
-from symnpa.report.figures import bound_text
+from symnpa.report.relaxations import value_text
 from symnpa.report.text import folded
 from symnpa.symmetry.group import SymmetryGroup
 
@@ -131,7 +131,7 @@ def plot_levels(results: Sequence[Result]) -> Figure:
         remark = "" if result.status == "optimal" else f"\n{result.status}"
         names.append(f"{result.relaxation.level}{remark}")
         if result.value is not None:
-            text = bound_text(result.value, result.accuracy or 0)
+            text = value_text(result)
             axes.annotate(text, (k, result.value), (4, 7), textcoords="offset points", size=9)
     direction = "lower" if results[0].relaxation.problem.minimize else "upper"
     axes.set_xticks(range(len(results)), names)

@@ -15,7 +15,7 @@ _RANKS = [Math(f"rank {name}\u0303", rf"\operatorname{{rank}} \tilde {name}") fo
 _MEANINGS = {
     "infeasible": "no state meets the constraints, even in the relaxation",
     "unbounded": "the relaxation puts no bound on the objective",
-    "failed": "no solver gave an answer that passes our check",
+    "failed": "no status has a witness",
 }
 
 
@@ -62,7 +62,8 @@ def result_view(result: Result) -> Document:
     relaxation, problem = result.relaxation, result.relaxation.problem
     document = reduction_view(relaxation)
     if result.value is None or result.accuracy is None:
-        verdict = Fields([("Status", f"{result.status}: {_MEANINGS[result.status]}")])
+        status = f"{result.status}: {_MEANINGS[result.status]}"
+        verdict = Fields([("Status", status), ("Reason", result.reason)])
         return Document([*document.parts, verdict]) + notes_view(result.notes)
     parts: list[Part] = [*document.parts, *_ranks(result).parts]
     if problem.constraints:
@@ -72,8 +73,15 @@ def result_view(result: Result) -> Document:
     solver = "no solver needed" if result.solver == "none" else result.solver
     name = "Lower bound" if problem.minimize else "Upper bound"
     status = f"{result.status}, to within {result.accuracy:.1e} ({solver})"
-    parts.append(Fields([(name, bound_text(result.value, result.accuracy)), ("Status", status)]))
+    parts.append(Fields([(name, value_text(result)), ("Status", status)]))
     return Document(parts) + notes_view(result.notes)
+
+
+def value_text(result: Result) -> str:
+    """A bound that may be loose is still a bound, so it is shown rounded to the safe side."""
+    if result.status == "optimal" and not result._digits:
+        return bound_text(result.value or 0, result.accuracy or 0)
+    return result.decimal or ""
 
 
 def _multiplier_text(multiplier: float, constraint: Constraint, problem: Problem) -> str:

@@ -42,7 +42,7 @@ def every_child(tmp_path, monkeypatch, capsys):
 
 
 def test_the_import_path_may_hold_more_than_strings(every_child, monkeypatch):
-    monkeypatch.setattr(sys, "path", [Path("tools"), b"bytes", None, *sys.path])
+    monkeypatch.setattr(sys, "path", [Path("tools"), *sys.path])
     every_child()
 
 

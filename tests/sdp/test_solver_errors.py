@@ -22,11 +22,11 @@ import scipy.sparse as sp
 import symnpa
 from symnpa.processes import worker
 from symnpa.sdp import solvers
-from symnpa.sdp.check import check
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solvers import through_picos
 from symnpa.sdp.solvers.cone import Attempt, SolverFailure, SolverUnavailable
 from symnpa.sdp.solvers.failures import words
+from symnpa.verifier.proof import check
 
 
 def program(objective, *blocks):

@@ -9,6 +9,7 @@ from functools import lru_cache
 from symnpa.algebra import Algebra, Word
 from symnpa.numbers.algebraic import LARGEST_ROOT_ORDER, Number, root_of_unity
 from symnpa.numbers.normal_form import NO_TURN
+from symnpa.symmetry.letters import Floats
 
 Vector = dict[Word, Fraction]
 """The polynomial Σ exp(2πi turn) · word."""

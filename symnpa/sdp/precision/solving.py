@@ -76,9 +76,8 @@ class _Search:
         self.costs = {v: abs(ball(c).real).upper() for v, c in face.objective.items() if v}
         self.scale = max((abs(complex(c)) for v, c in program.objective.items() if v), default=0)
         self.slack = arb(2) ** -(_SLACK_BITS + program.height)
-        self.bits = [
-            _RANGE_BITS + d * (_RANGE_BITS_A_LETTER + program.height) for d in program.degrees
-        ]
+        self.letter_bits = _RANGE_BITS_A_LETTER + program.height
+        self.bits = [_RANGE_BITS + degree * self.letter_bits for degree in program.degrees]
         ranges = [arb(2) ** bits for bits in self.bits]
         self.bounds = [arb(norm) for norm in program.norms] if program.norms else ranges
         reach = sum(
@@ -90,13 +89,13 @@ class _Search:
 
     def run(self, most_rounds: float) -> Solution | None:
         """None if the objective passes the ceiling at moments that are not feasible."""
-        zoom, aim = self.zoom, arb(0)
+        zoom, aim, restores = self.zoom, arb(0), False
         best: Solution | None = None
         uppers: list[Any] = []
         needed = (self.digits or 10) * 4 + _SLACK_BITS + self.program.height
         spare = 40 if self.program.norms else 40 + max(self.bits)
         for _ in range(int(min(most_rounds, 20 + (needed + spare) // 3))):
-            if not zoom.advance(aim):
+            if not zoom.advance(aim, restores):
                 break
             duals, form = zoom.squares(spare)
             with ctx.workprec(zoom.bits + spare):
@@ -124,6 +123,7 @@ class _Search:
                 gap = max(abs(upper - other).upper() for other in others)
                 target = self._target(upper)
                 detail(f"{max(0, -log2(abs(upper - value)) * 3 // 10) if self.costs else 0} digits")
+                restores = abs(upper - value) < target and not is_strict
                 aim = target / 8 if abs(upper - value) > target else arb(0)
                 if is_near and gap.is_finite():
                     best = self._found(duals, upper, gap, is_strict)

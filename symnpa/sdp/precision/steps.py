@@ -15,6 +15,8 @@ import scipy.linalg
 
 _SHARE = 0.95
 """Of the way to the boundary."""
+_RESTORING = 0.3
+"""Of the gap, which a restoring step leaves."""
 _ROOM = 0.3
 """Of Λ, which a jump to a feasible point must leave."""
 
@@ -80,8 +82,12 @@ class LocalSdp:
         self.change.variables = self.change.variables @ inverse.T
         return bool(abs(inverse * norms).max(initial=0) < 1e3)
 
-    def step(self) -> None:
-        """One step, once the variables are orthonormal."""
+    def step(self, restores: bool) -> None:
+        """One step, once the variables are orthonormal.
+
+        The embedding ties the residuals to the gap, and so y may never become feasible. A step that
+        `restores` leaves the embedding: it keeps τ, aims at no residual, and leaves much of the gap.
+        """
         a, a0, c, point, kappa = self.matrix, self.constant, self.objective, self.point, self.kappa
         z_miss, x_miss = point - a0, a @ point + c
         gap_miss, degree = kappa + a0 @ point, 1 + sum(s.size for s in self.spectra)
@@ -93,7 +99,7 @@ class LocalSdp:
             """Cut the residuals by `share`, with dX + dZ = d and dκ + κ dτ = e."""
             u = a @ (d + share * z_miss) + share * x_miss
             p = u @ a - share * z_miss
-            dtau = (e + share * gap_miss - c @ u + a0 @ (d - p)) / pivot
+            dtau = 0 if restores else (e + share * gap_miss - c @ u + a0 @ (d - p)) / pivot
             dz = p + dtau * q
             return u + dtau * v, dz, d - dz, np.array([dtau, e - kappa * dtau])
 
@@ -102,12 +108,13 @@ class LocalSdp:
 
         _, dz, dx, scalars = direction(1, -point, -kappa)
         centring = (1 - min(1, reach(dz, dx, scalars))) ** 3
+        centring = max(centring, _RESTORING) if restores else centring
         level = centring * (point @ point + kappa) / degree
         targets = [
             (diagonal(2 * (level - s * s)) - x @ z - z @ x) / (s[:, :, None] + s[:, None])
             for s, x, z in zip(self.spectra, self.stacks(dx), self.stacks(dz), strict=True)
         ]
-        share = 1 - centring**2
+        share = 1 if restores else 1 - centring**2
         dy, dz, dx, scalars = direction(share, flat(targets), level - kappa - scalars.prod())
         length = min(1, _SHARE * reach(dz, dx, scalars))
         tau, kappa = [1, kappa] + length * scalars

@@ -53,7 +53,7 @@ class Zoom:
         self._share = arb(1)
         """How much of X's first residual is left."""
 
-    def advance(self, gap: Any) -> bool:
+    def advance(self, gap: Any, restores: bool) -> bool:
         """Gain some digits, or just enough for a gap of this size. False if the steps are stuck."""
         local, steps = self._local, 0
         try:
@@ -64,7 +64,7 @@ class Zoom:
                         if steps > 2 and self.scale * local.change.scale * local.point.sum() < gap:
                             break
                         local.orthonormalise()
-                        local.step()
+                        local.step(restores)
                     steps += 1
         except (np.linalg.LinAlgError, FloatingPointError):
             return False
