@@ -62,7 +62,7 @@ def memory_limit(gigabytes: float) -> AbstractContextManager[None]:
 
 
 def work_limit(teraflops: float) -> AbstractContextManager[None]:
-    """Within this block, refuse only SDPs that need more `teraflops` for each solver step."""
+    """Within this block, refuse only SDPs that need more than `teraflops` a solver step."""
     return _WORK.set(teraflops)
 
 

@@ -10,7 +10,7 @@ from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.strategies.strategy import Strategy, attains
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.certify import certify
-from symnpa.errors import InputError
+from symnpa.errors import InputError, NoResultError
 from symnpa.progress import stage
 from symnpa.relaxation.program import MomentProgram
 from symnpa.sdp.solution import Solution
@@ -49,8 +49,8 @@ def _witness(problem: Inequality, certificate: Certificate, given: Strategy | No
     if given is not None and attains(given, problem, certificate.bound):
         return _GIVEN
     number = certificate._number
-    # A problem may be too large for a local bound, or only share a name with the catalogue.
-    with suppress(InputError):
+    # A problem may have no local bound within reach, or only share a name with the catalogue.
+    with suppress(InputError, NoResultError):
         is_quick = search_cost(problem.scenario.outcomes) <= _QUICK_SEARCH
         if is_quick and number.degree == 1 and local_bound(problem).value == number.low:
             return "a local strategy"

@@ -273,12 +273,12 @@ class Result(Renderable):
         If every operator has a proved norm, it is never on the unsafe side.
         """
         sign = -1 if self.relaxation.problem.minimize else 1
-        return None if self._solution.optimum is None else 0.0 + sign * self._optimum.value
+        return None if self._solution.optimum is None else 0.0 + sign * float(self._optimum.value)
 
     @property
     def accuracy(self) -> float | None:
         """How far `value` may lie from the relaxation's optimum."""
-        return None if self._solution.optimum is None else self._optimum.accuracy
+        return None if self._solution.optimum is None else float(self._optimum.accuracy)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -378,7 +378,16 @@ class Result(Renderable):
         from symnpa.api.proofs import proved
 
         program, digits = self.relaxation._program, self._digits if digits is None else digits
-        return proved(program, self._solution, exact, time_limit, strategy, digits)
+        try:
+            return proved(program, self._solution, exact, time_limit, strategy, digits)
+        except NoResultError:
+            own = self.relaxation
+            if own.problem.algebra.confluent or not own.group.generators:
+                raise
+        # With relations that were not completed, the verifier may be unable to see a symmetry.
+        level = own.sequence if own.level == "custom" else own.level
+        plain = relax(own.problem, level, symmetry=False)
+        return plain.solve(digits=digits).certify(exact, time_limit, strategy)
 
     @property
     def _optimum(self) -> Optimum:

@@ -92,6 +92,8 @@ def _of_infeasibility(program: MomentProgram, solution: Solution, limit: float) 
             return _certificate(program, document, check(document))
         except Refusal as reason:
             raise NoResultError(f"no proof was found: {reason}") from None
+    if not (solution.long or solution.ray):
+        solution = solve(program, None, 1)
     y = np.eye(1, len(program.sdp.objective))[0]
     return _Rounding(
         aimless, solution, Optimum(-1, 0, y, solution.ray or []), limit, None, program

@@ -94,4 +94,6 @@ def _damaged(suffix: str) -> Iterator[None]:
     except SymnpaError:
         raise
     except Exception as error:
-        raise InputError(f"damaged, or not a {suffix} file ({error})") from None
+        raise InputError(
+            f"damaged, or not a {suffix} file ({type(error).__name__}: {error})"
+        ) from None

@@ -216,11 +216,11 @@ def ball(x: Number) -> Any:
 
 
 def _sharp_ball(x: Algebraic) -> Any:
-    from flint import ctx
+    from symnpa.numbers.flint_values import working_precision
 
     precision = 128
     while True:
-        with ctx.workprec(precision):
+        with working_precision(precision):
             enclosure = ball(x)
         if enclosure.rel_accuracy_bits() > 60:
             return enclosure

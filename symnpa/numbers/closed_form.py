@@ -8,9 +8,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from flint import arb, ctx, fmpz, fmpz_poly
+from flint import arb, fmpz, fmpz_poly
 
 from symnpa.numbers.algebraic import joined
+from symnpa.numbers.flint_values import working_precision
 from symnpa.numbers.normal_form import factorisation
 from symnpa.numbers.recognition import minimal_polynomial
 from symnpa.numbers.roots import Root
@@ -79,7 +80,7 @@ def closed_form(number: Root) -> Radicals | None:
 @lru_cache(maxsize=1024)
 def _short_form(number: Root) -> Radicals | None:
     f, index = number.polynomial, number.index
-    with ctx.workprec(2 * _BITS):
+    with working_precision(2 * _BITS):
         found = _nested(_real_roots(f)[index], f)
     return found if found and (f.degree() == 2 or len(found.text()) <= _LONGEST) else None
 

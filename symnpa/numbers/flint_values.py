@@ -1,9 +1,30 @@
 """Small tools for FLINT's rationals, balls and polynomials."""
 
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_poly
+
+_precision_lock = threading.RLock()
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Compute with this many bits. FLINT has one precision for all threads, so they take turns."""
+    with _precision_lock, ctx.workprec(bits):
+        yield
+
+
+def _forget_other_threads() -> None:
+    global _precision_lock
+    _precision_lock = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_forget_other_threads)
 
 
 def as_fmpq(q: int | Fraction) -> fmpq:

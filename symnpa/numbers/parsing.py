@@ -98,8 +98,10 @@ def _combined(kind: str, parts: list[_WithPi]) -> _WithPi:
     (a, b), *rest = parts
     if kind in CIRCULAR:
         return _circular(kind, a, b), 0
+    if kind == "^" and rest[0] in ((0, 0), (1, 0)) and b:
+        return (a, b) if rest[0][0] else (1, 0)
     if sum(bool(d) for _, d in parts) > (kind == "*") and kind in ("*", "/", "^", "sqrt"):
-        raise InputError("an angle must be a rational multiple of pi")
+        raise InputError("an angle must be a rational multiple of pi, without powers of pi")
     if kind in ("/", "^", "sqrt"):
         return power(a, rest[0][0] if rest else -1 if kind == "/" else Fraction(1, 2)), 0
     for c, d in rest:

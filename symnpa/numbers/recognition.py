@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
-from symnpa.numbers.flint_values import field_inverse
+from symnpa.numbers.flint_values import field_inverse, working_precision
 from symnpa.progress import detail
 
 _BITS_PER_SQUARED_DEGREE = (10, 6)
@@ -117,7 +117,7 @@ def recognised(
 
     `known` is the first part of an earlier answer, for some of these numbers.
     """
-    with ctx.workprec(2 * bits + 64):
+    with working_precision(2 * bits + 64):
         field = known or Recogniser(arb(0), fmpz_poly([0, 1]), bits)
         field = field if field.bits == bits else _sharper(field, bits)
         found: list[fmpq_poly] = []
@@ -135,7 +135,7 @@ def recognised(
 
 def _sharper(field: Recogniser, bits: int) -> Recogniser:
     f, root = field.polynomial, field.root
-    with ctx.workprec(2 * bits + 64 + f.height_bits()):
+    with working_precision(2 * bits + 64 + f.height_bits()):
         for _ in range(bits.bit_length()):
             root = (root - arb_poly(f)(root) / arb_poly(f.derivative())(root)).mid()
     return Recogniser(root, f, bits)
@@ -161,7 +161,7 @@ def _extended(field: Recogniser, x: Any) -> Recogniser | None:
 def description(field: Recogniser) -> dict[str, Any]:
     """The "polynomial" and "interval" of a file's field: the fewest decimals that isolate θ."""
     f, digits = field.polynomial, 1
-    with ctx.workprec(2 * field.bits + 64):
+    with working_precision(2 * field.bits + 64):
         while True:
             middle = (field.root * 10**digits + 0.5).mid().floor().unique_fmpz()
             low, high = (fmpq(middle + k, 10**digits) for k in (-1, 1))

@@ -12,7 +12,7 @@ from flint import acb, arb, ctx, fmpq_poly, fmpz_poly
 
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import sqrt, to_sympy
-from symnpa.numbers.flint_values import as_fmpq, ends
+from symnpa.numbers.flint_values import as_fmpq, ends, working_precision
 
 _MOST_BITS = 1 << 20
 
@@ -45,7 +45,7 @@ class Root:
     def at(cls, polynomial: Any, ball: Callable[[], Any]) -> Root:
         """The root of a polynomial that `ball` encloses, at FLINT's precision when it is called."""
         for bits in precisions():
-            with ctx.workprec(bits):
+            with working_precision(bits):
                 target = ball()
                 near = [root for root in cls.all_of(polynomial) if root.enclosure.overlaps(target)]
             if len(near) == 1:
@@ -55,7 +55,7 @@ class Root:
     @classmethod
     def between(cls, polynomial: Sequence[int], low: Fraction, high: Fraction) -> Root:
         """The one root in an interval of a minimal polynomial, given from its constant term up."""
-        with ctx.workprec(low.denominator.bit_length() + low.numerator.bit_length() + 64):
+        with working_precision(low.denominator.bit_length() + low.numerator.bit_length() + 64):
             return cls(
                 fmpz_poly(list(polynomial)), acb(arb(as_fmpq(low)).union(arb(as_fmpq(high))))
             )
@@ -130,7 +130,7 @@ class Root:
     def index(self) -> int:
         """The place among the polynomial's roots; real roots come first, in increasing order."""
         for bits in precisions():
-            with ctx.workprec(bits):
+            with working_precision(bits):
                 near = [
                     ball.overlaps(self.enclosure) for ball, _ in self.polynomial.complex_roots()
                 ]

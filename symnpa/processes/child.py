@@ -165,8 +165,9 @@ class Child:
 
 
 def import_path() -> list[str]:
-    """The folders that Python imports from: it passes over entries that are not strings."""
-    return [entry for entry in sys.path if isinstance(entry, str)]
+    """The folders that Python imports from, and ours, which a change of directory may have lost."""
+    folders = [entry for entry in sys.path if isinstance(entry, str)]
+    return list(dict.fromkeys([*folders, str(Path(__file__).parents[2])]))
 
 
 def python_command(module: str) -> list[str]:

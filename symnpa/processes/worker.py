@@ -9,6 +9,7 @@ import math
 import pickle
 import resource
 import select
+import signal
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -24,6 +25,7 @@ Answer = TypeVar("Answer")
 # On a cluster, nobody may be left to stop a worker when its batch is killed.
 _IDLE_SECONDS = 60
 START_SECONDS = 600
+_LONGEST_ALARM = 10**8
 _INTERPRETER_BYTES = 2 * 10**9
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
 
@@ -57,7 +59,7 @@ class Worker(Child):
 
 def call(function: Callable[..., Answer], *arguments: Any, seconds: float | None = None) -> Answer:
     """function(*arguments) in a worker of its own, under our limit on memory."""
-    job = partial(_limited, limits.allowed_bytes(), partial(function, *arguments))
+    job = partial(_limited, limits.allowed_bytes(), seconds, partial(function, *arguments))
     with closing(Worker()) as worker:
         worker.start(pickle.dumps(job))
         return next(worker.values(seconds))
@@ -73,7 +75,10 @@ def within(seconds: float, function: Callable[..., Answer], *arguments: Any) -> 
         raise Stopped("the process ran out of memory, or was killed") from None
 
 
-def _limited(memory: int, job: Callable[[], Answer]) -> Answer:
+def _limited(memory: int, seconds: float | None, job: Callable[[], Answer]) -> Answer:
+    if seconds is not None and seconds < _LONGEST_ALARM:
+        # The parent stops us at the limit, unless it has been suspended.
+        signal.alarm(math.ceil(seconds) + 2)
     with suppress(ValueError, OSError, OverflowError):
         resource.setrlimit(resource.RLIMIT_AS, (memory + _INTERPRETER_BYTES,) * 2)
     with progress.listening(partial(_send, "progress")), limits.memory_limit(memory / 1e9):

@@ -9,9 +9,11 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING
 
+from symnpa.algebra import Problem
 from symnpa.algebra.equalities import contradiction
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
+from symnpa.numbers.algebraic import Algebraic
 from symnpa.progress import stage
 from symnpa.relaxation.estimate import require_solve_fits
 from symnpa.relaxation.program import MomentProgram
@@ -29,7 +31,8 @@ MOST_DIGITS = 5000
 _QUICK = 150, 5_000, 1e7
 _AFFORDABLE = 500, 30_000, 3e8
 _MOST_WORK = 4e9
-_BYTES_PER_ENTRY = 250
+_BYTES_PER_ENTRY = 60
+_NO_REMAINDER = "rests on squares that leave no remainder"
 
 
 def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Solution:
@@ -40,23 +43,29 @@ def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Sol
         raise InputError(f"{solver} works in floats: give either a solver or a number of digits")
     sizes = [block.size for block in reduction.blocks]
     require_solve_fits(reduction.level, reduction.moments.variables, sizes)
-    margins = program.margins
     with stage("solver"):
         if clash := contradiction(program.problem):
             return Solution(Status.INFEASIBLE, "none", reason=_clash_text(sorted(clash)))
         choice = _Choice(program, solver)
         solution = choice.best() if digits is None else choice.precisely(int(digits))
-    if margins.is_normed or solution.status not in (
-        Status.OPTIMAL,
-        Status.INACCURATE,
-        Status.INFEASIBLE,
-    ):
+    if solution.status == Status.OPTIMAL and not program.problem.objective.degree:
+        return _at_constant(solution, program.problem)
+    if reduction.letters.unbounded and (solution.optimum or solution.status == Status.INFEASIBLE):
+        names = ", ".join(name for name in reduction.letters.unbounded[:6] if name[-1] != "'")
+        basis = f"holds if {solution.premise}" if solution.premise else _NO_REMAINDER
+        note = f"no norm is proved for {names}, so the status {basis}"
+        return replace(solution, caveats=(note, *solution.caveats))
+    return solution
+
+
+def _at_constant(solution: Solution, problem: Problem) -> Solution:
+    """A rational constant is its own bound, with no room for rounding."""
+    constant = problem.objective.constant * (-1 if problem.minimize else 1)
+    if isinstance(constant, Algebraic) or solution.optimum is None:
         return solution
-    names = ", ".join(name for name in reduction.letters.unbounded[:6] if name[-1] != "'")
-    rest = [c for c in solution.caveats if c.startswith("the status holds")]
-    others = [c for c in solution.caveats if c not in rest]
-    basis = rest[0] if rest else "the bound rests on squares that leave no remainder"
-    return replace(solution, caveats=(f"no norm is proved for {names}, so {basis}", *others))
+    value = _rounded_up(Fraction(constant))
+    accuracy = _rounded_up(Fraction(value) - constant)
+    return replace(solution, optimum=replace(solution.optimum, value=value, accuracy=accuracy))
 
 
 def require_digits(digits: int) -> None:
@@ -79,33 +88,34 @@ class _Choice:
 
     def best(self) -> Solution:
         """A solver that the user names is overruled only if it has no bound, or a wrong one."""
-        program, is_normed = self.program, self.program.margins.is_normed
-        if not (self.solver or is_normed) and self._is_within(_QUICK):
-            rough = None
-        else:
-            try:
-                rough = solve_program(
-                    program.sdp, program.margins, self.solver, self._is_last_resort
-                )
-            except SolverUnavailable as error:
-                return Solution(Status.FAILED, self.solver or "none", reason=str(error))
-            is_decided = rough.status not in (Status.INACCURATE, Status.FAILED)
-            if is_normed and (
-                (is_decided and not rough.caveats) or (self.solver and rough.optimum)
-            ):
-                return rough
-            is_sure = is_decided and (is_normed or not rough.caveats)
-            if not self._is_within(_QUICK if is_sure else _AFFORDABLE):
-                return rough
+        if not (self.solver or self.program.margins.is_normed) and self._is_within(_QUICK):
+            fine = self.precisely(None)
+            return self._in_floats() if fine.status == Status.FAILED else fine
+        try:
+            rough = self._in_floats()
+        except SolverUnavailable as error:
+            return Solution(Status.FAILED, self.solver or "none", reason=str(error))
+        if not self._is_worth_refining(rough):
+            return rough
         fine = self.precisely(None)
-        if rough is None and fine.status == Status.FAILED:
-            return solve_program(program.sdp, program.margins, None)
-        if rough is None or not _is_enough(rough, fine, bool(self.solver)):
-            note = [f"{self.solver} gave no witness, so long arithmetic was used"] * bool(
-                self.solver
-            )
-            return replace(fine, caveats=(*fine.caveats, *note))
-        return rough
+        if _is_enough(rough, fine, bool(self.solver)):
+            return rough
+        why = rough.reason if rough.status == Status.FAILED else "its answer did not hold"
+        note = f"long arithmetic was used in place of {self.solver}: {why}"
+        return replace(fine, caveats=(*fine.caveats, note)) if self.solver else fine
+
+    def _in_floats(self) -> Solution:
+        program = self.program
+        return solve_program(program.sdp, program.margins, self.solver, self._is_last_resort)
+
+    def _is_worth_refining(self, rough: Solution) -> bool:
+        is_normed = self.program.margins.is_normed
+        is_decided = rough.status not in (Status.INACCURATE, Status.FAILED)
+        is_doubtful = bool(rough.caveats or rough.premise)
+        if is_normed and ((is_decided and not is_doubtful) or (self.solver and rough.optimum)):
+            return False
+        is_sure = is_decided and (is_normed or not is_doubtful)
+        return self._is_within(_QUICK if is_sure else _AFFORDABLE)
 
     def precisely(self, digits: int | None) -> Solution:
         from symnpa.relaxation.precise.projection import projected_moments, projected_squares
@@ -113,13 +123,11 @@ class _Choice:
 
         program, precise = self.program, self._precise
         entries = precise.blocks.variables * sum(block.size**2 for block in precise.blocks.blocks)
-        require_memory(_BYTES_PER_ENTRY * entries / 4, "long arithmetic on this program")
+        require_memory(_BYTES_PER_ENTRY * entries, "long arithmetic on this program")
         with stage("long arithmetic"):
             rounds = math.inf if digits else _MOST_WORK / precise.work
             solution, y = solve_exactly(precise.sdp, digits, rounds)
-        if widest := max((c.tolerance for c in program.problem.constraints), default=0):
-            note = f"values given as floats were taken to hold to within {float(widest):.0e}"
-            solution = replace(solution, caveats=(*solution.caveats, note))
+        solution = replace(solution, caveats=(*solution.caveats, *self._rounding_notes(solution)))
         if solution.long is None or solution.status == Status.INFEASIBLE:
             return solution
         long, value = solution.long, _rounded_up(solution.long.value)
@@ -127,6 +135,21 @@ class _Choice:
         duals = projected_squares(precise, program, long.grams)
         optimum = Optimum(value, accuracy, projected_moments(precise, y), duals)
         return replace(solution, optimum=attained(optimum, program.sdp, program.margins, None))
+
+    def _rounding_notes(self, solution: Solution) -> list[str]:
+        """On the boundary, the last digit of a value can be worth the seventh of the bound."""
+        from symnpa.relaxation.precise.projection import constraint_multipliers
+
+        constraints = self.program.problem.constraints
+        if not (widest := max((c.tolerance for c in constraints), default=0)):
+            return []
+        note = f"values given as floats were taken to hold to within {float(widest):.0e}"
+        if solution.long and solution.status != Status.INFEASIBLE:
+            pairs = constraint_multipliers(self._precise, constraints, solution.long.grams)
+            # Across the interval's width, and twice the slope's share, as for a square root.
+            if worth := 4 * sum(c.tolerance * sum(own) for c, own in pairs):
+                note += f", which may weaken the bound by about {float(worth):.0e}"
+        return [note]
 
     def _is_last_resort(self) -> bool:
         return bool(self.solver) or not self._is_within(_QUICK)

@@ -54,7 +54,9 @@ class Solution:
     reason: str = ""
     """The witness of a status without an optimum, or why there is none."""
     caveats: tuple[str, ...] = ()
-    """What the status rests on, where that is less than a witness."""
+    """Where its moments are less than a witness."""
+    premise: str = ""
+    """What it assumes of the moments, if operators without a norm leave a remainder."""
     ray: list[np.ndarray] | None = None
     """If infeasible: squares that prove the bound −1 for the objective 0."""
     long: LongSquares | None = None

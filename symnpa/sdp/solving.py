@@ -21,8 +21,8 @@ from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, s
 _USABLE = 1e-2
 _DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
 _ASSUMED = (
-    f"the status holds if no moment is over {ASSUMED_SIZE} times as large as those found, or as 1 "
-    "in the scaled operators; --digits tests that"
+    f"no moment is over {ASSUMED_SIZE} times as large as those found, or as 1 in the scaled "
+    "operators; --digits tests that"
 )
 
 
@@ -77,6 +77,7 @@ class _Search:
         self.y, self.duals = np.eye(1, len(program.objective))[0], list[np.ndarray]()
         self.solver = self._author = "none"
         self.failure = "no answer passed the check"
+        self._missing: set[str] = set()
         self._centre: np.ndarray | None = None
         self._last = np.eye(1, len(self.reduced.objective))[0]
 
@@ -96,11 +97,14 @@ class _Search:
         if self.judge.equalities_clash():
             return self._infeasible("the equalities cannot all hold", None)
         ways = solvers.attempts(self.reduced, self.choice)
-        for number, way in enumerate(ways if self.reduced.variables else ways[:1]):
+        usable = (way for way in ways if way.solver not in self._missing)
+        for number, way in enumerate(usable if self.reduced.variables else ways[:1]):
             before = self._shortfall
             self.attempt(way)
             if self.is_closed or not may_retry():
                 break
+            if way.solver in self._missing:
+                continue
             if not number and self.lower == -np.inf and (ray := self._deepest(way)):
                 return self._infeasible("squares and constraints add up to −1", ray)
             # Another way rarely mends what the last one has not even halved.
@@ -130,8 +134,10 @@ class _Search:
             with stage(way.solver):
                 y, duals = solvers.run(replace(program, objective=objective), way)
         except SolverFailure as failure:
-            if isinstance(failure, SolverUnavailable) and self.choice:
-                raise
+            if isinstance(failure, SolverUnavailable):
+                if self.choice:
+                    raise
+                self._missing.add(way.solver)
             self.failure = str(failure)
             return None
         return y, [x * scale for x in duals]
@@ -197,8 +203,8 @@ class _Search:
         return [x / -bound for x in duals] if bound < 0 else None
 
     def _infeasible(self, reason: str, ray: list[np.ndarray] | None) -> Solution:
-        caveats = () if self.margins.is_normed else (_ASSUMED,)
-        return Solution(Status.INFEASIBLE, self.solver, reason=reason, caveats=caveats, ray=ray)
+        premise = "" if self.margins.is_normed else _ASSUMED
+        return Solution(Status.INFEASIBLE, self.solver, reason=reason, premise=premise, ray=ray)
 
     def _verdict(self) -> Solution:
         program, is_feasible = self.program, self.lower > -np.inf
@@ -220,11 +226,10 @@ class _Search:
             accuracy = (
                 self.upper - least + self.margins.objective if self.margins.is_normed else self.gap
             )
-        if not (self.margins.is_normed or self._has_no_remainder()):
-            caveats.append(_ASSUMED)
+        premise = "" if self.margins.is_normed or self._has_no_remainder() else _ASSUMED
         status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
-        optimum = Optimum(self.upper, max(float(accuracy), 0), self.y, self.duals)
-        return Solution(status, self.solver, optimum, caveats=tuple(caveats))
+        optimum = Optimum(float(self.upper), max(float(accuracy), 0), self.y, self.duals)
+        return Solution(status, self.solver, optimum, caveats=tuple(caveats), premise=premise)
 
     def _has_no_remainder(self) -> bool:
         """Whether X is so far inside its cone that it can absorb its residual."""

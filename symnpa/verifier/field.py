@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from symnpa.numbers.algebraic import Number, terms_of
-from symnpa.numbers.flint_values import as_fmpq
+from symnpa.numbers.flint_values import as_fmpq, working_precision
 from symnpa.verifier.reading import Refusal, listed, parts, rational, require
 
 RATIONALS = {"polynomial": ["0", "1"], "interval": ["-1", "1"], "constants": {}}
@@ -45,7 +45,7 @@ class Field:
         """f changes sign on the interval and f′ does not vanish there, so θ is its only root."""
         f = self.modulus
         require(low < high and f(low) * f(high) < 0, "the field's interval shows no root")
-        with ctx.workprec(128 + 2 * max(low.height_bits(), high.height_bits())):
+        with working_precision(128 + 2 * max(low.height_bits(), high.height_bits())):
             self._root = arb(low).union(arb(high))
             slope = arb_poly(f.derivative().coeffs())(self._root)
         require(not slope.contains(0), "the field's interval is too wide to single out a root")
@@ -86,7 +86,7 @@ class Field:
         f, spare = self.modulus.numer(), 64
         while not self._root.rad() < arb(2) ** -bits:
             known = max(0, self._root.rel_one_accuracy_bits())
-            with ctx.workprec(2 * known + spare):
+            with working_precision(2 * known + spare):
                 middle = self._root.mid()
                 step = arb_poly(f)(middle) / arb_poly(f.derivative())(self._root)
                 if step.is_finite():
@@ -100,7 +100,7 @@ class Field:
         precision = bits + 64
         while True:
             root = self.root(precision) if x.degree() > 0 else arb(0)
-            with ctx.workprec(precision):
+            with working_precision(precision):
                 enclosure = arb_poly(x.numer())(root) / x.denom()
             if not x or enclosure.rel_accuracy_bits() > bits:
                 return enclosure

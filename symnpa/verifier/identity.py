@@ -6,10 +6,11 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
-from flint import acb, arb, ctx, fmpq_mat, fmpq_poly
+from flint import acb, arb, fmpq_mat, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, Word
 from symnpa.numbers.algebraic import Number, ball
+from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.reading import Refusal
 
@@ -42,7 +43,7 @@ def require_positive(field: Field, squares: Squares) -> None:
     bits = 128
     while bits <= _MOST_BITS:
         lower = [[field.ball(x, bits) for x in row] for row in squares.gram]
-        with ctx.workprec(bits):
+        with working_precision(bits):
             pivot = _first_doubtful_pivot(lower)
         if pivot is None:
             return

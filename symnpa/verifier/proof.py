@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
-from flint import arb, ctx, fmpq_poly
+from flint import arb, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.norms import norm_bounds
 from symnpa.algebra.parser import parse_polynomial
+from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.identity import Expansion, Squares, Sum, require_positive
@@ -74,7 +75,7 @@ def check(document: Any) -> Proof:
 
     numbers = chain([bound], *(row for s in squares for row in s.rows), (x for x, _ in linear))
     longest = max(x[0].height_bits() for x in numbers) if exact is None else 0
-    with ctx.workprec(_BALL_BITS + 2 * longest):
+    with working_precision(_BALL_BITS + 2 * longest):
         expansion = Expansion(algebra, field, exact is not None)
         half = expansion.collected(
             chain(*map(expansion.half, squares), *(expansion.multiple(*term) for term in linear))

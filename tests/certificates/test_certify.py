@@ -98,9 +98,20 @@ def test_a_time_limit_must_be_positive(solved, time_limit):
         solved("chsh", None).certify(exact=True, time_limit=time_limit)
 
 
-def test_an_infeasible_problem_has_no_bound(solved):
-    with pytest.raises(symnpa.NoResultError, match="infeasible"):
-        solved("impossible", None).certify()
+def test_an_infeasible_problem_has_a_proof_of_that(solved):
+    assert solved("impossible", None).certify().infeasible
+
+
+def test_an_exact_optimum_needs_no_local_behaviour():
+    problem = symnpa.load("A0 A0 + B1 B1", constraints=["A0 B0 + A0 B1 + A1 B0 - A1 B1 = 5/2"])
+    certificate = symnpa.relax(problem, 1).solve().certify(exact=True)
+    assert certificate.tight and certificate.bound == 2 and certificate.attained_by is None
+
+
+def test_a_symmetry_of_relations_that_were_not_completed():
+    braids = symnpa.Operators().unitaries("a b").where("a b a = b a b")
+    certificate = symnpa.relax(braids.maximize("a + b + a' + b'"), 1).solve().certify()
+    assert 4 <= certificate.value < 4 + 1e-6
 
 
 def test_a_given_strategy_is_tested_exactly(solved):

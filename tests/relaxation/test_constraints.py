@@ -169,7 +169,7 @@ def test_rounding_counts_in_the_accuracy(objective, constraints, value):
 
 def test_the_tolerance_does_not_grow_with_the_coefficients():
     result = symnpa.relax(f"1e6 ({CHSH} - 2 sqrt(2))").solve()
-    assert result.status == "inaccurate" and 0 <= result.value <= result.accuracy < 1e-3
+    assert result.status == "optimal" and 0 <= result.value <= result.accuracy < 2e-7
 
 
 def test_a_bound_of_zero_with_large_coefficients():

@@ -218,7 +218,7 @@ def test_the_folder_of_the_cache(variable, folder, process, tmp_path):
     [
         ("bound A0 --subject-to A0=2", 0),
         ("compare chsh i3322", 0),
-        ("certify A0 --subject-to A0=2", 1),
+        ("certify A0 --subject-to A0=2", 0),
         ("bounds chsh --skip local,attained,npa,no-signalling", 1),
         ("batch 'A0 A1' -j 1 -o new.csv", 1),
         ("", 2),

@@ -26,7 +26,6 @@ from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solvers import through_picos
 from symnpa.sdp.solvers.cone import Attempt, SolverFailure, SolverUnavailable
 from symnpa.sdp.solvers.failures import words
-from symnpa.verifier.proof import check
 
 
 def program(objective, *blocks):
@@ -41,6 +40,13 @@ UNBOUNDED = program([0, 1], [[1, 1], [0, 0], [0, 0], [1, 2]])
 ORTHANT = program([0, -1, -2], [[0, 1, 0]], [[0, 0, 1]])
 # Z is tridiagonal, and the optimal X has no zero.
 CHAIN = program([0, 1], np.c_[np.eye(3).ravel(), (np.eye(3, k=1) + np.eye(3, k=-1)).ravel()])
+
+
+def largest_miss(problem, y, duals):
+    """The most by which a solver's answer misses the conditions for an optimum."""
+    form = problem.objective + problem.traces(duals)
+    least = min(np.linalg.eigvalsh(m)[0] for m in (*problem.matrices(y), *duals))
+    return max(abs(form[0] - problem.objective @ y), abs(form[1:]).max(), -least)
 
 
 def needs(name):
@@ -107,7 +113,7 @@ class TestVerdicts:
     @pytest.mark.parametrize("solver", installed("cvxopt", "qics", "smcp"))
     @pytest.mark.parametrize("problem", [DISC, ORTHANT, CHAIN], ids=["disc", "orthant", "chain"])
     def test_programs_of_each_shape_are_solved(self, solver, problem):
-        assert check(problem, *solvers.run(problem, Attempt(solver, 3e-8))).accuracy < 1e-6
+        assert largest_miss(problem, *solvers.run(problem, Attempt(solver, 3e-8))) < 1e-6
 
     def test_motzkin_is_unbounded_in_a_fresh_process(self):
         script = """if True:
@@ -241,7 +247,7 @@ class TestSmcp:
             jobs = [pool.submit(solvers.run, DISC, Attempt(name, 1e-9)) for name in names]
             while wait(jobs, timeout=0.001).not_done:
                 assert sys.stdout is stdout and warnings.filters == filters
-        assert all(check(DISC, *job.result()).is_optimal for job in jobs)
+        assert all(largest_miss(DISC, *job.result()) < 1e-6 for job in jobs)
 
     @needs("smcp")
     @pytest.mark.parametrize(
@@ -331,7 +337,7 @@ class TestMosek:
         except SolverUnavailable as error:
             assert str(error).startswith(f"{solver} has no usable licence: err_")
         else:
-            assert check(DISC, *answer).is_optimal
+            assert largest_miss(DISC, *answer) < 1e-6
 
     @needs("mosek")
     @pytest.mark.parametrize("tolerance", [1e-7, 1e-9, 1e-11])

@@ -9,9 +9,8 @@ import pytest
 import symnpa
 from symnpa.sdp import solvers
 from symnpa.sdp.presolve import presolve
-from symnpa.sdp.solvers.cone import Attempt, SolverFailure
+from symnpa.sdp.solvers.cone import Attempt
 from symnpa.sdp.solvers.schur import tiled_cholesky
-from symnpa.verifier.proof import check
 
 CGLMP4 = 2.972698267102244
 
@@ -45,54 +44,16 @@ def test_sparse_and_dense_steps_agree():
     problem = symnpa.load("i3322", constraints=["A0 >= -1/10", "A1 B1 <= 0.9"])
     program = presolve(symnpa.relax(problem, 2).program).program
     sparse, dense = (
-        check(program, *solvers.run(program, Attempt("cvxopt", 1e-9, is_dense)))
+        program.objective @ solvers.run(program, Attempt("cvxopt", 1e-9, is_dense))[0]
         for is_dense in (False, True)
     )
-    assert sparse.is_optimal and sparse.value == pytest.approx(dense.value, abs=1e-8)
+    assert sparse == pytest.approx(dense, abs=1e-8)
 
 
 @pytest.mark.parametrize("tile", [4, 7, 20])
 def test_the_factor_does_not_depend_on_the_tiles(tile):
     lower = np.tril(np.random.default_rng(0).normal(size=(14, 14)), -1) + 3 * np.eye(14)
     assert np.tril(tiled_cholesky(np.tril(lower @ lower.T), tile)) == pytest.approx(lower)
-
-
-def test_the_check_catches_each_kind_of_wrong_answer():
-    program = presolve(symnpa.relax("cglmp:3").program).program
-    y, duals = solvers.run(program, Attempt("cvxopt", 1e-9))
-    assert check(program, y, duals).is_optimal
-    assert not check(program, y, [x * (1 - 1e-5) for x in duals]).is_optimal
-    for factor in (1 - 1e-5, 1 + 1e-5):
-        assert not check(program, np.append(1, y[1:] * factor), duals).is_optimal
-
-
-def test_a_solve_that_falls_short_is_tried_another_way(monkeypatch):
-    run, tried = solvers.run, []
-
-    def sloppy_at_first(program, attempt):
-        tried.append(attempt)
-        return run(program, Attempt("cvxopt", 1e-4) if len(tried) == 1 else attempt)
-
-    monkeypatch.setattr(solvers, "run", sloppy_at_first)
-    assert symnpa.relax("cglmp:4").solve().status == "optimal"
-    assert len(set(tried)) > 1
-
-
-def test_what_stays_short_is_inaccurate_and_still_on_the_safe_side(monkeypatch):
-    run = solvers.run
-    monkeypatch.setattr(solvers, "run", lambda program, _: run(program, Attempt("cvxopt", 1e-4)))
-    result = symnpa.relax("cglmp:4").solve()
-    assert result.status == "inaccurate"
-    assert 0 < result.value - CGLMP4 <= result.accuracy
-
-
-def test_no_answer_is_a_failure(monkeypatch):
-    def broken(*_):
-        raise SolverFailure
-
-    monkeypatch.setattr(solvers, "run", broken)
-    result = symnpa.relax("chsh").solve()
-    assert (result.status, result.value) == ("failed", None)
 
 
 COMPLEX = "1 + A0 B0 + i (A0 A1 - A1 A0) B1 + A1 B0/2"

@@ -8,7 +8,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from flint import acb_mat, ctx
+from flint import acb_mat
 
 from symnpa.algebra import Polynomial, Problem
 from symnpa.algebra.problem import require_self_adjoint
@@ -17,7 +17,7 @@ from symnpa.bell.strategies.operators import operator_on
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.arrays import converted
 from symnpa.numbers.fields import NotAlgebraicError, NumberField, require_dimension
-from symnpa.numbers.flint_values import as_fmpq
+from symnpa.numbers.flint_values import as_fmpq, working_precision
 from symnpa.numbers.roots import Root, precisions
 
 _MOST_PRODUCTS = 10**8
@@ -111,7 +111,7 @@ class _Exact:
         if rank is None:
             rank = self.field.over_rationals(matrix).rank() // self.field.degree
         for bits in precisions():
-            with ctx.workprec(bits):
+            with working_precision(bits):
                 negated = -acb_mat(size, size, self.field.balls(matrix.flat))
                 leading = [c.real for c in negated.charpoly().coeffs()[size - rank :]]
             if (positive := all(c > 0 for c in leading)) or any(c < 0 for c in leading):
@@ -133,7 +133,7 @@ class _Exact:
         rational = self.field.over_rationals
         polynomial = rational(gram).solve(rational(matrix)).charpoly()
         for bits in precisions():
-            with ctx.workprec(bits):
+            with working_precision(bits):
                 roots = [root for root in Root.all_of(polynomial) if root.is_real]
             roots.sort(key=lambda root: root.interval)
             gaps = [(a.interval[1], b.interval[0]) for a, b in itertools.pairwise(roots)]

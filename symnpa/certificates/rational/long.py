@@ -5,14 +5,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpz
+from flint import arb, fmpz
 
 from symnpa.algebra import Polynomial
 from symnpa.certificates.claim import Claim, averaging_stages
 from symnpa.errors import NoResultError
 from symnpa.numbers import dense
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal
-from symnpa.numbers.flint_values import as_fmpq, ends
+from symnpa.numbers.flint_values import as_fmpq, ends, working_precision
 from symnpa.numbers.vectors import combinations_of
 from symnpa.progress import stage
 from symnpa.relaxation.precise.program import PreciseProgram
@@ -78,7 +78,7 @@ def long_document(
 
 def _factored(gram: Gram, members: list[int], bits: int, error: Fraction) -> dict[str, Any]:
     """Whole rows under one weight, whose squares are within about `error` of the Gram matrix."""
-    with ctx.workprec(bits + 64):
+    with working_precision(bits + 64):
         entries = [[arb(as_fmpq(gram[min(j, k), max(j, k)])) for k in members] for j in members]
         factor = dense.cholesky(np.array(entries)).T
     largest = max(gram.values())

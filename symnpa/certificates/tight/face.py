@@ -9,9 +9,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from flint import ctx
 
 from symnpa.numbers import dense
+from symnpa.numbers.flint_values import working_precision
 from symnpa.progress import detail
 from symnpa.sdp.precision.interior import DenseSdp, Point, best_point, central_path
 from symnpa.sdp.precision.newton import LongOptimum
@@ -33,7 +33,7 @@ class Face:
 
     def rows(self, optimum: LongOptimum) -> list[np.ndarray]:
         """N, to the precision of the optimum."""
-        with ctx.workprec(optimum.bits + 64):
+        with working_precision(optimum.bits + 64):
             blocks = zip(optimum.factors, self.pivots, self.kept, strict=True)
             return [_echelon(r, pivots)[kept] if kept else r.T[:0] for r, pivots, kept in blocks]
 

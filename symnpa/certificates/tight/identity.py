@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpq_poly
+from flint import arb, fmpq_poly
 
 from symnpa.certificates.tight import encoding
 from symnpa.certificates.tight.ansatz import Ansatz
@@ -16,7 +16,7 @@ from symnpa.certificates.tight.face import Face, Shortener
 from symnpa.certificates.tight.gram import NoCompletion, Part, completed
 from symnpa.certificates.tight.presolve import presolved
 from symnpa.numbers.algebraic import Number
-from symnpa.numbers.flint_values import as_fmpq
+from symnpa.numbers.flint_values import as_fmpq, working_precision
 from symnpa.numbers.recognition import Recogniser, description
 from symnpa.progress import stage
 from symnpa.relaxation.precise.blocks import ExactBlocks
@@ -61,7 +61,7 @@ class SosProgram:
                 yield from (c, c.conjugate())
 
     def restricted(self, blocks: set[int]) -> SosProgram:
-        """The program with just these blocks of the numerical program."""
+        """With just these blocks, by their numbers in the numerical program."""
         kept = {self.kept[b] for b in blocks}
         thinned = [
             block if k in kept else replace(block, entries={key: {} for key in block.entries})
@@ -78,7 +78,7 @@ class SosProgram:
 
     def numbers(self, optimum: LongOptimum, face: Face | None) -> list[Any]:
         """The constants, the bound, and the entries of each N."""
-        with ctx.workprec(optimum.bits + 64):
+        with working_precision(optimum.bits + 64):
             scale = arb(as_fmpq(self.scale))
             bound = optimum.value * scale if self.relaxed is None else arb(0)
             # Twice a cosine is an algebraic integer, and makes the better generator.
@@ -95,7 +95,7 @@ class SosProgram:
         described = {**description(recogniser), "constants": constants}
         field = Field(described)
         bound = next(found)
-        with ctx.workprec(256):
+        with working_precision(256):
             if not abs(field.ball(bound, 256) - value) < arb(10) ** -32 * as_fmpq(self.scale):
                 raise NoCompletion
         bound += as_fmpq(self.relaxed or 0)

@@ -8,14 +8,13 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
-from flint import ctx
 
 from symnpa.certificates.tight.ansatz import Ansatz
 from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, SosProgram
 from symnpa.certificates.tight.unfolding import unfolded
 from symnpa.errors import NoResultError
-from symnpa.numbers.flint_values import as_fmpq
+from symnpa.numbers.flint_values import as_fmpq, working_precision
 from symnpa.numbers.recognition import recognised
 from symnpa.progress import stage
 from symnpa.relaxation.precise.blocks import Symmetries, exact_blocks
@@ -57,7 +56,7 @@ def _first_identity(sos: SosProgram) -> Identity | None:
     distance = abs(float(first.value) * sos.scale - sos.ansatz.estimate)
     if sos.relaxed is None and distance > sos.ansatz.tolerance:
         raise NoResultError("the exact program, on whole words, has another optimum")
-    with ctx.workprec(first.bits + 256):
+    with working_precision(first.bits + 256):
         value = first.value * as_fmpq(sos.scale)
     with stage("dropping blocks"):
         blocks = sos.shortener(first).few_blocks() if sos.relaxed is None else None

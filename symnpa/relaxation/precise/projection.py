@@ -1,12 +1,14 @@
 """A solution of the exact program, carried over to the reduction's own variables and blocks."""
 
 import math
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
 from symnpa.algebra import Polynomial, Word, rewritten
+from symnpa.algebra.problem import Constraint
 from symnpa.groups.permutations import Permutation, compose, identity, inverse
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number
 from symnpa.numbers.normal_form import NO_TURN
@@ -68,16 +70,22 @@ def projected_squares(
         found[b.component] * (2 if reduction.is_real and b.type == "complex" else 1)
         for b in reduction.blocks
     ]
-    # A rounded equality stands for two inequalities of the precise program.
-    scalars = iter(
-        gram for b, gram in zip(precise.blocks.blocks, grams, strict=True) if not b.basis
-    )
-    for c in program.problem.constraints:
-        count = 1 if c.comparison != "=" else 2 if c.tolerance else 0
-        own = [_matrix(next(scalars), 1) for _ in range(count)]
-        duals += own * (c.comparison != "=")
+    for c, own in constraint_multipliers(precise, program.problem.constraints, grams):
+        duals += [_matrix({(0, 0): own[0]}, 1)] if c.comparison != "=" else []
     pairs = zip(duals, program.sdp.blocks, strict=True)
     return [x.real if np.isrealobj(block.data) else x for x, block in pairs]
+
+
+def constraint_multipliers(
+    precise: PreciseProgram,
+    constraints: Sequence[Constraint],
+    grams: list[dict[tuple[int, int], Fraction]],
+) -> Iterator[tuple[Constraint, list[Fraction]]]:
+    """Each with those of its inequalities in the precise program: a rounded equality has two."""
+    scalars = (gram for b, gram in zip(precise.blocks.blocks, grams, strict=True) if not b.basis)
+    for c in constraints:
+        count = 1 if c.comparison != "=" else 2 if c.tolerance else 0
+        yield c, [next(scalars).get((0, 0), Fraction(0)) for _ in range(count)]
 
 
 def _ways_back(group: SymmetryGroup, start: Polynomial) -> dict[Polynomial, Permutation]:

@@ -15,7 +15,7 @@ from flint import arb, ctx
 
 from symnpa.limits import require_memory
 from symnpa.numbers import dense
-from symnpa.numbers.flint_values import log2
+from symnpa.numbers.flint_values import log2, working_precision
 from symnpa.progress import detail
 from symnpa.sdp.precision.interior import DenseSdp
 from symnpa.sdp.precision.program import ExactSdp, long_number
@@ -56,7 +56,7 @@ class Refiner:
 
     def optimum(self, bits: int) -> LongOptimum | None:
         """None if the iteration stalls, or ends at moments that are not feasible."""
-        with ctx.workprec(bits + 3 * _SPARE_BITS):
+        with working_precision(bits + 3 * _SPARE_BITS):
             convert = cache(long_number)
             objective = np.array(list(map(convert, self._sdp.objective)))
             entries = [
@@ -72,7 +72,7 @@ class Refiner:
 
         while True:
             window = min(self._bits, _WINDOW, max(bits + 40 - self._bits, 40))
-            with ctx.workprec(min(self._bits, bits + 40) + window + _SPARE_BITS):
+            with working_precision(min(self._bits, bits + 40) + window + _SPARE_BITS):
                 value, matrices, misses = evaluated(self._unknown)
                 reached = min(_accuracy(misses), ctx.prec - 16)
                 if reached > bits + 32:
@@ -94,7 +94,7 @@ class Refiner:
 
     def _step(self, equations: Equations, misses: np.ndarray, window: int) -> np.ndarray | None:
         """Newton's step for misses of size 2^−window, to `window` bits, in short arithmetic."""
-        with ctx.workprec(2 * window + _SPARE_BITS):
+        with working_precision(2 * window + _SPARE_BITS):
             start = dense.middles(self._unknown + 0)
             offset, step, reached = misses - equations(start), 0 * start, window
             while reached < 2 * window:

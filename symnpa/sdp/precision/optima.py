@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from flint import ctx
 
 from symnpa.numbers import dense
-from symnpa.numbers.flint_values import log2
+from symnpa.numbers.flint_values import log2, working_precision
 from symnpa.progress import detail, stage
 from symnpa.sdp.precision.interior import Point, best_point, central_path, error
 from symnpa.sdp.precision.newton import LongOptimum, Refiner
@@ -69,7 +68,7 @@ def _refined(sdp: ExactSdp, point: Point, factors: list[np.ndarray]) -> Iterator
 
 
 def _followed(sdp: ExactSdp, point: Point, gap_bits: int) -> tuple[Point, LongOptimum] | None:
-    with ctx.workprec(int(2.5 * gap_bits) + 64):
+    with working_precision(int(2.5 * gap_bits) + 64):
         program = sdp.program(long=True)
         for following, size in central_path(program, point):
             point = following

@@ -16,7 +16,7 @@ from typing import Any
 from flint import arb, ctx
 
 from symnpa.numbers.algebraic import ball
-from symnpa.numbers.flint_values import ends, log2
+from symnpa.numbers.flint_values import ends, log2, working_precision
 from symnpa.progress import detail
 from symnpa.sdp.precision.faces import ExactFace, exact_face
 from symnpa.sdp.precision.program import ExactProgram, Form
@@ -91,14 +91,14 @@ class _Search:
         """None if the objective passes the ceiling at moments that are not feasible."""
         zoom, aim, restores = self.zoom, arb(0), False
         best: Solution | None = None
-        uppers: list[Any] = []
+        uppers = [least := arb("inf")]
         needed = (self.digits or 10) * 4 + _SLACK_BITS + self.program.height
         spare = 40 if self.program.norms else 40 + max(self.bits)
         for _ in range(int(min(most_rounds, 20 + (needed + spare) // 3))):
             if not zoom.advance(aim, restores):
                 break
             duals, form = zoom.squares(spare)
-            with ctx.workprec(zoom.bits + spare):
+            with working_precision(zoom.bits + spare):
                 y, value = zoom.moments(), zoom.value()
                 ray = {v: c - ball(self.face.objective.get(v, 0)).real for v, c in form.items()}
                 if (deficit := self._priced(ray, {})) < 0:
@@ -111,22 +111,14 @@ class _Search:
                     duals, form = [x * 0 for x in duals], {0: value}
                 uppers.append(upper := self._priced(form, y).upper())
                 # Without an interior the value creeps, and is judged by its last few rounds.
-                others = (
-                    [value]
-                    if is_strict
-                    else [
-                        value,
-                        *uppers[-3:],
-                        *[arb("inf")] * (len(uppers) < 3 and bool(self.costs)),
-                    ]
-                )
+                others = [value] if is_strict or not self.costs else [value, *uppers[-3:]]
                 gap = max(abs(upper - other).upper() for other in others)
                 target = self._target(upper)
                 detail(f"{max(0, -log2(abs(upper - value)) * 3 // 10) if self.costs else 0} digits")
                 restores = abs(upper - value) < target and not is_strict
                 aim = target / 8 if abs(upper - value) > target else arb(0)
-                if is_near and gap.is_finite():
-                    best = self._found(duals, upper, gap, is_strict)
+                if is_near and gap < least:
+                    best, least = self._found(duals, upper, gap, is_strict), gap
                     if gap <= target:
                         break
         return best or Solution(
@@ -161,13 +153,15 @@ class _Search:
         long = self._squares(duals, self.program.objective, ends(upper)[1], ends(gap)[1])
         room = self._target(upper) * (_BEYOND_TOLERANCE if self.digits is None else 1)
         status = Status.OPTIMAL if gap <= room or not self.costs else Status.INACCURATE
-        caveats = (*self._thinness(is_strict), *self._range() * bool(self.costs))
-        return Solution(status, SOLVER, caveats=caveats, long=long)
+        premise = self._range() if self.costs else ""
+        return Solution(
+            status, SOLVER, caveats=self._thinness(is_strict), premise=premise, long=long
+        )
 
     def _infeasible(self, duals: list[Any], factor: Any) -> Solution:
         long = self._squares([x * factor for x in duals], {}, Fraction(-1), Fraction(0))
         reason = "squares and constraints add up to −1"
-        return Solution(Status.INFEASIBLE, SOLVER, reason=reason, caveats=self._range(), long=long)
+        return Solution(Status.INFEASIBLE, SOLVER, reason=reason, premise=self._range(), long=long)
 
     def _squares(
         self, duals: list[Any], objective: Form, value: Fraction, gap: Fraction
@@ -192,18 +186,18 @@ class _Search:
         )
         return () if is_strict else (note,)
 
-    def _range(self) -> tuple[str, ...]:
-        note = (
-            "the status holds if the scaled operators' moments of degree k are below "
+    def _range(self) -> str:
+        premise = (
+            "the scaled operators' moments of degree k are below "
             f"10^({_RANGE_BITS * 3 // 10} + {self.letter_bits * 3 // 10} k)"
         )
-        return () if self.program.norms else (note,)
+        return "" if self.program.norms else premise
 
 
 def _multipliers(face: ExactFace, count: int, form: dict[int, Any]) -> list[Fraction]:
     """Those with which the equalities cancel a form's terms in the variables that they fix."""
     totals = [arb(0)] * count
-    with ctx.workprec(max(ctx.prec, 512)):
+    with working_precision(max(ctx.prec, 512)):
         for lead, x in form.items():
             for key, c in face.solved[lead].items():
                 if 0 <= -1 - key < count:

@@ -86,7 +86,7 @@ class LocalSdp:
         """One step, once the variables are orthonormal.
 
         The embedding ties the residuals to the gap, and so y may never become feasible. A step that
-        `restores` leaves the embedding: it keeps τ, aims at no residual, and leaves much of the gap.
+        `restores` leaves the embedding: it keeps τ and much of the gap, and aims at no residual.
         """
         a, a0, c, point, kappa = self.matrix, self.constant, self.objective, self.point, self.kappa
         z_miss, x_miss = point - a0, a @ point + c

@@ -15,7 +15,7 @@ from flint import arb, arb_mat, ctx
 
 from symnpa.numbers import dense
 from symnpa.numbers.algebraic import ball
-from symnpa.numbers.flint_values import log2
+from symnpa.numbers.flint_values import log2, working_precision
 from symnpa.sdp.precision.program import Entries, Form, size_of
 from symnpa.sdp.precision.steps import LocalSdp, flat
 
@@ -37,7 +37,7 @@ class Zoom:
         self._order = sorted(range(len(blocks)), key=lambda b: size_of(blocks[b]))
         self._known_bits = 0
         self.bits = _SPARE_BITS
-        with ctx.workprec(self.bits):
+        with working_precision(self.bits):
             self._convert_data()
             sizes = [abs(c) for v, c in self._costs.items() if v]
             self.scale = max((c.mid() for c in sizes), default=arb(1))
@@ -69,7 +69,7 @@ class Zoom:
         except (np.linalg.LinAlgError, FloatingPointError):
             return False
         change = local.change
-        with ctx.workprec(self.bits + _SPARE_BITS):
+        with working_precision(self.bits + _SPARE_BITS):
             if self._variables:
                 self._y = dense.middles(
                     self._y + (self._basis * _long(change.shift[:, None])).entries()
@@ -88,17 +88,20 @@ class Zoom:
 
     def value(self) -> Any:
         """The objective at y."""
-        with ctx.workprec(self.bits):
+        with working_precision(self.bits):
             y = self.moments()
             return sum((c * y.get(v, 0) for v, c in self._costs.items()), arb(0))
 
     def is_feasible(self, slack: Any = 0) -> bool:
         """Whether it is proved that every block Z(y) + slack is positive definite."""
         y = self.moments()
-        with ctx.workprec(self.bits):
+        with working_precision(self.bits):
             for terms, w in zip(self._terms, self._roots, strict=True):
                 z = _matrix(terms, y, w.nrows()) + _identity(w.nrows()) * slack
-                if not _is_definite(w.transpose() * z * w):
+                # A slack that outweighs the block's small eigenvalues calls for another basis.
+                if not _is_definite(w.transpose() * z * w) and not (
+                    log2(slack) + 2 * max(map(log2, w.entries())) > 20 and _has_factor(z)
+                ):
                     return False
         return True
 
@@ -110,7 +113,7 @@ class Zoom:
         """
         local = self._local
         gram = local.matrix @ local.matrix.T
-        with ctx.workprec(self.bits + bits):
+        with working_precision(self.bits + bits):
             self._convert_data()
             inner = dense.lengthened(local.point)
             form = self._form(duals := self._duals(inner))
@@ -143,7 +146,7 @@ class Zoom:
         if self._known_bits >= ctx.prec:
             return
         self._known_bits = 2 * ctx.prec
-        with ctx.workprec(self._known_bits):
+        with working_precision(self._known_bits):
             convert = cache(lambda c: ball(c).real)
             self._costs = {v: convert(c) for v, c in self._objective.items()}
             self._terms: list[dict[int, list[tuple[int, int, Any]]]] = [{} for _ in self._blocks]
@@ -156,7 +159,8 @@ class Zoom:
         """X, from its entries in the steps' basis."""
         duals = list(self._roots)
         for b, x in zip(self._order, itertools.chain(*self._local.stacks(inner)), strict=True):
-            duals[b] = self._roots[b] * _long(x) * self._roots[b].transpose() * self.scale
+            w, middle = self._roots[b], _long(x)
+            duals[b] = w * (middle + middle.transpose()) * w.transpose() * (self.scale / 2)
         return duals
 
     def _form(self, duals: list[Any]) -> dict[int, Any]:
@@ -179,7 +183,7 @@ class Zoom:
         )
         costs = max(map(log2, self._costs.values()), default=0) - log2(self.scale)
         self.bits = _SPARE_BITS + reach + max(spread, costs, 0)
-        with ctx.workprec(self.bits):
+        with working_precision(self.bits):
             self._convert_data()
             constants, parts = [], []
             for b in self._order:
@@ -235,8 +239,18 @@ def _floats(matrix: Any) -> np.ndarray:
     return np.array(list(map(float, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
 
 
+def _has_factor(matrix: Any) -> bool:
+    """Whether all matrices in these balls are positive definite, however ill conditioned."""
+    try:
+        lower = arb_mat(dense.cholesky(np.array(matrix.mid().tolist())).tolist())
+    except np.linalg.LinAlgError:
+        return False
+    inverse = lower.solve(_identity(matrix.nrows()), algorithm="approx").mid()
+    return _is_definite(inverse * matrix * inverse.transpose())
+
+
 def _is_definite(matrix: Any) -> bool:
-    """Whether all matrices in these balls are: by a margin that no rounding can close."""
+    """Whether all matrices in these balls are positive definite, by a margin for rounding."""
     entries, size = matrix.entries(), matrix.nrows()
     if not all(entries[k * (size + 1)] > 0 for k in range(size)):
         return False

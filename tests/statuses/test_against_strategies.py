@@ -1,0 +1,127 @@
+"""No bound crosses the value of an explicit strategy, and no such behaviour is infeasible."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from strategies import (
+    CHSH,
+    guessing,
+    hardy,
+    likeliest,
+    noisy_pr_box,
+    nothing_but,
+    random_behaviour,
+    rational_behaviour,
+    seeds,
+)
+
+import symnpa
+
+ROUNDINGS = {
+    "as computed": lambda table, _: table,
+    "last bits": lambda table, random: table * (1 + 2e-16 * random.integers(-2, 3, table.shape)),
+    "signalling": lambda table, random: table + 1e-16 * random.normal(size=table.shape),
+    "15 decimals": lambda table, _: table.round(15),
+    "12 decimals": lambda table, _: table.round(12),
+}
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+def test_hardy_has_the_randomness_of_its_marginal(seed):
+    """The behaviour is a self-test, so the third party can do no better than the likelier guess."""
+    exact = hardy((seed * 31 % 78 + 1) / 100)
+    name, rounded = list(ROUNDINGS.items())[seed % 5]
+    result = symnpa.relax(guessing(rounded(exact, np.random.default_rng(seed))), 2).solve()
+    assert result.status == "optimal", name
+    stated = sum(float(note.split()[-1]) for note in result.notes if "may weaken" in note)
+    assert 0 <= result.value - likeliest(exact) <= stated + result.accuracy, name
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_a_guess_is_at_least_as_good_as_the_likelier_outcome(seed):
+    table = random_behaviour(np.random.default_rng([0, seed]))
+    result = symnpa.relax(guessing(table), 2).solve()
+    assert result.status == "optimal"
+    assert likeliest(table) - 1e-15 <= result.value <= 1 + 1e-6
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_quantum_behaviour_is_feasible(seed):
+    random = np.random.default_rng([1, seed])
+    shape, level = [((2, 2), 1), ((2, 2), 2), ((2, 3), "1+AB"), ((3, 2), 1)][seed % 4]
+    result = symnpa.relax(nothing_but(random_behaviour(random, *shape)), level).solve()
+    assert (result.status, result.value) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+def test_some_probabilities_bound_the_others(seed):
+    random, scenario = np.random.default_rng([2, seed]), symnpa.Scenario("[2 2] [2 2]")
+    table = random_behaviour(random)
+    events = [(scenario.probability(k[:2], k[2:]), p) for k, p in np.ndenumerate(table)]
+    weights = random.integers(-5, 6, 16).tolist()
+    objective = sum(w * event for w, (event, _) in zip(weights, events, strict=True))
+    known = (
+        symnpa.Constraint(events[k][0], str(random.choice(["=", "=", "<=", ">="])), events[k][1])
+        for k in random.permutation(16)[: random.integers(1, 16)]
+    )
+    result = symnpa.relax(symnpa.Inequality(objective).subject_to(*known), "1+AB").solve()
+    assert result.status == "optimal"
+    assert result.value >= table.ravel() @ weights - 1e-14
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_an_exact_behaviour_of_a_nearly_product_state(seed):
+    random = np.random.default_rng([3, seed])
+    slopes = [Fraction(int(k), 7) * int(random.integers(2)) for k in random.integers(-6, 7, 4)]
+    table = rational_behaviour(
+        Fraction(1, 10 ** int(random.integers(1, 7))), slopes[:2], slopes[2:]
+    )
+    assert symnpa.relax(nothing_but(table), 2).solve().status == "optimal"
+    result = symnpa.relax(guessing(table), 2).solve()
+    assert result.status == "optimal" and result.value >= likeliest(table)
+
+
+def test_a_local_behaviour_has_no_secret_bit():
+    """Alice's first outcome is a fair coin, but her settings commute on this state's support."""
+    table = rational_behaviour(Fraction(1, 30000), [Fraction(2, 5), Fraction(2, 5)], [0, 1])
+    result = symnpa.relax(guessing(table), 2).solve()
+    assert result.status == "optimal" and 1 <= result.value <= 1 + result.accuracy
+
+
+@pytest.mark.parametrize("value", ["2 sqrt(2)", math.sqrt(8), np.nextafter(math.sqrt(8), 3)])
+@pytest.mark.parametrize(
+    ("objective", "truth"), [("A(0|0)", 0.5), ("A0 B0", 0.5**0.5), ("(1 + A0 C0)/2", 0.5)]
+)
+def test_the_largest_violation_fixes_the_behaviour(objective, truth, value):
+    problem = symnpa.load(objective, scenario="[2 2] [2 2] [2]")
+    at_limit = f"{CHSH} = {value}"
+    result = symnpa.relax(problem.subject_to(at_limit), 2).solve()
+    assert result.status == "optimal"
+    assert 0 <= result.value - truth <= (result.accuracy if isinstance(value, str) else 1e-6)
+
+
+@pytest.mark.parametrize("excess", ["1/10", "1e-6", "1e-12", "1e-25"])
+def test_past_the_largest_violation_nothing_is_feasible(excess):
+    problem = symnpa.load("A0", constraints=[f"{CHSH} = 2 sqrt(2) + {excess}"])
+    assert symnpa.relax(problem, 2).solve().status == "infeasible"
+
+
+@pytest.mark.parametrize("visibility", [0.1, 0.3, 0.6, 0.7, 0.5**0.5, 2 / 3, 0.70123456789012])
+def test_rounding_hides_no_symmetry(visibility):
+    relaxation = symnpa.relax(nothing_but(noisy_pr_box(visibility)), 2)
+    assert relaxation.group.order == 16 and relaxation.solve().status == "optimal"
+
+
+def test_a_difference_that_is_no_rounding_breaks_the_symmetry():
+    table = noisy_pr_box(0.7)
+    table[:, :, 0, 0] += 1e-11 * np.array([[1, -1], [-1, 1]])
+    assert symnpa.relax(nothing_but(table), 2).group.order < 16
+
+
+def test_the_cost_of_rounding_is_stated():
+    table = hardy(0.3)
+    result = symnpa.relax(guessing(table), 2).solve()
+    (note,) = (note for note in result.notes if "floats" in note)
+    assert 0.1 < (result.value - likeliest(table)) / float(note.split()[-1]) < 1

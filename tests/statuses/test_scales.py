@@ -1,0 +1,98 @@
+"""Problems with closed forms, at every scale, with and without a norm."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from strategies import seeds
+
+import symnpa
+
+PLANE = symnpa.Operators("x y").commuting("x y")
+LINE = symnpa.Operators("x p").where("x p - p x = i")
+FREE = symnpa.Operators("x y")
+
+# Operators, objective to minimise, positive operators, level, and the optimum or the status.
+KNOWN = {
+    "box": (PLANE, "X^2 + Y^2 - 5 X^2 Y^2", ["1 - X^2", "1 - Y^2"], 3, -3),
+    "disc": (PLANE, "3 X + 4 Y", ["1 - X^2 - Y^2"], 1, -5),
+    "segment": (PLANE, "X Y", ["X", "Y", "2 - X - Y", "X + Y - 2", "4 - X^2", "4 - Y^2"], 2, 0),
+    "point": (PLANE, "X + Y", ["-(X - 1)^2 - (Y - 2)^2"], 1, 3),
+    "commutator": (FREE, "i (X Y - Y X)", ["1 - X^2", "4 - Y^2"], 2, -4),
+    "bowl": (PLANE, "(X - 3)^2 + (Y + X)^2 + 7", [], 2, 7),
+    "quartic": (PLANE, "X^4 + Y^4 - 4 X Y", [], 2, -2),
+    "hyperbola": (PLANE, "X^2 + Y^2", ["X Y - 3"], 2, 6),
+    "valley": (PLANE, "(X - Y)^2", [], 1, 0),
+    "sloping valley": (PLANE, "(X - Y)^2 + (X + Y)/10^6", [], 1, "unbounded"),
+    "saddle": (PLANE, "X^2 + Y^2 - (2 + 1/10^10) X Y", [], 1, "unbounded"),
+    "half-plane": (PLANE, "X", ["Y - X"], 1, "unbounded"),
+    "Motzkin": (PLANE, "1 + X^2 Y^2 (X^2 + Y^2 - 3)", [], 3, "unbounded"),
+    "two discs": (PLANE, "X", ["1 - X^2 - Y^2", "1 - (X - 2.000001)^2 - Y^2"], 1, "infeasible"),
+    "no real root": (PLANE, "Y^2", ["-X^2 - 1/10^9"], 1, "infeasible"),
+}
+
+
+def check(result, truth, unit=1):
+    if isinstance(truth, str):
+        assert (result.status, result.value) == (truth, None) and result.reason
+    else:
+        assert result.status == "optimal"
+        assert 0 <= truth * unit - Fraction(result.value) <= result.accuracy
+        assert result.accuracy <= 2e-7 * max(1, abs(truth * unit))
+
+
+def rescaled(name, x=1, y=1, unit=1, weight=1):
+    operators, objective, positives, level, _ = KNOWN[name]
+
+    def written(text, factor):
+        return f"({factor}) ({text})".replace("X", f"({x} x)").replace("Y", f"({y} y)")
+
+    problem = operators.minimize(written(objective, unit))
+    for positive in positives:
+        problem = problem.with_positive(written(positive, weight))
+    return symnpa.relax(problem, level)
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_closed_forms(name):
+    check(rescaled(name).solve(), KNOWN[name][-1])
+
+
+@pytest.mark.parametrize("seed", seeds(len(KNOWN)))
+def test_rescaling_changes_nothing(seed):
+    name = list(KNOWN)[seed % len(KNOWN)]
+    exponents = np.random.default_rng(seed).integers(-6, 7, 4).tolist()
+    x, y, unit, weight = (Fraction(10) ** k for k in exponents)
+    check(rescaled(name, x, y, unit, weight).solve(), KNOWN[name][-1], unit)
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_a_named_solver_is_never_wrong(name):
+    result, truth = rescaled(name, 1000, Fraction(1, 1000)).solve("cvxopt"), KNOWN[name][-1]
+    if isinstance(truth, str):
+        assert result.status == truth
+    else:
+        assert 0 <= truth - Fraction(result.value) <= result.accuracy
+
+
+@pytest.mark.parametrize("stiffness", ["1e-12", "1", "1e12"])
+def test_the_oscillator(stiffness):
+    check(symnpa.relax(LINE.minimize(f"p^2/{stiffness} + {stiffness} x^2"), 2).solve(), 1)
+
+
+def test_a_quadrature_can_be_squeezed_without_end():
+    check(symnpa.relax(LINE.minimize("(x - 2 p)^2"), 2).solve(), 0)
+
+
+def test_the_anharmonic_oscillator_is_below_its_ground_state():
+    lowering = np.diag(np.sqrt(np.arange(1, 120)), 1)
+    x2, p2 = (np.linalg.matrix_power(lowering + s * lowering.T, 2) * s / 2 for s in (1, -1))
+    ground = np.linalg.eigvalsh((p2 + x2 + x2 @ x2)[:100, :100])[0]
+    results = [symnpa.relax(LINE.minimize("p^2 + x^2 + x^4"), k).solve() for k in (2, 4)]
+    assert [result.status for result in results] == ["optimal"] * 2
+    assert 1 < results[0].value <= results[1].value + results[1].accuracy < ground
+
+
+def test_a_result_says_what_it_rests_on():
+    assert not rescaled("box").solve().notes
+    assert "no norm is proved for x, y" in rescaled("quartic").solve().notes[0]
