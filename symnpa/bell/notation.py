@@ -32,10 +32,10 @@ def smallest_scenario(statements: Iterable[Statement]) -> Scenario:
     outcomes = {(0, 0): 2}
     for text, place in places.items():
         try:
-            mentions = _mentions(text, has_party_p)
+            found = mentions(text, has_party_p)
         except InputError as error:
             raise error_at(*place, str(error)) from None
-        for party, x, a in mentions:
+        for party, x, a in found:
             outcomes[party, x] = max(outcomes.get((party, x), 2), (a or 0) + 1)
     settings = [1] * (max(party for party, _ in outcomes) + 1)
     for party, x in outcomes:
@@ -48,19 +48,20 @@ def sides(statement: Statement, scenario: Scenario) -> tuple[Polynomial, Polynom
     """The two sides of a statement, as polynomials of the scenario."""
 
     def operator(text: str) -> Value:
-        mentions = _mentions(text, scenario.parties > _JOINT)
-        party, x, a = mentions[0]
+        found = mentions(text, scenario.parties > _JOINT)
+        party, x, a = found[0]
         if a is None:
             return Value(scenario.observable(party, x))
-        if len(mentions) == 1 and PARTY_NAMES[party] == text[0]:
+        if len(found) == 1 and PARTY_NAMES[party] == text[0]:
             return Value(scenario.projector(party, a, x))
-        outcomes, settings = [a or 0 for _, _, a in mentions], [x for _, x, _ in mentions]
+        outcomes, settings = [a or 0 for _, _, a in found], [x for _, x, _ in found]
         return Value(scenario.probability(outcomes, settings), is_expectation=True)
 
     return evaluate(statement, scenario.algebra, lru_cache(maxsize=None)(operator))
 
 
-def _mentions(text: str, has_party_p: bool) -> list[Mention]:
+def mentions(text: str, has_party_p: bool) -> list[Mention]:
+    """What one operator, such as A0 or P(0 1|1 1), says of each party in it."""
     if re.search("[0-9]{19}", text):
         raise InputError("this index is out of range")
     party = PARTY_NAMES.index(text[0])

@@ -1,6 +1,7 @@
 """Numbers as they stand in the cells of a table."""
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -13,6 +14,8 @@ _RATIONAL = re.compile(r"[-+]? ?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|\d+ 
 _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$")
 # Spreadsheets print this many digits of a float, and programs up to 17 or 19.
 _FLOAT_DIGITS = 15
+_MOST_FLOAT_DIGITS = 20
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @lru_cache(maxsize=4096)
@@ -41,6 +44,32 @@ def read_number(cell: str) -> Number:
         if abs(simple - number) * 10**_FLOAT_DIGITS <= 5 * abs(number):
             return simplest(simple)
     return number
+
+
+def read_observations(cells: Sequence[tuple[int, str]]) -> list[Number | float]:
+    """The probabilities or counts in cells, each after the number of its line.
+
+    A float printed in full stays a float, since its last digits are only rounding.
+    """
+    values: list[Number | float] = []
+    for line, cell in cells:
+        try:
+            number = read_number(cell)
+        except InputError as error:
+            raise InputError(f"line {line}: {error}") from None
+        decimal = re.fullmatch(r"\D?(\d*\.\d+)(?:[eE]\D?\d+)?", cell)
+        digits = decimal[1].replace(".", "") if decimal else ""
+        is_float = len(digits) >= _FLOAT_DIGITS and len(digits.lstrip("0")) <= _MOST_FLOAT_DIGITS
+        values.append(float(plain_symbols(cell)) if is_float else number)
+    points = [(line, cell) for line, cell in cells if "." in cell]
+    has_counts = any(cell.isdigit() and int(cell) for _, cell in cells)
+    if has_counts and points and all(_THOUSANDS.fullmatch(cell) for _, cell in points):
+        line, cell = points[0]
+        raise InputError(
+            f"line {line}: a count may be {cell} or {cell.replace('.', '')}: "
+            "write thousands with no separator, or add a decimal"
+        )
+    return values
 
 
 def number_text(number: Number) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from symnpa.algebra import Problem
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.observed import Observed
 from symnpa.bell.pasted import plain_expression, plain_symbols
 from symnpa.errors import InputError
 from symnpa.formats.options import Options
@@ -22,6 +23,8 @@ class Entry:
     """Where in the file it stands, for messages."""
     file: str = ""
     options: Options = field(default_factory=Options)
+    observed: Callable[[], Observed] | None = None
+    """Gives the same numbers as probabilities or counts, if the source is a table or an array."""
 
     @property
     def where(self) -> str:

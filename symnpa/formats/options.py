@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -29,6 +29,10 @@ _CHOICES = {
     "    BA, CBA, ..., or blocks such as A,B,AB or AB,A,B,1",
     "direction": "--maximize or --minimize",
 }
+_LABELS = (
+    "\nNo flag is needed for an array P[a, b, x, y], or for a table whose rows all hold numbers "
+    "under the header a, b, x, y, count"
+)
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ class Options:
     """The local bound, or one of BOUND_PLACES."""
     one_based: bool | str = False
     variable: str | None = None
+    is_behaviour: bool = field(default=False, repr=False)  # Stored batches are known by the repr.
+    """Whether the numbers are probabilities or counts, and not coefficients."""
 
     @classmethod
     def of(
@@ -108,8 +114,10 @@ class Options:
         if missing:
             names = " or ".join(filter(None, (", ".join(missing[:-1]), missing[-1])))
             choices = "".join(f"\n  {_CHOICES[key]}" for key in missing)
+            holder = "input" if self.is_behaviour else "file"
+            choices += _LABELS * self.is_behaviour
             raise InputError(
-                f"the file holds {found}, and does not state the {names}. Give{choices}"
+                f"the {holder} holds {found}, and does not state the {names}. Give{choices}"
             )
 
 

@@ -10,20 +10,28 @@ import numpy as np
 from symnpa.bell import arrays
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.observed import Observed
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 from symnpa.formats.options import Options
 from symnpa.formats.ordering import OUTCOME, SETTING, indices, ordering
+from symnpa.limits import require_memory
 from symnpa.numbers.algebraic import Number
-from symnpa.numbers.arrays import exact_array
+from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 
 def completed(options: Options, shape: tuple[int, ...], found: str) -> Options:
     """The options for an array of this shape, with what the shape itself settles.
 
     With two axes a party, it gives the scenario of "fp". With one axis a party, the other layouts
-    have Alice on the first by their definition.
+    have Alice on the first by their definition. A behaviour is in "fp" unless it is said not to be,
+    and an array of it has the axes P[a, b, …, x, y, …].
     """
+    if options.is_behaviour:
+        options = replace(options, layout=options.layout or "fp")
+        parties = options.scenario.parties if options.scenario else max(2, len(shape) // 2)
+        if options.layout == "fp" and len(shape) == 2 * parties:
+            options = replace(options, order=options.order or "outcomes,settings")
     if options.scenario is None and options.layout == "fp" and options.order and len(shape) >= 4:
         keys = indices(options.order, len(shape) // 2)
         usual = [(party, kind) for kind in (OUTCOME, SETTING) for party in range(len(shape) // 2)]
@@ -61,14 +69,34 @@ def misfit(shape: tuple[int, ...], options: Options) -> InputError:
         message += f", or rows of {len(wanted.places)}"
     if wanted.fits(shape[::-1]):
         message += ". The array looks transposed: change --order"
-    elif shape[-1] == len(wanted.places) + 1 and options.bound is None:
+    elif shape[-1] == len(wanted.places) + 1 and options.bound is None and not options.is_behaviour:
         message += ". If a column holds the bound, give --bound first or --bound last"
     return InputError(message)
 
 
 def from_coefficients(coefficients: Any, options: Options) -> Inequality:
     """The inequality of one row or one array."""
-    array = exact_array(coefficients)
+    table, bound = _placed(exact_array(coefficients), options)
+    scenario, layout, _ = _settled(options)
+    if bound == "constant":
+        bound = _take_constant(table) if layout in ("fc", "cg") else 0
+    assert not isinstance(bound, str)
+    objective = arrays.from_table(table, scenario, layout)
+    return Inequality(objective, options.minimize, claimed_bound=bound)
+
+
+def observed_array(values: Any, options: Options) -> Observed:
+    """The probabilities or counts of one row or one array."""
+    array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+    require_memory(array.size * BYTES_PER_ENTRY, f"an array of {array.size:,} numbers")
+    # Unlike astype, this keeps each float's own precision in sight.
+    entries = np.fromiter(array.flat, object, array.size).reshape(array.shape)
+    scenario, layout, _ = _settled(options)
+    return Observed.of(_placed(entries, options)[0], scenario, layout)
+
+
+def _placed(array: np.ndarray, options: Options) -> tuple[np.ndarray, Number | str | None]:
+    """The numbers as the table of their layout, and the bound."""
     reading = _reading(array.shape, options)
     if reading is None:
         raise misfit(array.shape, options)
@@ -80,12 +108,8 @@ def from_coefficients(coefficients: Any, options: Options) -> Inequality:
     table = np.zeros(arrays.table_shape(padded, layout), dtype=object)
     table.flat[places] = values
     if padded != scenario:
-        table = _unpadded(table, padded, scenario)
-    if bound == "constant":
-        bound = _take_constant(table) if layout in ("fc", "cg") else 0
-    assert not isinstance(bound, str)
-    objective = arrays.from_table(table, scenario, layout)
-    return Inequality(objective, options.minimize, claimed_bound=bound)
+        table = _unpadded(table, padded, scenario, options.is_behaviour)
+    return table, bound
 
 
 def shape_text(shape: Sequence[int]) -> str:
@@ -119,14 +143,17 @@ def _reading(shape: tuple[int, ...], options: Options) -> tuple[Scenario, np.nda
     return None
 
 
-def _unpadded(table: np.ndarray, padded: Scenario, scenario: Scenario) -> np.ndarray:
+def _unpadded(
+    table: np.ndarray, padded: Scenario, scenario: Scenario, is_behaviour: bool
+) -> np.ndarray:
     kept = [
         [a < outcomes[x] for x, a in arrays.party_list(most, "fp")]
         for most, outcomes in zip(padded.outcomes, scenario.outcomes, strict=True)
     ]
     smaller = table[np.ix_(*kept)]
     if np.count_nonzero(smaller) != np.count_nonzero(table):
-        raise InputError(f"there is a coefficient for an outcome that {scenario} lacks")
+        what = "a nonzero entry" if is_behaviour else "a coefficient"
+        raise InputError(f"there is {what} for an outcome that {scenario} lacks")
     return smaller
 
 

@@ -17,6 +17,7 @@ from symnpa.formats.arrays.coefficients import (
     from_coefficients,
     is_one,
     misfit,
+    observed_array,
     shape_text,
 )
 from symnpa.formats.entry import Entry, located
@@ -81,8 +82,17 @@ def variable_entries(variables: Variables, options: Options) -> list[Entry]:
             partial(from_coefficients, array, replace(own, bound=bound)),
             stated.get("name", "") if "symnpa_version" in stated else name,
             name,
+            observed=partial(observed_array, array, own),
         )
         for (name, array, own), bound in zip(found, values, strict=True)
+    ]
+
+
+def array_entries(array: np.ndarray, options: Options) -> list[Entry]:
+    """An array that is in no file, and whose entries may be any objects; or a stack's layers."""
+    return [
+        Entry(partial(from_coefficients, layer, own), observed=partial(observed_array, layer, own))
+        for _, layer, own in _layers("", array, options, [])
     ]
 
 
@@ -109,7 +119,13 @@ def _split(
             if not isinstance(cell, np.ndarray) or cell.dtype.kind not in "biufc":
                 raise InputError(f"cell {k} of {name} is not an array of numbers")
             yield from _split(f"{name}[{k}]", cell, options, names)
-        return
+    else:
+        yield from _layers(name, array, options, names)
+
+
+def _layers(
+    name: str, array: np.ndarray, options: Options, names: list[str]
+) -> Iterator[tuple[str, np.ndarray, Options]]:
     with located(name):
         options = completed(options, array.shape, f"an array of {shape_text(array.shape)} numbers")
         if is_one(array.shape, options):

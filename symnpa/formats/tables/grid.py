@@ -16,6 +16,7 @@ _DELIMITERS = (";", "\t", ",", " ")
 _SAMPLED_LINES = 200
 _RULE = re.compile(r'[\s\-=+|:_,;"`]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*')
 _QUOTED = re.compile(r'(?<![^\n,;\t])"[^"\n]*\n[^"]{0,5000}(?<![\n,;\t])"(?=[\n,;\t]|\Z).*')
+_PROJECTOR = re.compile(r"[A-Z] ?\(\d+ ?\| ?\d+\)")
 _THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
 
 
@@ -35,8 +36,12 @@ class Row:
     def is_data(self) -> bool:
         """Whether most cells are numbers, as opposed to a title, a header or an expression."""
         filled = [cell for cell in self.cells if cell]
-        if self.is_comment or re.search(r"[A-Za-z}] ?\([^()]*\|", self.text):
+        if self.is_comment:
             return False
+        if re.search(r"[A-Za-z}] ?\([^()]*\|", self.text):
+            # A row of a matrix may be labelled by a projector.
+            is_labelled = len(filled) > 2 and _PROJECTOR.fullmatch(filled[0])
+            return bool(is_labelled) and "|" not in "".join(filled[1:])
         return 2 * sum(map(is_numeric, filled)) > len(filled)
 
 

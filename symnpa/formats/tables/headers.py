@@ -15,7 +15,7 @@ from symnpa.formats.options import Options
 from symnpa.formats.tables.grid import Row
 from symnpa.numbers.algebraic import Number
 
-_CONSTANT = re.compile(r"1|I|𝟙|id|const\.?|constant|identity", re.IGNORECASE)
+CONSTANT = re.compile(r"1|I|𝟙|id|const\.?|constant|identity", re.IGNORECASE)
 
 
 def is_term(label: str) -> bool:
@@ -49,7 +49,7 @@ def from_terms(
     constant: Number = 0
     parts = []
     for number, labels in zip(numbers, terms, strict=True):
-        factors = [label for label in labels if not _CONSTANT.fullmatch(label)]
+        factors = [label for label in labels if not CONSTANT.fullmatch(label)]
         if len(factors) > 1:
             factors = [re.sub("[<>⟨⟩]", " ", factor) for factor in factors]
         if factors:
@@ -66,7 +66,7 @@ def from_terms(
 @lru_cache(maxsize=4096)
 def _parties(label: str) -> frozenset[str] | None:
     """The parties in one label, or None if it is not a term."""
-    if _CONSTANT.fullmatch(label):
+    if CONSTANT.fullmatch(label):
         return frozenset()
     try:
         statement = notation.read(plain_expression(label))
