@@ -25,6 +25,7 @@ LAYERS = [
     "bell",
     "formats",
     "api",
+    "applications",
     "report",
     "batch",
     "cli",

@@ -1,0 +1,1 @@
+"""Questions that are answered by building a problem and reading its result."""
