@@ -18,6 +18,8 @@ _MODULES = {
     "api.bounds": "Bounds bounds compare seesaw",
     "api.groups": "symmetry_group",
     "api.relaxations": "Relaxation Result relax",
+    "applications.membership": "Membership membership",
+    "applications.nearest": "nearest_behaviour",
     "bell.arrays": "from_array from_game to_array",
     "bell.catalogue.entries": "known_strategy",
     "bell.inequality": "Inequality",
@@ -47,6 +49,8 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     )
     from symnpa.api.groups import symmetry_group as symmetry_group
     from symnpa.api.relaxations import Relaxation as Relaxation, Result as Result, relax as relax
+    from symnpa.applications.membership import Membership as Membership, membership as membership
+    from symnpa.applications.nearest import nearest_behaviour as nearest_behaviour
     from symnpa.bell.arrays import (
         from_array as from_array,
         from_game as from_game,

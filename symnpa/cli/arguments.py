@@ -1,6 +1,6 @@
 """Every command with its flags. Nothing here may import numpy: `--help` must be quick."""
 
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 
 from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
@@ -24,6 +24,7 @@ def command_parser() -> ArgumentParser:
         ("verification", [_verify]),
         ("relaxations", [_export, _plot]),
         ("bounds", [_bounds, _compare]),
+        ("membership", [_membership]),
         ("files", [_convert]),
         ("batch", [_batch]),
         ("files", [_list]),
@@ -135,6 +136,28 @@ def _compare(parser: ArgumentParser) -> None:
     _source_flags(parser)
 
 
+def _membership(parser: ArgumentParser) -> None:
+    """Whether a behaviour is in a level; if not, its visibility and a violated inequality."""
+    parser.add_argument("file", metavar="FILE", help="a table or an array of P(a b|x y)")
+    parser.set_defaults(needs_gap=True)
+    parser.add_argument(
+        "--nearest",
+        action="store_true",
+        help="take counts or frequencies, and test the likeliest no-signalling behaviour",
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write the inequality's certificate, as JSON"
+    )
+    group = parser.add_argument_group("relaxation")
+    group.add_argument("-l", "--level", help="1, 2, ..., 1+AB or local; default: local")
+    group.add_argument("--solver", help=_SOLVER)
+    group.add_argument("--no-symmetry", action="store_true", help="use the trivial group")
+    group = parser.add_argument_group("reading the behaviour")
+    _scenario_flag(group)
+    _counting_flags(group, "labels")
+    _table_flags(group)
+
+
 def _convert(parser: ArgumentParser) -> None:
     """Show how an inequality is read, or write it in another format."""
     _problem_flags(parser)
@@ -196,9 +219,7 @@ def _relaxation_flags(parser: ArgumentParser) -> None:
 
 def _source_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("reading the inequality")
-    group.add_argument(
-        "--scenario", help='outcomes of each setting of each party, as in "[2 2] [3 3 3]"'
-    )
+    _scenario_flag(group)
     direction = group.add_mutually_exclusive_group()
     direction.add_argument("--minimize", action="store_true", help="seek the least value")
     direction.add_argument("--maximize", action="store_true", help="seek the greatest value")
@@ -210,19 +231,37 @@ def _source_flags(parser: ArgumentParser) -> None:
         metavar="CONSTRAINT",
         help='constrain an expectation value, as in "A0 B0 >= 1/2"; may be repeated',
     )
+    _counting_flags(group, "expressions")
+    group = parser.add_argument_group("reading a file of coefficients")
+    _table_flags(group)
+    group.add_argument(
+        "--bound",
+        help="the local bound: a number, the first or last column, or constant (the sum is "
+        "compared with 0)",
+    )
+
+
+def _scenario_flag(group: _ArgumentGroup) -> None:
+    group.add_argument(
+        "--scenario", help='outcomes of each setting of each party, as in "[2 2] [3 3 3]"'
+    )
+
+
+def _counting_flags(group: _ArgumentGroup, what: str) -> None:
     counting = group.add_mutually_exclusive_group()
     counting.add_argument(
-        "--one-based", action="store_true", help="expressions count settings and outcomes from 1"
+        "--one-based", action="store_true", help=f"{what} count settings and outcomes from 1"
     )
     counting.add_argument(
         "--one-based-settings",
         dest="one_based",
         action="store_const",
         const="settings",
-        help="expressions count settings from 1, and outcomes from 0",
+        help=f"{what} count settings from 1, and outcomes from 0",
     )
 
-    group = parser.add_argument_group("reading a file of coefficients")
+
+def _table_flags(group: _ArgumentGroup) -> None:
     group.add_argument("--index", type=int, metavar="K", help="in a file of many, which, from 0")
     group.add_argument(
         "--layout",
@@ -231,11 +270,6 @@ def _source_flags(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--order", help="indices from slowest to fastest: abxy, xayb, BA, or blocks as in A,B,AB"
-    )
-    group.add_argument(
-        "--bound",
-        help="the local bound: a number, the first or last column, or constant (the sum is "
-        "compared with 0)",
     )
     group.add_argument("--variable", metavar="NAME", help="the one variable or sheet to read")
 

@@ -19,6 +19,7 @@ _VIEWS = {
     "Certificate": "certificates:certificate_view",
     "CharacterTable": "groups:character_view",
     "Comparison": "bounds:comparison_view",
+    "Membership": "membership:membership_view",
     "MultiplicityTable": "relaxations:multiplicity_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",

@@ -6,7 +6,7 @@ table with one axis a party.
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def no_signalling_bound(inequality: Inequality) -> Number:
     with stage("no-signalling bound"):
         variables = np.arange(math.prod(shape)).reshape(shape)
         if variables.size > _WORTH_REDUCING:
-            variables = _orbits(inequality, variables)
+            variables = table_orbits(bell_symmetries(inequality).generators, shape)
         size = int(variables.max()) + 1
         _require_at_most(size, LARGEST_PROGRAM, "probabilities that symmetry leaves distinct")
         forms = [_form(polynomial, scenario, variables) for polynomial in inequality.polynomials]
@@ -49,16 +49,17 @@ def _require_at_most(count: int, limit: int, what: str) -> None:
         raise TooLargeError(f"the no-signalling bound takes up to {limit:,} {what}, not {count:,}")
 
 
-def _orbits(inequality: Inequality, places: np.ndarray) -> np.ndarray:
+def table_orbits(relabellings: Iterable[Sequence[int]], shape: tuple[int, ...]) -> np.ndarray:
     """The orbit of each probability. Averaging over G keeps a behaviour feasible and optimal."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
+    places = np.arange(math.prod(shape)).reshape(shape)
     starts = np.cumsum([0, *places.shape])
     strides = np.array(places.strides) // places.itemsize
     offsets = np.concatenate([np.arange(n) * s for n, s in zip(places.shape, strides, strict=True)])
     images = [places.ravel()]
-    for g in bell_symmetries(inequality).generators:
+    for g in relabellings:
         images.append(np.ravel(sum(np.ix_(*np.split(offsets[list(g)], starts[1:-1])))))
     heads = np.concatenate(images)
     edges = coo_array((np.ones(len(heads)), (np.tile(images[0], len(images)), heads)))

@@ -1,0 +1,53 @@
+"""The command `membership`."""
+
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from symnpa.applications.membership import membership
+from symnpa.cli.program import Output
+from symnpa.errors import InputError
+from symnpa.report import view
+from symnpa.report.document import Document, Paragraph
+
+_OPTIONS = "scenario nearest solver layout order index one_based variable"
+
+
+def run_membership(args: Namespace) -> Output:
+    if args.output is not None and (
+        Path(args.output).is_dir() or not Path(args.output).parent.is_dir()
+    ):
+        raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
+    options = {name: getattr(args, name) for name in _OPTIONS.split()}
+    found = membership(args.file, args.level, symmetry=not args.no_symmetry, **options)
+    file = args.output if found.certificate else None
+    if found.certificate and file is not None:
+        found.certificate.save(file)
+
+    def data() -> dict[str, Any]:
+        estimate = {"distance": found.distance, "behaviour": found.behaviour.tolist()}
+        return {
+            "inside": found.inside,
+            "visibility": found.visibility,
+            "accuracy": found.accuracy,
+            "inequality": None if found.inside else f"{found.inequality} <= {found.bound}",
+            "expression": None if found.inside else str(found.inequality),
+            "bound": None if found.inside else str(found.bound),
+            "value": found.value,
+            "violation": found.violation,
+            **(estimate if args.nearest else {}),
+            "level": found.level,
+            "scenario": str(found.scenario),
+            "notes": found.notes,
+            "file": file,
+            "seconds": args.elapsed(),
+        }
+
+    def report() -> Document:
+        if args.output is None:
+            return view(found)
+        saved = f"The certificate is written to {file}."
+        unsaved = f"No inequality separates it, so {args.output} is not written."
+        return view(found) + Document([Paragraph(unsaved if file is None else saved)])
+
+    return Output(data, report)

@@ -1,0 +1,58 @@
+"""The view of a verdict on a behaviour."""
+
+import math
+import re
+from fractions import Fraction
+
+from symnpa.applications.membership import Membership
+from symnpa.report.document import Cell, Document, Fields, Paragraph
+from symnpa.report.figures import bound_text
+
+_DECIMALS = 8
+
+
+def membership_view(found: Membership) -> Document:
+    rows: list[tuple[str, Cell]] = [("Scenario", str(found.scenario)), ("Level", found.level)]
+    if found.distance is not None:
+        moved = f"{found.distance:.3g} at most, from a frequency to its no-signalling probability"
+        rows.append(("Distance", moved))
+    parts = [Fields(rows)]
+    if found.certificate is None:
+        parts.append(Fields([("Verdict", "inside the level"), ("Visibility", "1")]))
+    else:
+        verdict = "outside the level, so no quantum strategy gives it"
+        parts.append(Fields([("Verdict", verdict), ("Visibility", _visibility(found))]))
+        # Enough decimals to show the violation. The bound is rounded up, and so stays proved.
+        bound, violation = found.certificate._number.high, found._violation
+        decimals = max(_DECIMALS, 2 - math.floor(math.log10(violation)))
+        upper, value = math.ceil(bound * 10**decimals), round((bound + violation) * 10**decimals)
+        rows = [
+            ("Inequality", re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality))),
+            ("Proved bound", _decimal(upper, decimals)),
+            ("Value", f"{_decimal(value, decimals)}, which passes it by {float(violation):.4g}"),
+        ]
+        parts.append(Fields(rows))
+    return Document([*parts, *(Paragraph(f"Note: {note}.") for note in found.notes)])
+
+
+def _visibility(found: Membership) -> str:
+    text = bound_text(found.visibility, found.accuracy)
+    if float(text) < 1:
+        return text
+    gap = 1 - found.visibility
+    if gap < 2 * found.accuracy:
+        return f"below 1, by less than {gap + found.accuracy:.0e}"
+    return f"1 - {gap:.{min(2, max(0, int(math.log10(gap / found.accuracy)) - 1))}e}"
+
+
+def _decimal(units: int, decimals: int) -> str:
+    whole, rest = divmod(abs(units), 10**decimals)
+    return f"{'-' * (units < 0)}{whole}.{rest:0{decimals}d}".rstrip("0").rstrip(".")
+
+
+def _as_decimal(match: re.Match[str]) -> str:
+    """A fraction as the decimal that equals it, if there is one."""
+    number = Fraction(match[0])
+    decimals = number.denominator.bit_length()
+    units = number * 10**decimals
+    return _decimal(int(units), decimals) if units.denominator == 1 else match[0]
