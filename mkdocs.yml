@@ -70,6 +70,7 @@ nav:
       - guides/bounds.md
       - guides/constraints.md
       - guides/certificates.md
+      - guides/membership.md
       - guides/operators.md
       - guides/batch.md
       - guides/exact.md
@@ -91,6 +92,7 @@ nav:
           - reference/python/relaxations.md
           - reference/python/certificates.md
           - reference/python/strategies.md
+          - reference/python/behaviours.md
           - reference/python/pictures.md
           - reference/python/errors.md
   - Development:
