@@ -38,6 +38,8 @@ from symnpa.rendering import Renderable
 _DIGITS = 30
 # The visibility that may be given away for shorter coefficients.
 _LOSS = Fraction(1, 10**6)
+# Nearer to the boundary than this, doubles would give few digits of the distance from it.
+_NEAR = Fraction(1, 10**6)
 _UNLIKELY = 1e-6
 
 
@@ -178,7 +180,7 @@ class _Question:
         )
         if visibility - accuracy >= 1:
             return self._inside()
-        if visibility + accuracy < 1 and result.status == "optimal":
+        if visibility + accuracy < 1 - _NEAR and result.status == "optimal":
             table = ray.support(result.relaxation, result.multipliers)
             if self._excess(table, visibility * ray.at_behaviour) > 0:
                 short = roundings(table, self.observed.scenario, (2, 4, 7))
@@ -214,7 +216,7 @@ class _Question:
     ) -> Membership | None:
         """By the first inequality that separates nearly as well as any can, or else by the best."""
         noise, proofs = white_noise(self.observed.scenario), []
-        for inequality in candidates:
+        for inequality in dict.fromkeys(candidates):
             table = to_table(inequality, "fp")
             low, high = ((table * point).sum() for point in (noise, self.observed.table))
             if high <= low:

@@ -123,13 +123,14 @@ def roundings(table: np.ndarray, scenario: Scenario, digits: Sequence[int]) -> I
         if abs(floats * scale - np.round(floats * scale)).max() < _NEARLY_WHOLE:
             yield Inequality(from_table(_whole(short * scale), scenario, layout))
             break
+    source, layout = (short, "fc") if is_binary else (table / abs(table).max(), "fp")
     for count in digits:
-        if is_binary:
-            expression = from_table(_whole(short * 10**count), scenario, "fc")
-        else:
-            expression = from_table(_whole(table * 10**count / abs(table).max()), scenario, "fp")
-            expression -= expression.constant
-        yield Inequality(expression if count <= _MOST_WHOLE_DIGITS else expression / 10**count)
+        whole = _whole(source * 10**count)
+        common = math.gcd(*whole.flat)
+        expression = from_table(whole // common, scenario, layout)
+        expression -= 0 if is_binary else expression.constant
+        is_short = 10**count <= common * 10**_MOST_WHOLE_DIGITS
+        yield Inequality(expression if is_short else expression * Fraction(common, 10**count))
 
 
 def _whole(table: np.ndarray) -> np.ndarray:

@@ -67,10 +67,10 @@ class Observed:
             table = along_parties(table, changes)
             rounding *= math.prod(abs(change).sum(axis=0).max() for change in changes)
         place = np.unravel_index(table.argmin(), table.shape)
-        if -table[place] > (_SLACK + rounding if rounding else 0):
+        if -table[place] > 8 * rounding:
             raise InputError(
-                f"{term_text(scenario, 'fp', place)} is negative: {_shown(table[place])}. Give "
-                "probabilities or counts, or name the --layout of these numbers: fc, cg or xor"
+                f"{term_text(scenario, 'fp', place)} is negative: {_shown(table[place])}. If it is "
+                "numerical noise, set it to 0. If these are correlators, give --layout fc or xor"
             )
         return cls(scenario, table, rounding)
 

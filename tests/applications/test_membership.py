@@ -31,7 +31,7 @@ def outside(behaviour, level, folder, **options):
     ]
     coefficients = symnpa.to_array(found.inequality, "fp", exact=True).flat
     value = sum(sympy.Rational(c) * p for c, p in zip(coefficients, entries, strict=True))
-    assert value > found.bound and found.violation > 0
+    assert (value - found.bound).expand().evalf(50, maxn=500) > 0 and found.violation > 0
     assert found.value == pytest.approx(float(value))
     return found
 
@@ -202,10 +202,13 @@ class TestTheBoundary:
         found = outside(correlated(edge * (1 + gap)), 1, tmp_path)
         assert 1 - found.visibility == pytest.approx(gap, rel=0.01, abs=0)
 
-    @pytest.mark.parametrize("gap", [1e-9, 1e-12])
-    def test_just_past_hardy(self, gap, tmp_path):
-        """Its zeros stay, and Hardy's probability passes its maximum."""
-        extreme = box()[::-1, :, ::-1, ::-1].astype(float)
-        point = hardy(5**0.5).astype(float)
-        assert extreme[0, 0, 0, 0] and not extreme[point < 1e-15].any()
-        outside((1 - gap) * point + gap * extreme, 2, tmp_path)
+    @pytest.mark.parametrize("digits", [4, 9, 12])
+    def test_just_past_hardy(self, digits, tmp_path):
+        """Its zeros stay, and Hardy's probability passes its maximum.
+
+        The face is tangent to the quantum set, so the distance is only the square of that step.
+        """
+        extreme, point = box()[::-1, :, ::-1, ::-1], hardy(sympy.sqrt(5))
+        assert extreme[0, 0, 0, 0] and not extreme[point.astype(float) < 1e-15].any()
+        step = sympy.Rational(1, 10**digits)
+        outside((1 - step) * point + step * extreme, 2, tmp_path)

@@ -120,6 +120,7 @@ def changed(place, value):
     ("behaviour", "message"),
     [
         (changed((0, 1, 1, 0), -0.1), r"P\(0 1\|1 0\) is negative"),
+        (changed((0, 1, 1, 0), -1e-12), "negative: -1e-12. If it is numerical noise"),
         (changed((0, 1, 1, 0), np.nan), r"P\(0 1\|1 0\) is nan, and must be finite"),
         (changed((0, 1, 1, 0), sympy.nan), "must be finite"),
         (changed((0, 1, 1, 0), sympy.zoo), "must be finite"),
