@@ -189,9 +189,16 @@ class _Question:
         return self._in_long_numbers(ray, result)
 
     def _in_long_numbers(self, ray: Ray, result: Result) -> Membership:
-        certificate = result.certify(digits=_DIGITS)
+        result = result.relaxation.solve(digits=_DIGITS + 3)
+        certificate, unit = result.certify(digits=_DIGITS), Fraction(2, 10**_DIGITS)
+        # A loose bound would hide a violation, and so must not pass for a verdict of inside.
+        if result.status != "optimal" or _bound(certificate) - Fraction(result.decimal or 0) > unit:
+            raise NoResultError(
+                f"the behaviour is near the boundary of level {self.level}, and the {_DIGITS} "
+                "digits that would decide its side were not reached"
+            )
         table = ray.support(result.relaxation, certificate_multipliers(certificate))
-        bound, accuracy = _bound(certificate), Fraction(1, 10**_DIGITS) / ray.at_behaviour
+        bound, accuracy = _bound(certificate), unit / ray.at_behaviour
         visibility, excess = bound / ray.at_behaviour, self._excess(table, bound)
         if excess <= 0:
             reach = max(accuracy, self._margin(table) / ray.at_behaviour)

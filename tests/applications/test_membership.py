@@ -167,6 +167,17 @@ class TestTheBoundary:
     def test_tsirelson(self, weight, level):
         assert "boundary" in assert_inside(box(weight), level).notes[0]
 
+    def test_a_loose_bound_gives_no_verdict(self, monkeypatch):
+        certify = symnpa.Result.certify
+        loose = lambda result, **_: certify(result.relaxation.solve())  # noqa: E731
+        monkeypatch.setattr(symnpa.Result, "certify", loose)
+        with pytest.raises(symnpa.NoResultError, match="near the boundary"):
+            symnpa.membership(box(ROOT * (1 + 1e-12)), 1)
+
+    @pytest.mark.parametrize("name", ["cglmp:3", "mermin:3", "chained:3"])
+    def test_strategies_that_attain_the_bound(self, name):
+        assert "boundary" in assert_inside(symnpa.known_strategy(name).behaviour(), None).notes[0]
+
     def test_tsirelson_in_single_precision(self):
         for shift in (-1e-7, 0, 1e-7):
             assert_inside(box(0.5**0.5 + shift).astype(np.float32), 1)
