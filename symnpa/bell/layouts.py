@@ -1,7 +1,7 @@
 """The lists of operators that a layout gives each party, and exact changes between them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -50,17 +50,20 @@ def from_letters(outcomes: Sequence[int], layout: str) -> np.ndarray:
     return np.array([[share] * len(leaves), *rows], dtype=object)
 
 
-def in_basis(table: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarray:
-    """The table after a change of basis on each axis, computed over a common denominator."""
-    table, denominator = _whole(table)
+def along_parties(table: np.ndarray, changes: Iterable[np.ndarray]) -> np.ndarray:
+    """The table times a sparse matrix on each axis, in the table's own kind of number."""
     for change in changes:
-        change, scale = _whole(change)
-        denominator *= scale
-        result = np.zeros((change.shape[1], *table.shape[1:]), dtype=object)
+        result = np.zeros((change.shape[1], *table.shape[1:]), dtype=table.dtype)
         for old, new in np.argwhere(change):
             result[new] += table[old] * change[old, new]
         table = np.moveaxis(result, 0, -1)
-    return _scaled(table, Fraction(1, denominator))
+    return table
+
+
+def in_basis(table: np.ndarray, changes: Sequence[np.ndarray]) -> np.ndarray:
+    """The same for exact numbers, computed over a common denominator."""
+    (table, *changes), scales = zip(*map(_whole, (table, *changes)), strict=True)
+    return _scaled(along_parties(table, changes), Fraction(1, math.prod(scales)))
 
 
 def _whole(array: np.ndarray) -> tuple[np.ndarray, int]:

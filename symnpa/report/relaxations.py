@@ -1,6 +1,7 @@
 """Views of relaxations and their results."""
 
 from collections import Counter
+from decimal import Decimal
 
 from symnpa.algebra import Constraint, Problem
 from symnpa.api.relaxations import Relaxation, Result
@@ -72,9 +73,16 @@ def result_view(result: Result) -> Document:
         parts.append(Table(["multiplier", "constraint"], rows, left=(1,)))
     solver = "no solver needed" if result.solver == "none" else result.solver
     name = "Lower bound" if problem.minimize else "Upper bound"
-    status = f"{result.status}, to within {result.accuracy:.1e} ({solver})"
+    status = f"{result.status}, to within {_accuracy_text(result)} ({solver})"
     parts.append(Fields([(name, value_text(result)), ("Status", status)]))
     return Document(parts) + notes_view(result.notes)
+
+
+def _accuracy_text(result: Result) -> str:
+    """Of the bound as it is shown, which may have more digits than a float."""
+    if not (result._digits and result.decimal and result.status == "optimal"):
+        return f"{result.accuracy:.1e}"
+    return f"2e{Decimal(result.decimal).as_tuple().exponent}"
 
 
 def value_text(result: Result) -> str:
