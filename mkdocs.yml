@@ -77,6 +77,7 @@ nav:
       - guides/scripts.md
   - Reference:
       - reference/commands.md
+      - reference/statuses.md
       - reference/notation.md
       - reference/formats.md
       - reference/certificate-format.md

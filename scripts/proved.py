@@ -15,6 +15,7 @@ from pathlib import Path
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "proved.md"
 EXACT = ["chsh", *(f"cglmp:{d}" for d in range(3, 11)), *(f"sliwa:{k}" for k in range(1, 47))]
 RATIONAL = ["i3322@3", "i3322@4", "i3322@5", "cglmp:12", "cglmp:16", "mermin:6", "mermin:7"]
+DIGITS = {"i3322@4": 14}
 LONGEST_FORMULA = 40
 
 
@@ -30,6 +31,7 @@ def symnpa(*arguments):
 def measure(case, path, time_limit):
     name, _, level = case.partition("@")
     flags = ["--level", level or "local", "--time-limit", time_limit, "-o", path]
+    flags += ["--digits", DIGITS[case]] if case in DIGITS else []
     answer, seconds = symnpa("certify", name, *flags, *["--exact"] * (case in EXACT))
     _, checking = symnpa("verify", path)
     field = json.loads(path.read_text())["field"]
@@ -63,7 +65,7 @@ def exact_row(record):
 
 
 def rational_row(record):
-    return [f"`{record['name']}`", record["level"], f"{record['value']:.12g}", *cells(record)]
+    return [f"`{record['name']}`", record["level"], f"{record['value']:.16g}", *cells(record)]
 
 
 def table(header, rows):

@@ -158,7 +158,8 @@ class Relaxation(Renderable):
             "some probabilities are constrained to zero, and that face of the SDP was removed; "
             "the multipliers of those constraints are not sensitivities"
         )
-        return (*self._reduction.notes, *[face] * bool(self.null_operators))
+        has_face = bool(self.null_operators) and not contradiction(self._program.problem)
+        return (*self._reduction.notes, *[face] * has_face)
 
     def multiplicity_table(self) -> MultiplicityTable:
         """The irreps that occur in ρ, with their dimensions d_i and multiplicities m_i."""

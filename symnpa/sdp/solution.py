@@ -81,6 +81,7 @@ def block_ranks(program: BlockProgram, optimum: Optimum) -> list[tuple[int, int]
         known = ~np.isnan(np.tril(z)).any(axis=1)
         z, x = z[known][:, known], x[known][:, known]
         of_z, of_x = np.linalg.eigvalsh(z), np.linalg.eigvalsh(x / scale)[::-1]
+        of_x[of_x < 1e-14 * of_x.max(initial=0)] = 0  # On the boundary, X has no limit.
         pairs = ((of_z, of_x), (of_x, of_z))
         rank_z, rank_x = (int(((a > 30 * b) & (a > noise / 10)).sum()) for a, b in pairs)
         ranks.append((rank_z, rank_x))

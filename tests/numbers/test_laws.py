@@ -75,3 +75,7 @@ def test_elimination_finds_the_span_and_the_coefficients(spanning, vector):
     for key in range(5) if found is not None else ():
         total = sum(c * member.get(key, 0) for c, member in zip(found, spanning, strict=True))
         assert total == vector.get(key, 0)
+
+
+def test_trivial_powers_of_pi_are_angles():
+    assert parse_number("cos(pi^1) + cos(pi^0 pi)") == -2

@@ -114,3 +114,14 @@ signal.pause()
             return
         time.sleep(0.05)
     pytest.fail("a child outlived its parent")
+
+
+def test_a_worker_finds_us_after_a_change_of_directory(monkeypatch, tmp_path):
+    root = str(Path(symnpa.__file__).parents[1])
+    monkeypatch.setattr(sys, "path", [entry for entry in sys.path if entry != root])
+    monkeypatch.chdir(tmp_path)
+    assert root in call(eval, "__import__('sys').path")
+
+
+def test_a_worker_keeps_its_time_limit_without_its_parent():
+    assert 60 < call(signal.alarm, 0, seconds=100) <= 102

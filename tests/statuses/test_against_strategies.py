@@ -125,3 +125,17 @@ def test_the_cost_of_rounding_is_stated():
     result = symnpa.relax(guessing(table), 2).solve()
     (note,) = (note for note in result.notes if "floats" in note)
     assert 0.1 < (result.value - likeliest(table)) / float(note.split()[-1]) < 1
+
+
+@pytest.mark.filterwarnings("ignore:.*holds no scenario")
+@pytest.mark.parametrize("suffix", [".bell", ".ncp"])
+def test_a_file_keeps_that_values_were_rounded(suffix, tmp_path):
+    outside = noisy_pr_box(0.5**0.5 + 3e-16)
+    symnpa.save(nothing_but(outside), path := tmp_path / f"behaviour{suffix}")
+    assert symnpa.relax(symnpa.load(path), 1).solve().status == "optimal"
+
+
+def test_single_precision_is_known_to_its_own_last_digit():
+    table = hardy(0.4)
+    result = symnpa.relax(guessing(table.astype(np.float32)), 2).solve()
+    assert result.status == "optimal" and 0 <= result.value - likeliest(table) < 0.05
