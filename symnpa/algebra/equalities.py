@@ -8,24 +8,25 @@ and each keeps a tolerance that covers both its rounding and its move.
 
 import math
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import Any, TypeVar
 
 from symnpa.algebra.measurements import measurements
 from symnpa.algebra.problem import Constraint, Problem
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, sign, simplest
-from symnpa.numbers.floats import merged, uncertainties
+from symnpa.numbers.floats import is_full, merged, printed_floats, uncertainties
 from symnpa.numbers.vectors import Vector, combinations_of, dot, echelon
 
 Kind = TypeVar("Kind", bound=Problem)
+_FACTORS = (1, 2**4, 2**8, 2**12)
 
 
 def settled(problem: Kind) -> Kind:
     """The problem with a tolerance for each rounded value, and values that agree if they can."""
     constraints = problem.constraints
-    floats = {k: c._float for k, c in enumerate(constraints) if c._float is not None}
-    found = uncertainties(list(floats.values()), _sizes(problem, list(floats))) if floats else []
-    own = dict(zip(floats, found, strict=True))
+    own = _roundings(problem)
     tolerances = [own.get(k) or c.tolerance for k, c in enumerate(constraints)]
     if not any(tolerances):
         return problem
@@ -34,8 +35,12 @@ def settled(problem: Kind) -> Kind:
         Fraction(0) if isinstance(c.value, Algebraic) else own.get(k, Fraction(0))
         for k, c in enumerate(constraints)
     ]
-    for values in (merged(stated, movable), stated):
-        if (agreeing := _agreeing(problem, values, tolerances)) is not None:
+    # Full floats that miss their relations by a little more have been through long computations.
+    full = {k for k in own if all(map(is_full, _floats_of(constraints[k])))}
+    for factor, values in product(_FACTORS, (merged(stated, movable), stated)):
+        grown = [t * factor if k in full else t for k, t in enumerate(tolerances)]
+        if (agreeing := _agreeing(problem, values, grown)) is not None:
+            tolerances = grown
             break
     values = agreeing or stated
     moves = (
@@ -46,6 +51,27 @@ def settled(problem: Kind) -> Kind:
     growth = 1 + Fraction(math.ceil(8 * max(moves)), 8)
     rows = zip(constraints, tolerances, values, strict=True)
     return replace(problem, constraints=tuple(c._within(t * growth, v) for c, t, v in rows))
+
+
+def _roundings(problem: Problem) -> dict[int, Fraction]:
+    """For each constraint that was made from floats, how much they leave in doubt."""
+    floats = [(k, x) for k, c in enumerate(problem.constraints) for x in _floats_of(c)]
+    if not floats:
+        return {}
+    places, values = map(list, zip(*floats, strict=True))
+    totals = dict.fromkeys(places, Fraction(0))
+    for k, doubt in zip(places, uncertainties(values, _sizes(problem, places)), strict=True):
+        totals[k] += doubt
+    return totals
+
+
+def _floats_of(constraint: Constraint) -> tuple[Any, ...]:
+    """Those of its value, or else one that was moved to the other side, as in E − 0.7071… = 0."""
+    constant = constraint.expression.constant
+    if constraint._floats or constraint.value or not isinstance(constant, Fraction):
+        return constraint._floats
+    near = float(constant) if abs(constant) < 1e300 else 0.0
+    return printed_floats(f"{Decimal(repr(near)):e}") if Fraction(repr(near)) == constant else ()
 
 
 def widened(problem: Kind) -> Kind:

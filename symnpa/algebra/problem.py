@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from numbers import Rational, Real
 from typing import Any, Self
 
 from symnpa.algebra.parser import parse_sides
@@ -10,7 +9,7 @@ from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, is_real, terms_of
-from symnpa.numbers.floats import float_text, printed_float, uncertainties
+from symnpa.numbers.floats import floats_in, printed_floats
 from symnpa.numbers.parsing import exact
 
 Images = tuple[Polynomial, ...]
@@ -38,18 +37,17 @@ class Constraint:
         comparison: "=", "<=" or ">=".
         value: The real number with which ⟨expression⟩ is compared. It is made exact, but a
             float such as 0.7071067811865476 is known only to its last digit.
-        tolerance: How far the truth may lie from `value`, in a behaviour given as floats.
+        tolerance: How far the truth may lie from `value`, if that was rounded.
     """
 
     expression: Polynomial
     comparison: str
     value: Number = 0
     tolerance: Fraction = field(default=Fraction(0), init=False, repr=False, compare=False)
-    _float: Any = field(default=None, init=False, repr=False, compare=False)
+    _floats: tuple[Any, ...] = field(default=(), init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if isinstance(self.value, Real) and not isinstance(self.value, Rational):
-            vars(self)["_float"] = self.value if hasattr(self.value, "dtype") else float(self.value)
+        vars(self)["_floats"] = floats_in(self.value)
         object.__setattr__(self, "value", exact(self.value))
         if self.comparison not in ("=", "<=", ">="):
             raise InputError(f"a constraint compares by =, <= or >=, not by {self.comparison!r}")
@@ -73,17 +71,9 @@ class Constraint:
         return other
 
     def _read_from(self, text: str) -> Self:
-        """The constraint, which remembers a float that was printed into its text."""
-        vars(self)["_float"] = printed_float(text)
+        """The constraint, which remembers the floats that were printed into its text."""
+        vars(self)["_floats"] = printed_floats(text)
         return self
-
-    @property
-    def _stored_value(self) -> str:
-        """For a file, from which a rounded value is read back as one."""
-        is_rounded = self.tolerance or (
-            self._float is not None and uncertainties([self._float], [0])[0]
-        )
-        return float_text(float(self.value)) if is_rounded else str(self.value)
 
 
 @dataclass(frozen=True)

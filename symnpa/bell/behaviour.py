@@ -11,8 +11,8 @@ from symnpa.algebra import Constraint, Polynomial, Word
 from symnpa.bell.layouts import from_letters, in_basis, probability_index
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
-from symnpa.numbers.algebraic import reciprocal
-from symnpa.numbers.floats import merged, uncertainties
+from symnpa.numbers.algebraic import real_part, reciprocal
+from symnpa.numbers.floats import floats_in, merged, uncertainties
 from symnpa.numbers.parsing import exact
 
 _TOLERANCE = 1e-9
@@ -59,11 +59,11 @@ def behaviour_constraints(scenario: Scenario, behaviour: Any) -> list[Constraint
         )
     entries = list(given.flat)
     values, rounding = list(map(exact, entries)), [Fraction(0)] * len(entries)
-    floats = [k for k, x in enumerate(entries) if isinstance(x, float | np.floating)]
-    for k, t in zip(
-        floats, uncertainties([entries[k] for k in floats], [1] * len(floats)), strict=True
-    ):
+    floats = {k: x for k, entry in enumerate(entries) for x in floats_in(entry)}
+    for k, t in zip(floats, uncertainties([*floats.values()], [1] * len(floats)), strict=True):
         rounding[k] = t
+        if abs(complex(values[k]).imag) <= t:
+            values[k] = real_part(values[k])
     table = np.array(merged(values, rounding), dtype=object).reshape(given.shape)
     changes = [from_letters(outcomes, "fp").T for outcomes in scenario.outcomes]
     total, *sums = in_basis(table[probability_index(scenario)], changes).flat

@@ -5,12 +5,14 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
+from symnpa.algebra.equalities import settled
 from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality, parse_inequality
 from symnpa.bell.pasted import plain_expression, without_definition
 from symnpa.errors import InputError
 from symnpa.formats.entry import located
 from symnpa.formats.options import VERSION, Options
+from symnpa.formats.roundings import value_text, with_remarks
 
 _KEYS = ("version", "name", "scenario", "direction", "constraint")
 _WIDTH = 100
@@ -32,7 +34,7 @@ def read_expression(text: str, options: Options, constraints: Sequence[str] = ()
 
 def read_bell(text: str, options: Options) -> Inequality:
     """The inequality of a .bell file. Each part keeps its line, for the messages of errors."""
-    lines, constraints = [], []
+    lines, constraints, whole_lines = [], [], []
     stated: dict[str, str] = {}
     for number, line in enumerate(text.split("\n")):
         match = re.match(r"\s*(\w+)\s*:(?!=)", line)
@@ -45,6 +47,7 @@ def read_bell(text: str, options: Options) -> Inequality:
                 raise InputError(f"unknown key '{match[1]}': the keys are {', '.join(_KEYS)}")
             if key == "constraint":
                 constraints.append("\n" * number + " " * match.end() + value + "\n")
+                whole_lines.append(line)
             elif stated.setdefault(key, value.strip()) != value.strip():
                 raise InputError(f"the {key} is stated twice")
             elif key != "name":
@@ -55,6 +58,7 @@ def read_bell(text: str, options: Options) -> Inequality:
     own = Options().stating(stated)
     options = replace(options, scenario=options.scenario or own.scenario)
     inequality = read_expression(expression, options, constraints)
+    inequality = replace(inequality, constraints=with_remarks(inequality.constraints, whole_lines))
     if own.direction is None:
         return replace(inequality, name=name)
     if inequality.claimed_bound is not None and inequality.minimize != own.minimize:
@@ -71,8 +75,8 @@ def write_bell(inequality: Inequality) -> str:
     if inequality.minimize and inequality.claimed_bound is None:
         lines.append("direction: minimize")
     lines += [
-        f"constraint: {inequality.text(c.expression)} {c.comparison} {c._stored_value}"
-        for c in inequality.constraints
+        f"constraint: {inequality.text(c.expression)} {value_text(c)}"
+        for c in settled(inequality).constraints
     ]
     # Lines break before a sign only: other spaces are hidden from textwrap.
     terms = re.sub(r" (?![-+] )", "\0", str(inequality))

@@ -9,11 +9,13 @@ from itertools import groupby, pairwise
 
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem
 from symnpa.algebra.declarations import Operators
+from symnpa.algebra.equalities import settled
 from symnpa.algebra.images import images_text, read_images
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.problem import require_self_adjoint
 from symnpa.algebra.relations import defining_relations
 from symnpa.errors import InputError
+from symnpa.formats.roundings import value_text, with_remarks
 
 VERSION = 1
 
@@ -85,7 +87,7 @@ class _Entry:
 
 def read_ncp(text: str, name: str = "") -> Problem:
     """The problem in the text of a .ncp file."""
-    entries = _entries(text)
+    entries, lines = _entries(text), text.splitlines()
     operators = Operators()
     for entry in entries:
         with entry.located():
@@ -106,7 +108,8 @@ def read_ncp(text: str, name: str = "") -> Problem:
             if entry.key == "positive":
                 added[entry.key] += _positives(entry.value, algebra)
             elif entry.key == "constraint":
-                added[entry.key] += _constraints(entry.value, algebra)
+                found = _constraints(entry.value, algebra)
+                added[entry.key] += with_remarks(found, [lines[entry.line - 1]] * len(found))
             elif entry.key in added:
                 added[entry.key].append(read_images(algebra, entry.value))
     return replace(
@@ -134,8 +137,7 @@ def write_ncp(problem: Problem) -> str:
     lines += [f"relation: {relation.text}" for relation in defining_relations(algebra)]
     lines += [f"positive: {text(positive)}" for positive in problem.positives]
     lines += [
-        f"constraint: <{text(c.expression)}> {c.comparison} {c._stored_value}"
-        for c in problem.constraints
+        f"constraint: <{text(c.expression)}> {value_text(c)}" for c in settled(problem).constraints
     ]
     for key, maps in (("symmetry", problem.symmetries), ("ambient", problem.ambient)):
         lines += [f"{key}: {images_text(algebra, tuple(map(text, g)))}" for g in maps]

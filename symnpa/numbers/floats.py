@@ -11,6 +11,7 @@ import sys
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal, localcontext
 from fractions import Fraction
+from numbers import Complex, Rational
 from typing import Any
 
 from symnpa.numbers.algebraic import Number
@@ -21,15 +22,26 @@ _PRINTED = re.compile(r"(?<![\w.])[0-9]*\.[0-9]+(?:[eE][-+]?[0-9]+)?")
 _PRINTED_DIGITS = range(15, 20)
 
 
-def printed_float(text: str) -> float | None:
-    """The first decimal in a text that has as many digits as a program prints of a float."""
-    decimals = (Decimal(match) for match in _PRINTED.findall(text))
-    return next((float(d) for d in decimals if len(d.as_tuple().digits) in _PRINTED_DIGITS), None)
+def printed_floats(text: str) -> tuple[float, ...]:
+    """The decimals in a text that a program may have printed of a float."""
+    return tuple(float(d) for d in map(Decimal, _PRINTED.findall(text)) if _is_printed(d))
 
 
-def float_text(x: float) -> str:
-    """The shortest decimal, with zeros up to the digits by which `printed_float` knows it."""
-    return f"{Decimal(repr(x)):.16e}" if x else "0"
+def _is_printed(decimal: Decimal) -> bool:
+    """A long one is a float only if it goes on with the digits of that binary fraction."""
+    _, digits, exponent = decimal.as_tuple()
+    if len(digits) < _PRINTED_DIGITS.stop or not math.isfinite(decimal):
+        return len(digits) in _PRINTED_DIGITS and math.isfinite(decimal)
+    return abs(Fraction(decimal) - Fraction(float(decimal))) <= Fraction(10) ** int(exponent)
+
+
+def floats_in(value: Any) -> tuple[Any, ...]:
+    """The floats from which a real number of any kind was made."""
+    if isinstance(value, str):
+        return printed_floats(value)
+    if isinstance(value, Rational) or not isinstance(value, Complex):
+        return ()
+    return (value.real if hasattr(value, "dtype") else complex(value).real,)
 
 
 def uncertainties(floats: Sequence[Any], sizes: Sequence[float]) -> list[Fraction]:
@@ -46,6 +58,11 @@ def uncertainties(floats: Sequence[Any], sizes: Sequence[float]) -> list[Fractio
         _power_of_two(max(_ROUNDINGS * _epsilon(x) * size, (place or finest * size) / 2))
         for x, place, size in zip(floats, places, sizes, strict=True)
     ]
+
+
+def is_full(x: Any) -> bool:
+    """Whether it is a double that was not rounded for print, as far as its digits tell."""
+    return _epsilon(x) == sys.float_info.epsilon and _last_place(x) <= 1e-13 * max(1, abs(x))
 
 
 def merged(values: Sequence[Any], tolerances: Sequence[Fraction]) -> list[Number]:

@@ -13,7 +13,9 @@ Vector = dict[Key, Number]
 def echelon(
     vectors: Iterable[Vector[Key]], lead: Callable[[Vector[Any]], Key] = max
 ) -> dict[Key, Vector[Key]]:
-    """The reduced echelon basis of their span, by leading key. It depends only on the span."""
+    """The reduced echelon basis of their span, by leading key. If `lead` goes by an order of the
+    keys, it depends only on the span.
+    """
     basis: dict[Key, Vector[Key]] = {}
     for vector in vectors:
         _extend(basis, vector, lead)

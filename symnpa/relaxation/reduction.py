@@ -12,8 +12,10 @@ import numpy as np
 
 from symnpa.algebra import Algebra, Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
+from symnpa.algebra.spans import Span
 from symnpa.errors import InputError
 from symnpa.numbers.sparse import Sparse
+from symnpa.numbers.vectors import echelon
 from symnpa.progress import detail, stage
 from symnpa.relaxation.action import Action, subgroup_keeping
 from symnpa.relaxation.blocks import Block, block_coefficients
@@ -99,8 +101,29 @@ class Reduction:
     def sequence(self) -> GeneratingSequence:
         if isinstance(self.generators, Level):
             return self._level_sequence(self.generators)
-        polynomials = list(filter(None, map(self.convert, self.generators)))
-        return sequence_of_polynomials(polynomials, self._lexicon, self.action, self.is_real)
+        are_words = all(len(p.terms) <= 1 for p in self.generators)
+        polynomials = map(self.convert, self.generators if are_words else self.own_basis)
+        found = sequence_of_polynomials(
+            list(filter(None, polynomials)), self._lexicon, self.action, self.is_real
+        )
+        given = Span(rewritten(p, self.group.algebra) for p in self.generators)
+        return replace(found, added=len(found) - len(given))
+
+    @cached_property
+    def own_basis(self) -> list[Polynomial]:
+        """An exact basis of the least span that holds the user's own sequence and that the group
+        keeps. Each member leads with its largest coefficient, so that floats can tell them apart.
+        """
+        group, basis = self.group, list[Polynomial]()
+        spanning = [rewritten(p, group.algebra) for p in self.stated_sequence]
+        while True:
+            rows = echelon(
+                (p.terms for p in spanning), lambda p: max(p, key=lambda w: abs(complex(p[w])))
+            )
+            if len(rows) == len(basis):
+                return basis
+            basis = [Polynomial(group.algebra, terms) for terms in rows.values()]
+            spanning = basis + [group.apply(g, p) for g in group.generators for p in basis]
 
     @cached_property
     def moments(self) -> Moments:

@@ -89,7 +89,6 @@ def sequence_of_polynomials(
     words, space = whole.words, whole.space
     given = space.conj().T @ words.vectors(polynomials).T.toarray()
     given /= abs(given).max(axis=0)
-    count = _orthonormal(given).shape[1]
     basis = _orthonormal(np.hstack([given.real, given.imag]) if is_real else given)
     matrices = [tidy(space.conj().T @ action.element(g, words).T @ space) for g in generators]
     while True:
@@ -99,7 +98,7 @@ def sequence_of_polynomials(
         basis = closed
     if basis.shape[1] < len(words):
         space = tidy(space @ basis)
-    return GeneratingSequence(words, space, basis.shape[1] - count)
+    return GeneratingSequence(words, space)
 
 
 def product_words(sequence: GeneratingSequence) -> WordList:

@@ -17,7 +17,7 @@ from symnpa.numbers.algebraic import Algebraic
 from symnpa.progress import stage
 from symnpa.relaxation.estimate import require_solve_fits
 from symnpa.relaxation.program import MomentProgram
-from symnpa.sdp.solution import Optimum, Solution, Status
+from symnpa.sdp.solution import Optimum, Solution, Status, allowed_error
 from symnpa.sdp.solvers import solver_name
 from symnpa.sdp.solvers.cone import SolverUnavailable
 from symnpa.sdp.solving import attained, solve_program
@@ -50,7 +50,9 @@ def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Sol
         solution = choice.best() if digits is None else choice.precisely(int(digits))
     if solution.status == Status.OPTIMAL and not program.problem.objective.degree:
         return _at_constant(solution, program.problem)
-    if reduction.letters.unbounded and (solution.optimum or solution.status == Status.INFEASIBLE):
+    if reduction.letters.unbounded and (
+        solution.premise or solution.optimum or solution.status == Status.INFEASIBLE
+    ):
         names = ", ".join(name for name in reduction.letters.unbounded[:6] if name[-1] != "'")
         basis = f"holds if {solution.premise}" if solution.premise else _NO_REMAINDER
         note = f"no norm is proved for {names}, so the status {basis}"
@@ -90,7 +92,9 @@ class _Choice:
         """A solver that the user names is overruled only if it has no bound, or a wrong one."""
         if not (self.solver or self.program.margins.is_normed) and self._is_within(_QUICK):
             fine = self.precisely(None)
-            return self._in_floats() if fine.status == Status.FAILED else fine
+            if fine.status == Status.FAILED and (rough := self._in_floats()).status != fine.status:
+                return rough
+            return fine
         try:
             rough = self._in_floats()
         except SolverUnavailable as error:
@@ -112,7 +116,9 @@ class _Choice:
         is_normed = self.program.margins.is_normed
         is_decided = rough.status not in (Status.INACCURATE, Status.FAILED)
         is_doubtful = bool(rough.caveats or rough.premise)
-        if is_normed and ((is_decided and not is_doubtful) or (self.solver and rough.optimum)):
+        if is_normed and (
+            (is_decided and not is_doubtful) or (self.solver and rough.optimum and not is_decided)
+        ):
             return False
         is_sure = is_decided and (is_normed or not is_doubtful)
         return self._is_within(_QUICK if is_sure else _AFFORDABLE)
@@ -127,29 +133,31 @@ class _Choice:
         with stage("long arithmetic"):
             rounds = math.inf if digits else _MOST_WORK / precise.work
             solution, y = solve_exactly(precise.sdp, digits, rounds)
-        solution = replace(solution, caveats=(*solution.caveats, *self._rounding_notes(solution)))
+        worth = self._worth_of_rounding(solution)
+        if widest := max((c.tolerance for c in program.problem.constraints), default=0):
+            note = f"values given as floats were taken to hold to within {float(widest):.0e}"
+            note += f", which may weaken the bound by about {worth:.0e}" * bool(worth)
+            solution = replace(solution, caveats=(*solution.caveats, note))
         if solution.long is None or solution.status == Status.INFEASIBLE:
             return solution
         long, value = solution.long, _rounded_up(solution.long.value)
         accuracy = _rounded_up(Fraction(value) - long.value + long.accuracy)
+        allowed = allowed_error(value, abs(program.sdp.objective[1:]).max(initial=0))
+        accuracy = max(accuracy, min(accuracy + worth, 0.99 * allowed))
         duals = projected_squares(precise, program, long.grams)
         optimum = Optimum(value, accuracy, projected_moments(precise, y), duals)
         return replace(solution, optimum=attained(optimum, program.sdp, program.margins, None))
 
-    def _rounding_notes(self, solution: Solution) -> list[str]:
+    def _worth_of_rounding(self, solution: Solution) -> float:
         """On the boundary, the last digit of a value can be worth the seventh of the bound."""
         from symnpa.relaxation.precise.projection import constraint_multipliers
 
+        if solution.long is None or solution.status == Status.INFEASIBLE:
+            return 0
         constraints = self.program.problem.constraints
-        if not (widest := max((c.tolerance for c in constraints), default=0)):
-            return []
-        note = f"values given as floats were taken to hold to within {float(widest):.0e}"
-        if solution.long and solution.status != Status.INFEASIBLE:
-            pairs = constraint_multipliers(self._precise, constraints, solution.long.grams)
-            # Across the interval's width, and twice the slope's share, as for a square root.
-            if worth := 4 * sum(c.tolerance * sum(own) for c, own in pairs):
-                note += f", which may weaken the bound by about {float(worth):.0e}"
-        return [note]
+        pairs = constraint_multipliers(self._precise, constraints, solution.long.grams)
+        # Across the interval's width, and twice the slope's share, as for a square root.
+        return float(4 * sum(c.tolerance * sum(own) for c, own in pairs))
 
     def _is_last_resort(self) -> bool:
         return bool(self.solver) or not self._is_within(_QUICK)

@@ -44,9 +44,10 @@ def polished(program: BlockProgram, factors: list[np.ndarray]) -> list[np.ndarra
         if abs(missing).sum() <= 1e-14 * abs(program.objective).max():
             break
         operator = LinearOperator(shape, change, gradient, dtype=float)
-        step = lsqr(operator, -missing, atol=1e-8, btol=1e-4, iter_lim=_ITERATIONS)[0]
-        moved = [r + d for r, d in zip(factors, split(step), strict=True)]
-        if not abs(residual(moved)).sum() < abs(missing).sum():
-            break
+        with np.errstate(all="ignore"):  # A step that overflows is no better, and is dropped.
+            step = lsqr(operator, -missing, atol=1e-8, btol=1e-4, iter_lim=_ITERATIONS)[0]
+            moved = [r + d for r, d in zip(factors, split(step), strict=True)]
+            if not abs(residual(moved)).sum() < abs(missing).sum():
+                break
         factors = moved
     return factors

@@ -39,16 +39,6 @@ class Presolved:
         kept = {place.block: place.rows for place in self._placements}
         return [kept.get(k, np.zeros(0, int)) for k in range(len(self.original.blocks))]
 
-    def reduced_duals(self, duals: list[np.ndarray]) -> list[np.ndarray]:
-        """The inverse of `duals`."""
-        found = []
-        for place, size in zip(self._placements, self.program.sizes, strict=True):
-            x = duals[place.block][np.ix_(place.rows, place.rows)] * place.scale
-            found.append(
-                np.block([[x.real, -x.imag], [x.imag, x.real]]) / 2 if size > len(x) else x.real
-            )
-        return found
-
     def moments(self, y: np.ndarray) -> np.ndarray:
         """The original program's y."""
         return self._substitution @ y

@@ -94,7 +94,7 @@ class _Search:
         return self.upper - self.lower if self.lower > -np.inf else 1e3 * self.gap
 
     def solution(self, may_retry: Callable[[], bool]) -> Solution:
-        if self.judge.equalities_clash():
+        if self.margins.is_normed and self.judge.equalities_clash():
             return self._infeasible("the equalities cannot all hold", None)
         ways = solvers.attempts(self.reduced, self.choice)
         usable = (way for way in ways if way.solver not in self._missing)
@@ -144,16 +144,14 @@ class _Search:
 
     def _offer_squares(self, duals: list[np.ndarray], y: np.ndarray) -> None:
         upper = self.judge.upper_bound(duals, y)
-        if upper <= self.upper or not self.margins.is_normed:
-            self.upper, self.duals = upper, duals
-            self.solver = self._author
-        pairs = zip(self.program.matrices(y), duals, strict=True)
-        overshoot = (
-            sum(max(0, -np.linalg.eigvalsh(z)[0]) * np.trace(x).real for z, x in pairs)
-            if self.lower == -np.inf
-            else 0
-        )
-        self.gap = min(self.gap, abs(upper - self.program.objective @ y) + overshoot)
+        gap = abs(upper - self.program.objective @ y)
+        if self.lower == -np.inf:
+            pairs = zip(self.program.matrices(y), duals, strict=True)
+            gap += sum(max(0, -np.linalg.eigvalsh(z)[0]) * np.trace(x).real for z, x in pairs)
+        # Without norms a lower price need not be a better one, but it is with a smaller gap.
+        if upper <= self.upper if self.margins.is_normed else gap <= self.gap:
+            self.upper, self.duals, self.solver = upper, duals, self._author
+        self.gap = min(self.gap, gap)
         self.y = y if self.lower == -np.inf else self.y
 
     def _offer_moments(self) -> None:
@@ -200,11 +198,12 @@ class _Search:
         aimless = replace(self.program, objective=0 * self.program.objective)
         duals = squared(polished(aimless, positive_factors(self.presolved.duals(answer[1][:-1]))))
         bound = self.judge.ray_bound(duals, self.presolved.moments(self._centre))
-        return [x / -bound for x in duals] if bound < 0 else None
+        if not (bound < 0 and self.judge.is_outright(aimless.objective, duals, -bound)):
+            return None
+        return [x / -bound for x in duals]
 
     def _infeasible(self, reason: str, ray: list[np.ndarray] | None) -> Solution:
-        premise = "" if self.margins.is_normed else _ASSUMED
-        return Solution(Status.INFEASIBLE, self.solver, reason=reason, premise=premise, ray=ray)
+        return Solution(Status.INFEASIBLE, self.solver, reason=reason, ray=ray)
 
     def _verdict(self) -> Solution:
         program, is_feasible = self.program, self.lower > -np.inf
@@ -226,24 +225,10 @@ class _Search:
             accuracy = (
                 self.upper - least + self.margins.objective if self.margins.is_normed else self.gap
             )
-        premise = "" if self.margins.is_normed or self._has_no_remainder() else _ASSUMED
+        premise = "" if self.judge.is_outright(program.objective, self.duals) else _ASSUMED
         status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
         optimum = Optimum(float(self.upper), max(float(accuracy), 0), self.y, self.duals)
         return Solution(status, self.solver, optimum, caveats=tuple(caveats), premise=premise)
-
-    def _has_no_remainder(self) -> bool:
-        """Whether X is so far inside its cone that it can absorb its residual."""
-        presolved, margins = self.presolved, self.margins
-        if presolved.has_free_gain or not self.reduced.variables:
-            return not presolved.has_free_gain
-        duals = presolved.reduced_duals(self.duals)
-        stacked = sp.vstack(self.reduced.blocks, format="csc")[:, 1:]
-        least = max(np.linalg.eigvalsh((stacked.T @ stacked).toarray())[0], 0) ** 0.5
-        residual = np.linalg.norm((self.reduced.objective + self.reduced.traces(duals))[1:])
-        rounding = margins.objective + margins.blocks @ [np.trace(x).real for x in self.duals]
-        return bool(
-            least * min(np.linalg.eigvalsh(x)[0] for x in duals) > 2 * (residual + rounding)
-        )
 
 
 def _has_free_variable(program: BlockProgram) -> bool:

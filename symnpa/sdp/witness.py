@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 
 from symnpa.sdp.program import BlockProgram
 
@@ -57,6 +58,31 @@ class Judge:
         weights = (left @ (left.T @ rows[:, 0]) - rows[:, 0]) / units
         no_squares = [np.zeros((m, m)) for m in self.program.sizes]
         return self._priced(0 * self.program.objective, no_squares, self.margins.sizes, weights) < 0
+
+    def is_outright(
+        self, objective: np.ndarray, duals: Sequence[np.ndarray], spare: float = np.inf
+    ) -> bool:
+        """Whether the bound needs no assumed sizes, at a cost of at most `spare`.
+
+        Without norms, X must lie so far inside its cone that it can absorb the remainder.
+        """
+        program, margins = self.program, self.margins
+        if margins.is_normed:
+            return True
+        rows, units, left, values, right = self._equalities
+        form = objective + program.traces(duals)
+        weights = -left @ (right @ form[1:] / values)
+        stacked = sp.vstack([*program.blocks, sp.csr_array(rows)], format="csc")
+        used = np.flatnonzero((np.diff(stacked.indptr) > 0) | (objective != 0))
+        part = stacked[:, used[used > 0]]
+        squares = np.linalg.eigvalsh((part.conj().T @ part).real.toarray())
+        least = max(squares.min(initial=np.inf) - 1e-13 * squares.max(initial=0), 0) ** 0.5
+        miss = np.linalg.norm((form + weights @ rows)[1:]) + objective.any() * margins.objective
+        miss += margins.blocks @ [np.trace(x).real for x in duals]
+        miss += abs(weights / units) @ margins.equalities
+        slope = float(np.linalg.norm(stacked[:, [0]].data)) or 1
+        room = min([spare / slope, *(np.linalg.eigvalsh(x)[0] for x in duals)])
+        return bool(room > 0 and least * room > 2 * miss)
 
     def lower_bound(self, y: np.ndarray, kept: Sequence[np.ndarray]) -> float:
         """The objective at y, if exact moments near y are feasible, and else −∞.

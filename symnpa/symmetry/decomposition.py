@@ -60,7 +60,7 @@ class Decomposition:
 
     def gram_blocks(self, gram: np.ndarray) -> dict[Component, np.ndarray]:
         """The X̃ with tr(gram · Z) = Σ tr(X̃ Z̃) for every invariant form Z."""
-        size, unit = self._back.shape[0], abs(gram).max() or 1.0
+        size, unit = self._back.shape[0], max(abs(gram).max(), 1e-200)
         generators = self.group.generators
         elements = [*generators, *random_elements(generators, _RANDOM_ELEMENTS, 0)]
         matrices = (tidy(self._back @ self._rho(g) @ self._into) for g in elements)

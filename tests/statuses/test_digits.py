@@ -100,3 +100,11 @@ def test_the_command_prints_the_digits():
     right = str(sympy.sqrt(8).n(60))[:41]
     assert right in subprocess.check_output(command, text=True)
     assert json.loads(subprocess.check_output([*command, "--json"]))["decimal"].startswith(right)
+
+
+def test_digits_count_from_the_first_that_is_not_zero():
+    text = symnpa.relax(f"{CHSH} - 2.82842712").solve(digits=20).decimal
+    assert (
+        abs((sympy.Rational(text) / (sympy.sqrt(8) - sympy.Rational("2.82842712"))).n(50) - 1)
+        < 1e-19
+    )

@@ -1,10 +1,12 @@
 """Problems with closed forms, at every scale, with and without a norm."""
 
+import functools
+import itertools
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from strategies import seeds
+from strategies import CHSH, seeds
 
 import symnpa
 
@@ -96,3 +98,57 @@ def test_the_anharmonic_oscillator_is_below_its_ground_state():
 def test_a_result_says_what_it_rests_on():
     assert not rescaled("box").solve().notes
     assert "no norm is proved for x, y" in rescaled("quartic").solve().notes[0]
+
+
+def chain(length, first, link):
+    """Commuting operators x0, x1, …, each of which is tied to the one before."""
+    names = [f"x{k}" for k in range(length)]
+    operators = symnpa.Operators(" ".join(names)).commuting(" ".join(names))
+    links = [link.format(a, b) for a, b in itertools.pairwise(names)]
+    return operators.minimize(names[-1]).subject_to(first, *links)
+
+
+@pytest.mark.parametrize("length", [6, 9])
+def test_an_optimum_far_beyond_the_coefficients(length):
+    result = symnpa.relax(chain(length, "x0 >= -1", "{1} >= 1000 {0} - 1"), 1).solve()
+    check(result, -sum(1000**k for k in range(length)))
+
+
+def test_moments_far_beyond_the_coefficients():
+    truth = functools.reduce(lambda x, _: x * x + 1, range(7), 2)
+    check(symnpa.relax(chain(8, "x0 >= 2", "{1} >= {0}^2 + 1"), 1).solve(), truth)
+
+
+def test_a_chain_of_square_roots_of_zero():
+    problem = chain(7, "x0^2 <= 0", "{1}^2 <= -4 {0}")
+    check(symnpa.relax(problem.with_positive(*(f"1 - x{k}^2" for k in range(7))), 1).solve(), 0)
+
+
+@pytest.mark.parametrize(
+    ("problem", "truth"),
+    [
+        (PLANE.minimize("x y").subject_to("x^2 <= 0"), 0),
+        (PLANE.minimize("x y").subject_to("x^2 <= 0", "x y >= -1"), 0),
+        (PLANE.minimize("x + y^2").subject_to("x >= 1", "x^2 <= 1"), 1),
+        (PLANE.minimize("y").subject_to("x >= 1", "x^2 <= 1"), "unbounded"),
+        (PLANE.minimize("x").subject_to("x^2 = 0", "x y = 1"), "infeasible"),
+        (LINE.minimize("p").subject_to("x^2 = 0"), "infeasible"),
+    ],
+)
+def test_a_sharp_value_of_an_unbounded_operator(problem, truth):
+    check(symnpa.relax(problem, 1).solve(), truth)
+
+
+def test_a_gap_between_moments_and_squares_is_not_unbounded():
+    """⟨x⟩ = 1 without variance gives ⟨x y⟩ = ⟨y⟩ ≥ −2, but no sum of squares says so."""
+    problem = PLANE.minimize("x y").subject_to("x >= 1", "x^2 <= 1", "y >= -2")
+    result = symnpa.relax(problem, 1).solve()
+    assert result.status == "failed" and "no squares bound" in result.reason
+
+
+@pytest.mark.parametrize("digits", [None, 15])
+def test_words_that_nearly_agree_are_all_used(digits):
+    words = ["1", "A0", "A1", "B0", "B1", "A0 B0"]
+    words += [f"A0 B0 + 1e-14 {word}" for word in ("A0 B1", "A1 B0", "A1 B1")]
+    result = symnpa.relax(f"A0 + {CHSH}", words, symmetry=False).solve(digits=digits)
+    assert result.value == pytest.approx(10**0.5, abs=1e-8)

@@ -150,3 +150,17 @@ def test_equalities_that_contradict_each_other_are_named():
     rounded = ["A0 B0 = 0.1", "A(0|0) = 0.333", "B0 <= 1", "A(1|0) = 0.666"]
     result = symnpa.relax(symnpa.load("A0 B1", constraints=rounded)).solve()
     assert result.status == "infeasible" and "equalities 1 and 3" in result.reason
+
+
+@pytest.mark.parametrize("slope", ["1e-4", "1e-8", "1e-12"])
+def test_floats_do_not_take_far_moments_for_none(slope, in_floats_alone):
+    problem = PLANE.minimize("x").subject_to("x - y >= 1", f"(1 + {slope}) y >= x")
+    result = symnpa.relax(problem, 1).solve()
+    assert result.status != "infeasible"
+    if result.value is not None:
+        assert abs(result.value - 1 - 1 / float(slope)) <= result.accuracy
+
+
+def test_a_named_solver_does_not_overlook_a_small_violation():
+    problem = symnpa.load("A0 B1", constraints=["P(0 0|0 0) = -1e-30"])
+    assert symnpa.relax(problem, 2).solve("cvxopt").status != "optimal"

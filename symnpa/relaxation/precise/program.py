@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from symnpa.algebra import Algebra, Polynomial, Word, rewritten
+from symnpa.algebra import Algebra, Polynomial, Terms, Word, rewritten
 from symnpa.algebra.equalities import widened
-from symnpa.algebra.spans import Span
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, random_elements
-from symnpa.numbers.algebraic import IMAGINARY_UNIT, terms_of
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, reciprocal, terms_of
 from symnpa.numbers.normal_form import NO_TURN
 from symnpa.relaxation.precise.blocks import ExactBlocks, Symmetries, WorkingProblem, exact_blocks
 from symnpa.relaxation.precise.monomial import MonomialMap, NotMonomial, as_monomial
@@ -61,18 +60,29 @@ def precise_program(program: MomentProgram) -> PreciseProgram:
     polynomials = [working.objective, *working.inequalities, *working.vanishing]
     polynomials += [weight for _, weight, _ in working.sequences]
     terms = [*algebra.rules.values(), *(p.terms for p in polynomials)]
-    rationals = (
-        q for c in {c for own in terms for c in own.values()} for q in terms_of(c).values()
-    )
+    linking = [p.terms for p in polynomials[1:]]
     sdp = ExactProgram(
         blocks.objective,
         [block.entries for block in blocks.blocks],
         blocks.vanishing,
         None if reduction.letters.unbounded else norms,
         list(map(len, words)),
-        max(abs(q.numerator * q.denominator).bit_length() for q in rationals),
+        _height({c for own in terms for c in own.values()}),
+        sum(map(_gain, linking)),
     )
     return PreciseProgram(program, used, cofactors, blocks, sdp)
+
+
+def _height(numbers: Iterable[Number]) -> int:
+    rationals = (q for c in numbers for q in terms_of(c).values())
+    return max((abs(q.numerator * q.denominator).bit_length() for q in rationals), default=1)
+
+
+def _gain(terms: Terms) -> int:
+    """The bits in the ratios of a polynomial's coefficients, but for its constant."""
+    sizes = {c for word, c in terms.items() if word}
+    unit = reciprocal(max(sizes, key=lambda c: abs(complex(c)), default=1))
+    return _height(c * unit for c in sizes) - 1
 
 
 def working_problem(
@@ -110,14 +120,8 @@ def working_problem(
 
 def _own_basis(reduction: Reduction, algebra: Algebra) -> list[Polynomial]:
     """The user's polynomials with their images under the group; with i times each, if complex."""
-    group, basis = reduction.group, list[Polynomial]()
-    queue = [rewritten(p, group.algebra) for p in reduction.stated_sequence]
-    for polynomial in queue:
-        if Span(basis).remainder(polynomial):
-            basis.append(polynomial)
-            queue += [group.apply(g, polynomial) for g in group.generators]
     units = [1] if reduction.is_real else [1, IMAGINARY_UNIT]
-    return [reduction.in_letters(p, algebra) * unit for p in basis for unit in units]
+    return [reduction.in_letters(p, algebra) * unit for p in reduction.own_basis for unit in units]
 
 
 def monomial_symmetries(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from symnpa.numbers.algebraic import Number, sign
+from symnpa.numbers.algebraic import Number, reciprocal, sign
 from symnpa.numbers.vectors import combinations_of, echelon, independent, reduced
 from symnpa.sdp.dual_face import dual_face
 from symnpa.sdp.precision.program import Entries, ExactProgram, Form, size_of
@@ -35,25 +35,34 @@ class ExactFace:
         return 0 in self.solved
 
 
-def exact_face(program: ExactProgram) -> ExactFace:
-    """Without norms, one side may be blind to an empty face of the other, so more are removed."""
+def exact_face(program: ExactProgram, is_thorough: bool, cap: int | None = None) -> ExactFace:
+    """If it `is_thorough`, it uses equalities that the blocks imply. These have no multipliers.
+
+    With a `cap`, the top moments stay, and a last block holds the others' traces below it.
+    """
     equalities = list(program.equalities)
     while True:
         chosen = independent(equalities)
         solved = echelon({**equalities[k], -1 - k: 1} for k in chosen)
         plain = {lead: {v: c for v, c in form.items() if v >= 0} for lead, form in solved.items()}
         blocks = [{key: reduced(form, plain) for key, form in b.items()} for b in program.blocks]
-        implied = [] if program.norms or 0 in solved else [f for b in blocks for f in _implied(b)]
-        if not implied:
+        if 0 in solved or not is_thorough:
+            break
+        if not (implied := [*_pinched(blocks), *(f for b in blocks for f in _implied(b))]):
             break
         equalities += implied
     objective = reduced(program.objective, plain)
     rows = [independent(_rows(block)) for block in blocks]
     seen = {v for block in blocks for form in block.values() for v in form}
-    if not program.norms:
+    if not (program.norms or cap):
         rows = _without_top_moments(objective, blocks, rows, len(program.degrees))
     members = {b: own for b, own in enumerate(rows) if own}
     kept = [_part(blocks[b], own) for b, own in members.items()]
+    if cap:
+        room: Form = {0: cap}
+        for v, c in (t for b in kept for (j, k), f in b.items() if j == k for t in f.items()):
+            room[v] = room.get(v, 0) - c
+        kept.append({(0, 0): {v: c for v, c in room.items() if c}})
     columns = _columns(kept)
     order = sorted((columns.keys() | objective.keys()) - {0})
     variables = [order[k] for k in independent(columns.get(v, {}) for v in order)]
@@ -86,6 +95,22 @@ def _columns(blocks: Sequence[Entries]) -> dict[int, dict[tuple[int, int, int], 
             for v, c in form.items():
                 columns.setdefault(v, {})[b, j, k] = c
     return columns
+
+
+def _pinched(blocks: Sequence[Entries]) -> list[Form]:
+    """The rows of a diagonal entry that is zero, or a negative multiple of another."""
+    seen: dict[frozenset[tuple[int, Number]], set[int]] = {}
+    zeros: list[Form] = []
+    for block in blocks:
+        for k in range(size := size_of(block)):
+            if not (form := block[k, k]):
+                zeros += filter(None, (block[min(j, k), max(j, k)] for j in range(size)))
+                continue
+            unit = reciprocal(form[max(form)])
+            signs = seen.setdefault(frozenset((v, c * unit) for v, c in form.items()), set())
+            signs.add(sign(unit))
+            zeros += [form] * (len(signs) > 1)
+    return zeros
 
 
 def _implied(block: Entries) -> list[Form]:

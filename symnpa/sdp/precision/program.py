@@ -72,3 +72,5 @@ class ExactProgram:
     """Of each variable's word."""
     height: int
     """The most bits in a coefficient of the problem. Its finest features are of about that size."""
+    gain: int
+    """The bits by which its conditions could magnify a feature, one after another."""

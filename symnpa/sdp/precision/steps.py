@@ -104,7 +104,7 @@ class LocalSdp:
             return u + dtau * v, dz, d - dz, np.array([dtau, e - kappa * dtau])
 
         def reach(dz: np.ndarray, dx: np.ndarray, scalars: np.ndarray) -> float:
-            return -1 / min(self._least(dz), self._least(dx), *scalars / [1, kappa], -1e-3)
+            return -1 / min(self.least(dz), self.least(dx), *scalars / [1, kappa], -1e-3)
 
         _, dz, dx, scalars = direction(1, -point, -kappa)
         centring = (1 - min(1, reach(dz, dx, scalars))) ** 3
@@ -127,15 +127,15 @@ class LocalSdp:
         a, point = self.matrix, self.point
         y, z, x = np.zeros(len(a)), point, point
         nearest = a @ (point - self.constant)
-        if self._least((feasible := self.constant + nearest @ a) - point) > _ROOM - 1:
+        if self.least((feasible := self.constant + nearest @ a) - point) > _ROOM - 1:
             y, z = nearest, feasible
-        if self._least(move := -(a @ point + self.objective) @ a) > _ROOM - 1:
+        if self.least(move := -(a @ point + self.objective) @ a) > _ROOM - 1:
             x, self.change.residual = point + move, 0
         self._move(y, z, x)
         self._rescale(self.kappa)
 
-    def _least(self, move: np.ndarray) -> float:
-        """The least eigenvalue of a move, relative to Λ."""
+    def least(self, move: np.ndarray) -> float:
+        """The least eigenvalue of the matrices with these entries, relative to Λ."""
         pairs = zip(self.stacks(move), self.spectra, strict=True)
         scaled = (m / np.sqrt(s[:, :, None] * s[:, None]) for m, s in pairs)
         return min(np.linalg.eigvalsh(m).min() for m in scaled)

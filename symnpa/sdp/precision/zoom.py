@@ -53,15 +53,15 @@ class Zoom:
         self._share = arb(1)
         """How much of X's first residual is left."""
 
-    def advance(self, gap: Any, restores: bool) -> bool:
-        """Gain some digits, or just enough for a gap of this size. False if the steps are stuck."""
+    def advance(self, factor: Any, restores: bool) -> bool:
+        """Gain some digits, or just shrink the gap by this factor. False if the steps are stuck."""
         local, steps = self._local, 0
         try:
             with np.errstate(all="raise", under="ignore"):
                 while steps < _MOST_STEPS and local.change.amplification < _AMPLIFICATION:
                     if local.orthonormalise():
                         local.jump()
-                        if steps > 2 and self.scale * local.change.scale * local.point.sum() < gap:
+                        if steps > 2 and local.change.scale < factor:
                             break
                         local.orthonormalise()
                         local.step(restores)
@@ -113,6 +113,7 @@ class Zoom:
         """
         local = self._local
         gram = local.matrix @ local.matrix.T
+        gram[np.diag_indices_from(gram)] *= 1 + 1e-14
         with working_precision(self.bits + bits):
             self._convert_data()
             inner = dense.lengthened(local.point)
@@ -133,10 +134,7 @@ class Zoom:
                 unit = arb(2) ** max(map(log2, seen))
                 move = np.linalg.solve(gram, [float(x / unit) for x in seen]) @ local.matrix
                 moved = dense.middles(inner - move.astype(object) * unit)
-                if (
-                    min(np.linalg.eigvalsh(x).min() for x in local.stacks(moved.astype(float)))
-                    < 1e-6
-                ):
+                if not local.least(moved.astype(float)) > 1e-6:
                     break
                 form = self._form(duals := self._duals(inner := moved))
         return duals, form
