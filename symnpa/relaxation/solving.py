@@ -43,10 +43,10 @@ def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Sol
         raise InputError(f"{solver} works in floats: give either a solver or a number of digits")
     sizes = [block.size for block in reduction.blocks]
     require_solve_fits(reduction.level, reduction.moments.variables, sizes)
+    choice = _Choice(program, solver)
     with stage("solver"):
         if clash := contradiction(program.problem):
             return Solution(Status.INFEASIBLE, "none", reason=_clash_text(sorted(clash)))
-        choice = _Choice(program, solver)
         solution = choice.best() if digits is None else choice.precisely(int(digits))
     if solution.status == Status.OPTIMAL and not program.problem.objective.degree:
         return _at_constant(solution, program.problem)
@@ -86,11 +86,11 @@ class _Choice:
     """Which arithmetic to use."""
 
     def __init__(self, program: MomentProgram, solver: str | None) -> None:
-        self.program, self.solver = program, solver
+        self.program, self.solver, self.is_normed = program, solver, program.margins.is_normed
 
     def best(self) -> Solution:
         """A solver that the user names is overruled only if it has no bound, or a wrong one."""
-        if not (self.solver or self.program.margins.is_normed) and self._is_within(_QUICK):
+        if not (self.solver or self.is_normed) and self._is_within(_QUICK):
             fine = self.precisely(None)
             if fine.status == Status.FAILED and (rough := self._in_floats()).status != fine.status:
                 return rough
@@ -113,14 +113,13 @@ class _Choice:
         return solve_program(program.sdp, program.margins, self.solver, self._is_last_resort)
 
     def _is_worth_refining(self, rough: Solution) -> bool:
-        is_normed = self.program.margins.is_normed
         is_decided = rough.status not in (Status.INACCURATE, Status.FAILED)
         is_doubtful = bool(rough.caveats or rough.premise)
-        if is_normed and (
+        if self.is_normed and (
             (is_decided and not is_doubtful) or (self.solver and rough.optimum and not is_decided)
         ):
             return False
-        is_sure = is_decided and (is_normed or not is_doubtful)
+        is_sure = is_decided and (self.is_normed or not is_doubtful)
         return self._is_within(_QUICK if is_sure else _AFFORDABLE)
 
     def precisely(self, digits: int | None) -> Solution:

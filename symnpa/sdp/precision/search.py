@@ -32,16 +32,17 @@ _BEYOND_TOLERANCE = 300
 
 
 class Search:
-    """`finer` is a number of bits by which nearly feasible moments must come nearer than usual."""
+    """If the face caps the moments at 2^`cap_bits`, they must come that much nearer to it."""
 
     def __init__(
-        self, program: ExactProgram, face: ExactFace, digits: int | None, finer: int = 0
+        self, program: ExactProgram, face: ExactFace, digits: int | None, cap_bits: int = 0
     ) -> None:
         self.program, self.face, self.digits = program, face, digits
+        self.cap_bits = cap_bits
         self.zoom = Zoom(face.objective, face.blocks, face.variables)
         self.costs = {v: abs(ball(c).real).upper() for v, c in face.objective.items() if v}
         self.scale = max((abs(complex(c)) for v, c in program.objective.items() if v), default=0)
-        self.slack = arb(2) ** -(_SLACK_BITS + program.height + 2 * program.gain + finer)
+        self.slack = arb(2) ** -(_SLACK_BITS + program.height + 2 * program.gain + cap_bits)
         self.letter_bits = _RANGE_BITS_A_LETTER + program.height
         self.range_bits = _RANGE_BITS + program.gain
         self.bits = [self.range_bits + degree * self.letter_bits for degree in program.degrees]
@@ -79,7 +80,7 @@ class Search:
                 if best and best.status == Status.INFEASIBLE:
                     best = None
                 is_near = is_strict or zoom.is_feasible(self.slack)
-                if value > self.ceiling:
+                if value > self.ceiling and (is_near or not self.cap_bits):
                     return self.unbounded(is_strict) if is_near else None
                 if not self.costs:
                     duals, form = [x * 0 for x in duals], {0: value}
@@ -170,7 +171,8 @@ class Search:
     def _range(self) -> str:
         premise = (
             "the scaled operators' moments of degree k are below "
-            f"10^({self.range_bits * 3 // 10} + {self.letter_bits * 3 // 10} k), or twice those found"
+            f"10^({self.range_bits * 3 // 10} + {self.letter_bits * 3 // 10} k), "
+            "or twice those found"
         )
         return "" if self.program.norms else premise
 

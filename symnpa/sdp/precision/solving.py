@@ -82,7 +82,7 @@ def _confirmed(solution: Solution, first: Search, most_rounds: float) -> Solutio
     """
     program, bits = first.program, _FAR * max(first.bits)
     face = exact_face(program, is_thorough=True, cap=2**bits)
-    search = Search(program, _without_free_gain(face), first.digits, finer=bits)
+    search = Search(program, _without_free_gain(face), first.digits, cap_bits=bits)
     capped = search.run(most_rounds)
     if capped and capped.status == Status.INFEASIBLE:
         return replace(capped, long=None)

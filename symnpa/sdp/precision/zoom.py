@@ -114,24 +114,23 @@ class Zoom:
         local = self._local
         gram = local.matrix @ local.matrix.T
         gram[np.diag_indices_from(gram)] *= 1 + 1e-14
-        with working_precision(self.bits + bits):
+        with working_precision(2 * self.bits + bits):
             self._convert_data()
             inner = dense.lengthened(local.point)
             form = self._form(duals := self._duals(inner))
             size = arb(2) ** -bits * self.scale
-            for _ in range(bits // 20 + self.bits // 40 if self._variables else 0):
+            unit = arb("inf")
+            while True:
                 misses = [
                     form.get(v, 0) - self._share * self._first_residual.get(v, 0)
                     for v in self._variables
                 ]
                 if all(abs(arb(miss).mid()) < size for miss in misses):
                     break
-                seen = (
-                    (arb_mat(1, len(misses), misses) * self._basis * (1 / self.scale))
-                    .mid()
-                    .entries()
-                )
-                unit = arb(2) ** max(map(log2, seen))
+                seen = (arb_mat([misses]) * self._basis * (1 / self.scale)).mid().entries()
+                before, unit = unit, arb(2) ** max(map(log2, seen))
+                if not 16 * unit < before:
+                    break
                 move = np.linalg.solve(gram, [float(x / unit) for x in seen]) @ local.matrix
                 moved = dense.middles(inner - move.astype(object) * unit)
                 if not local.least(moved.astype(float)) > 1e-6:
