@@ -31,6 +31,13 @@ class Moments:
         local = np.array([letters.size({word: 1}) for word in self.words.lexicon.words])
         return local[self.words.rows[self.pivots]].prod(axis=1)
 
+    def centre(self, letters: WorkingLetters) -> np.ndarray:
+        """1 and variables at which the moment matrix is likely to be positive definite."""
+        used, places = np.unique(self.words.rows[self.pivots], return_inverse=True)
+        local = np.array(letters.free_traces([self.words.lexicon.words[k] for k in used]), complex)
+        values = local[places].reshape(len(self.pivots), -1).prod(axis=1)
+        return np.where(self.is_imaginary, values.imag, values.real)
+
     def variables_at(self, values: np.ndarray, action: Action, is_real: bool) -> np.ndarray:
         """1 and the variables, for the average over the symmetries of these values of the words."""
         generators = action.group.generators

@@ -69,6 +69,7 @@ class MomentProgram:
             block_tolerances=np.append(np.zeros(len(blocks)), 2 * tolerances[~is_equality]),
             equality_tolerances=np.append(doubts, np.zeros(len(face))),
             rank=self._rank(stated, face),
+            centre=reduction.moments.centre(reduction.letters),
         )
 
     @cached_property

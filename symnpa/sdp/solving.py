@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse as sp
-from scipy.sparse.linalg import lsqr
 
 from symnpa.progress import stage
 from symnpa.sdp import solvers
@@ -19,6 +19,7 @@ from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, s
 
 # A pair of solutions further apart than this, relatively, is no use.
 _USABLE = 1e-2
+_INSIDE = 1e-10
 _DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
 _ASSUMED = (
     f"no moment is over {ASSUMED_SIZE} times as large as those found, or as 1 in the scaled "
@@ -77,9 +78,12 @@ class _Search:
         self.y, self.duals = np.eye(1, len(program.objective))[0], list[np.ndarray]()
         self.solver = self._author = "none"
         self.failure = "no answer passed the check"
+        self._is_untried = True
         self._missing: set[str] = set()
         self._centre: np.ndarray | None = None
         self._last = np.eye(1, len(self.reduced.objective))[0]
+        if len(self._last) == len(margins.centre):
+            self._last = margins.centre
 
     @property
     def allowed(self) -> float:
@@ -116,9 +120,15 @@ class _Search:
         """Run a solver, and keep whichever of its two sides is the best so far."""
         reduced = self.reduced
         answer: Answer | None = self._last, [np.zeros((m, m)) for m in reduced.sizes]
-        if reduced.variables and not (answer := self._run(reduced, way)):
+        if reduced.variables:
+            is_first, self._is_untried = self._is_untried, False
+            if is_first:
+                self._centre = self._last if self._depth(self._last) > 1e-6 else None
+            # A solver's moments lie just outside. With no centre to draw them to, it aims inside.
+            is_tightened = is_first and self._centre is None
+            answer = self._run(_tightened(reduced) if is_tightened else reduced, way)
+        if answer is None:
             return
-        assert answer
         self._last, y = answer[0], self.presolved.moments(answer[0])
         self._offer_moments()
         factors = positive_factors(self.presolved.duals(answer[1]))
@@ -159,23 +169,21 @@ class _Search:
         for candidate in self._mixtures():
             y = self.presolved.moments(candidate)
             if (lower := self.judge.lower_bound(y, self.presolved.rows)) > -np.inf:
+                self._centre = candidate if self._centre is None else self._centre
                 self.lower, self.y = max(lower, self.lower), y if lower > self.lower else self.y
                 return
 
     def _mixtures(self) -> Iterator[np.ndarray]:
         yield self._last
-        if self._centre is None and self.reduced.variables:
-            self._centre = next((y for y in self._guesses() if self._depth(y) > 1e-6), None)
-        for share in 10.0 ** np.arange(-12, 0.1, 0.5) if self._centre is not None else ():
-            yield self._last + share * (self._centre - self._last)
-
-    def _guesses(self) -> Iterator[np.ndarray]:
-        """The origin, and the point whose blocks are nearest to the identity."""
-        yield np.eye(1, len(self._last))[0]
-        stacked = sp.vstack(self.reduced.blocks, format="csc")
-        target = np.concatenate([np.eye(m).ravel() for m in self.reduced.sizes])
-        whole = lsqr(stacked, target, iter_lim=100)[0]
-        yield whole / (whole[0] or 1)
+        if (centre := self._centre) is None:
+            return
+        pairs = zip(*map(self.reduced.matrices, (self._last, centre)), strict=True)
+        try:
+            miss = -min(scipy.linalg.eigh(z, c, eigvals_only=True)[0] for z, c in pairs)
+        except np.linalg.LinAlgError:
+            return
+        for room in 10.0 ** np.arange(-12, 0.1):
+            yield self._last + min(1, max(0, miss) + room) * (centre - self._last)
 
     def _depth(self, y: np.ndarray) -> float:
         return min(np.linalg.eigvalsh(z)[0] for z in self.reduced.matrices(y))
@@ -229,6 +237,14 @@ class _Search:
         status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
         optimum = Optimum(float(self.upper), max(float(accuracy), 0), self.y, self.duals)
         return Solution(status, self.solver, optimum, caveats=tuple(caveats), premise=premise)
+
+
+def _tightened(program: BlockProgram) -> BlockProgram:
+    """With a tiny multiple of the identity taken from each block. That leaves the squares valid."""
+    first = sp.eye_array(1, len(program.objective))
+    pairs = zip(program.blocks, program.sizes, strict=True)
+    blocks = (b - _INSIDE * sp.eye_array(m).reshape((-1, 1)) @ first for b, m in pairs)
+    return replace(program, blocks=tuple(map(sp.csr_array, blocks)))
 
 
 def _has_free_variable(program: BlockProgram) -> bool:

@@ -35,6 +35,8 @@ class Margins:
     """By how much the user's rounded values leave each in doubt."""
     rank: int
     """Of the exact equalities, or more."""
+    centre: np.ndarray
+    """A guess at moments that lie well inside the blocks."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from functools import cache, cached_property, partial
 from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Problem, Word
-from symnpa.algebra.measurements import projector_rules, projectors
+from symnpa.algebra.measurements import measurements, projector_rules, projectors
 from symnpa.algebra.polynomial import substituted
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.groups.permutations import Permutation, orbits
@@ -60,6 +60,29 @@ class WorkingLetters:
         size = sum(abs(c) * math.prod(map(sizes.__getitem__, word)) for word, c in terms.items())
         lost = self.size({word: c - kept.get(word, 0) for word, c in whole.items()})
         return kept, lost + _EPSILON * (2 + polynomial.degree) * size
+
+    def free_traces(self, words: Sequence[Word]) -> list[complex]:
+        """The moments of a faithful state, if the letters are those of measurements; else zeros.
+
+        Outcomes are equally likely, and settings are free: a product of centred letters from
+        different settings in turn has the mean 0. Each word lies within one party.
+        """
+        found = measurements(self.source) or ()
+        chances: Floats = {(k,): 1 / (len(own) + 1) for own in found for k in own}
+        means = [
+            sum(c * chances.get(w, 1) for w, c in t.items()) if found else 0
+            for t in self._floats[0]
+        ]
+        if max(map(abs, means), default=0) < ROUNDING:
+            return [not word for word in words]
+        centred: list[Floats] = [{(k,): 1, (): -mean} for k, mean in enumerate(means)]
+
+        @cache
+        def trace(word: Word) -> complex:
+            terms = self.substitute({word: 1}, centred).items()
+            return -sum(c * trace(w) for w, c in terms if w != word) if word else 1
+
+        return list(map(trace, words))
 
     @cached_property
     def _finite_norms(self) -> list[float]:
