@@ -1,16 +1,23 @@
 """Presolve on exact evidence: equalities, rows that depend on others, and unused variables."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from symnpa.numbers.algebraic import Number, reciprocal, sign
+from symnpa.numbers.dense import independent_columns
 from symnpa.numbers.vectors import combinations_of, echelon, independent, reduced
 from symnpa.sdp.dual_face import dual_face
 from symnpa.sdp.precision.program import Entries, ExactProgram, Form, size_of
 from symnpa.sdp.program import BlockProgram
+
+_PLAIN_BITS = 30
 
 
 @dataclass(frozen=True)
@@ -42,8 +49,7 @@ def exact_face(program: ExactProgram, is_thorough: bool, cap: int | None = None)
     """
     equalities = list(program.equalities)
     while True:
-        chosen = independent(equalities)
-        solved = echelon({**equalities[k], -1 - k: 1} for k in chosen)
+        solved = echelon({**equalities[k], -1 - k: 1} for k in independent(equalities))
         plain = {lead: {v: c for v, c in form.items() if v >= 0} for lead, form in solved.items()}
         blocks = [{key: reduced(form, plain) for key, form in b.items()} for b in program.blocks]
         if 0 in solved or not is_thorough:
@@ -52,7 +58,7 @@ def exact_face(program: ExactProgram, is_thorough: bool, cap: int | None = None)
             break
         equalities += implied
     objective = reduced(program.objective, plain)
-    rows = [independent(_rows(block)) for block in blocks]
+    rows = list(map(_spanning_rows, blocks))
     seen = {v for block in blocks for form in block.values() for v in form}
     if not (program.norms or cap):
         rows = _without_top_moments(objective, blocks, rows, len(program.degrees))
@@ -65,17 +71,52 @@ def exact_face(program: ExactProgram, is_thorough: bool, cap: int | None = None)
         kept.append({(0, 0): {v: c for v, c in room.items() if c}})
     columns = _columns(kept)
     order = sorted((columns.keys() | objective.keys()) - {0})
-    variables = [order[k] for k in independent(columns.get(v, {}) for v in order)]
-    has_free_gain = False
-    if len(variables) < len(order):
-        # A key that is eliminated last stands for the objective.
-        costs = (
-            {**columns.get(v, {}), **({(-1, 0, 0): objective[v]} if v in objective else {})}
-            for v in order
-        )
-        has_free_gain = len(independent(costs)) > len(variables)
+    plain_columns = [columns.get(v, {}) for v in order]
+    # A key that is eliminated last stands for the objective.
+    with_costs = [
+        {**column, (-1, 0, 0): objective[v]} if v in objective else column
+        for v, column in zip(order, plain_columns, strict=True)
+    ]
+    # Floats may choose: a variable that they wrongly hold at zero is still priced in the bound.
+    is_plain = program.height + program.gain < _PLAIN_BITS
+    chosen, costly = (
+        _clearly_independent(c) if is_plain else None for c in (plain_columns, with_costs)
+    )
+    if chosen is None or costly is None or len(costly) > len(chosen):
+        chosen = independent(plain_columns)
+        costly = independent(with_costs) if len(chosen) < len(order) else chosen
+    variables, has_free_gain = [order[k] for k in chosen], len(costly) > len(chosen)
     unattained = frozenset(seen - columns.keys() - {0})
     return ExactFace(objective, kept, members, variables, solved, has_free_gain, unattained)
+
+
+def _spanning_rows(block: Entries) -> list[int]:
+    """Floats can show that all rows are independent, but not that one may be dropped."""
+    rows = _rows(block)
+    found = _clearly_independent(rows)
+    return found if found and len(found) == len(rows) else independent(rows)
+
+
+def _clearly_independent(vectors: Sequence[dict[Any, Number]]) -> list[int] | None:
+    """Vectors that are far from dependent, and span the others to rounding; None if in doubt."""
+    keys = {key: n for n, key in enumerate({key: None for own in vectors for key in own})}
+    matrix, convert = np.zeros((len(keys), len(vectors))), cache(_moderate)
+    for column, own in zip(matrix.T, vectors, strict=True):
+        column[[keys[key] for key in own]] = list(map(convert, own.values()))
+        column /= np.linalg.norm(column) or 1
+    if not np.isfinite(matrix).all():
+        return None
+    found = independent_columns(matrix, 1e-4)
+    is_clear = len(found) in (len(vectors), len(independent_columns(matrix, 1e-13)))
+    return found if is_clear else None
+
+
+def _moderate(c: Number) -> float:
+    """As a float whose square is one too, or else NaN."""
+    with suppress(OverflowError):
+        if 1e-100 < abs(x := float(c)) < 1e100:
+            return x
+    return math.nan
 
 
 def _part(block: Entries, rows: Sequence[int]) -> Entries:
