@@ -65,7 +65,7 @@ def exact_row(record):
 
 
 def rational_row(record):
-    return [f"`{record['name']}`", record["level"], f"{record['value']:.16g}", *cells(record)]
+    return [f"`{record['name']}`", record["level"], f"{record['value']:.15g}", *cells(record)]
 
 
 def table(header, rows):
