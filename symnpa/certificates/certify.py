@@ -129,7 +129,7 @@ class _Rounding:
         ways = [self._from_long] * bool(self.solution.long)
         ways += [self._from_floats] * bool(not (unbounded or ways) and self.optimum.duals)
         if not self.digits:
-            ways.insert(0 if unbounded and not self.solved else len(ways), self._from_identity)
+            ways.append(self._from_identity)
         found, cause = [], None
         for way in ways:
             try:

@@ -95,6 +95,25 @@ def test_the_anharmonic_oscillator_is_below_its_ground_state():
     assert 1 < results[0].value <= results[1].value + results[1].accuracy < ground
 
 
+def test_stationary_states_of_the_anharmonic_oscillator():
+    x, p = LINE
+    energy, conditions = p**2 + x**2 + x**4, []
+    for word in (x**j * p**k for j in range(6) for k in range(6)):
+        rate = (energy * word - word * energy) * LINE["i"]
+        parts = (rate + rate.adjoint(), (rate - rate.adjoint()) * LINE["i"])
+        conditions += [symnpa.Constraint(q, "=", 0) for q in parts if q.degree and rate.degree <= 6]
+    free, stationary = (
+        symnpa.relax(LINE.minimize(energy).subject_to(*c), 3).solve() for c in ([], conditions)
+    )
+    assert stationary.status == "optimal"
+    assert free.value - stationary.accuracy <= stationary.value < 1.3923517
+
+
+def test_a_bound_without_norms_is_proved_from_the_long_squares():
+    result = symnpa.relax(LINE.maximize("x").subject_to("x^2 + p^2 = 2000001"), 1).solve()
+    assert 0 <= result.certify().value - 2_000_000**0.5 < 1e-5
+
+
 def test_a_result_says_what_it_rests_on():
     assert not rescaled("box").solve().notes
     assert "no norm is proved for x, y" in rescaled("quartic").solve().notes[0]

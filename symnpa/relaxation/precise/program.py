@@ -60,7 +60,7 @@ def precise_program(program: MomentProgram) -> PreciseProgram:
     polynomials = [working.objective, *working.inequalities, *working.vanishing]
     polynomials += [weight for _, weight, _ in working.sequences]
     terms = [*algebra.rules.values(), *(p.terms for p in polynomials)]
-    linking = [p.terms for p in polynomials[1:]]
+    linking = [*working.inequalities, *(weight for _, weight, _ in working.sequences)]
     sdp = ExactProgram(
         blocks.objective,
         [block.entries for block in blocks.blocks],
@@ -68,7 +68,7 @@ def precise_program(program: MomentProgram) -> PreciseProgram:
         None if reduction.letters.unbounded else norms,
         list(map(len, words)),
         _height({c for own in terms for c in own.values()}),
-        sum(map(_gain, linking)),
+        sum(_gain(p.terms) for p in linking),
     )
     return PreciseProgram(program, used, cofactors, blocks, sdp)
 

@@ -73,4 +73,4 @@ class ExactProgram:
     height: int
     """The most bits in a coefficient of the problem. Its finest features are of about that size."""
     gain: int
-    """The bits by which its conditions could magnify a feature, one after another."""
+    """The bits by which its inequalities could magnify a feature, one after another."""

@@ -26,6 +26,7 @@ SOLVER = "symnpa"
 _SLACK_BITS = 100
 _RANGE_BITS = 40
 _RANGE_BITS_A_LETTER = 10
+_MOST_GAIN_BITS = 250
 _RAY_BITS = 400
 _BEYOND_TOLERANCE = 300
 """Without a number of digits, the aim is this many times finer than `optimal` needs."""
@@ -42,9 +43,13 @@ class Search:
         self.zoom = Zoom(face.objective, face.blocks, face.variables)
         self.costs = {v: abs(ball(c).real).upper() for v, c in face.objective.items() if v}
         self.scale = max((abs(complex(c)) for v, c in program.objective.items() if v), default=0)
-        self.slack = arb(2) ** -(_SLACK_BITS + program.height + 2 * program.gain + cap_bits)
+        # What the equalities magnify shows in their solved form.
+        slopes = (c for form in face.solved.values() for v, c in form.items() if v > 0)
+        gain = program.gain + max((abs(log2(ball(c).real) - 1) for c in slopes), default=0)
+        gain = min(gain, _MOST_GAIN_BITS)
+        self.slack = arb(2) ** -(_SLACK_BITS + program.height + 2 * gain + cap_bits)
         self.letter_bits = _RANGE_BITS_A_LETTER + program.height
-        self.range_bits = _RANGE_BITS + program.gain
+        self.range_bits = _RANGE_BITS + gain
         self.bits = [self.range_bits + degree * self.letter_bits for degree in program.degrees]
         ranges = [arb(2) ** bits for bits in self.bits]
         self.bounds = [arb(norm) for norm in program.norms] if program.norms else ranges
