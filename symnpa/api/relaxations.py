@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from symnpa.algebra import Polynomial, Problem
-from symnpa.algebra.equalities import contradiction, settled
+from symnpa.algebra.equalities import settled
 from symnpa.api.groups import Source, as_problem, symmetry_group
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.scenario import scenario_of
@@ -158,7 +158,7 @@ class Relaxation(Renderable):
             "some probabilities are constrained to zero, and that face of the SDP was removed; "
             "the multipliers of those constraints are not sensitivities"
         )
-        has_face = bool(self.null_operators) and not contradiction(self._program.problem)
+        has_face = bool(self.null_operators) and not self._program.clash
         return (*self._reduction.notes, *[face] * has_face)
 
     def multiplicity_table(self) -> MultiplicityTable:
@@ -192,7 +192,7 @@ class Relaxation(Renderable):
         Returns:
             (offset, sign). The bound is offset + sign · (the file's optimum).
         """
-        if contradiction(self._program.problem):
+        if self._program.clash:
             raise NoResultError("the constraints are infeasible, so there is no SDP to write")
         title = f"{self.problem.name or 'a problem'} at level {self.level}"
         return export_sdpa(self.program, self.problem.minimize, title, Path(path))

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.algebra.equalities import contradiction
 from symnpa.certificates import DEFAULT_SECONDS
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.claim import claim_of
@@ -80,7 +79,7 @@ def _of_infeasibility(program: MomentProgram, solution: Solution, limit: float) 
     """It proves that the expression 0 is at most −1."""
     problem = program.problem
     aimless = MomentProgram(problem.with_objective(problem.objective * 0), program.reduction)
-    if clash := contradiction(problem):
+    if clash := program.clash:
         # Irrational multipliers are rounded. Their remainder is small, and the factor 2 covers it.
         near = {
             k: ends(ball(2 * c).real.mid())[0] if isinstance(c, Algebraic) else 2 * c

@@ -204,6 +204,12 @@ def reciprocal(x: Number) -> Number:
     return simplest(numerator * (1 / Fraction(x)))
 
 
+def height_bits(numbers: Iterable[Number]) -> int:
+    """The most bits in a numerator and its denominator, among the rationals in these numbers."""
+    rationals = (q for c in numbers for q in terms_of(c).values())
+    return max((abs(q.numerator * q.denominator).bit_length() for q in rationals), default=0)
+
+
 def ball(x: Number) -> Any:
     """A FLINT complex ball that holds x, at FLINT's current precision."""
     from flint import acb, arb, fmpq

@@ -68,9 +68,7 @@ def power(base: Number, exponent: Number) -> Number:
 
 def require_small_power(coefficients: Iterable[Number], exponent: int | Fraction) -> None:
     """Refuse a power whose coefficients would be too long."""
-    sizes = (q for c in coefficients for q in algebraic.terms_of(c).values())
-    bits = max((abs(q.numerator * q.denominator).bit_length() for q in sizes), default=0)
-    if exponent > 1 and bits * exponent > 3 * _LONGEST_NUMBER:
+    if exponent > 1 and algebraic.height_bits(coefficients) * exponent > 3 * _LONGEST_NUMBER:
         raise InputError("this power is out of range")
     if not 0 <= exponent.numerator <= LARGEST_POWER:
         raise InputError(f"a power must be a whole number from 0 to {LARGEST_POWER}")

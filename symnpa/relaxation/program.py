@@ -7,8 +7,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from symnpa.algebra import Polynomial, Problem
+from symnpa.algebra.equalities import contradiction
 from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
+from symnpa.numbers.vectors import Vector
 from symnpa.progress import stage
 from symnpa.relaxation.faces import face_equalities
 from symnpa.relaxation.nulls import Nulls, nulls_of
@@ -29,6 +31,11 @@ class MomentProgram:
     def nulls(self) -> Nulls:
         """Projectors T for which the constraints force T|ψ⟩ = 0."""
         return nulls_of(self.problem)
+
+    @cached_property
+    def clash(self) -> Vector[int] | None:
+        """Multipliers, by constraint, if the equalities contradict each other."""
+        return contradiction(self.problem)
 
     @cached_property
     def sdp(self) -> BlockProgram:

@@ -10,7 +10,6 @@ from numbers import Integral
 from typing import TYPE_CHECKING
 
 from symnpa.algebra import Problem
-from symnpa.algebra.equalities import contradiction
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
 from symnpa.numbers.algebraic import Algebraic
@@ -45,7 +44,7 @@ def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Sol
     require_solve_fits(reduction.level, reduction.moments.variables, sizes)
     choice = _Choice(program, solver)
     with stage("solver"):
-        if clash := contradiction(program.problem):
+        if clash := program.clash:
             return Solution(Status.INFEASIBLE, "none", reason=_clash_text(sorted(clash)))
         solution = choice.best() if digits is None else choice.precisely(int(digits))
     if solution.status == Status.OPTIMAL and not program.problem.objective.degree:

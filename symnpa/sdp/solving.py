@@ -99,7 +99,7 @@ class _Search:
 
     def solution(self, may_retry: Callable[[], bool]) -> Solution:
         if self.margins.is_normed and self.judge.equalities_clash():
-            return self._infeasible("the equalities cannot all hold", None)
+            return Solution(Status.INFEASIBLE, self.solver, reason="the equalities cannot all hold")
         ways = solvers.attempts(self.reduced, self.choice)
         usable = (way for way in ways if way.solver not in self._missing)
         for number, way in enumerate(usable if self.reduced.variables else ways[:1]):
@@ -110,7 +110,8 @@ class _Search:
             if way.solver in self._missing:
                 continue
             if not number and self.lower == -np.inf and (ray := self._deepest(way)):
-                return self._infeasible("squares and constraints add up to −1", ray)
+                reason = "squares and constraints add up to −1"
+                return Solution(Status.INFEASIBLE, self.solver, reason=reason, ray=ray)
             # Another way rarely mends what the last one has not even halved.
             if self.is_closed or self._shortfall > before / 2 or (number > 1 and before == np.inf):
                 break
@@ -209,9 +210,6 @@ class _Search:
         if not (bound < 0 and self.judge.is_outright(aimless.objective, duals, -bound)):
             return None
         return [x / -bound for x in duals]
-
-    def _infeasible(self, reason: str, ray: list[np.ndarray] | None) -> Solution:
-        return Solution(Status.INFEASIBLE, self.solver, reason=reason, ray=ray)
 
     def _verdict(self) -> Solution:
         program, is_feasible = self.program, self.lower > -np.inf

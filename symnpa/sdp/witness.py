@@ -71,9 +71,9 @@ class Judge:
         program, margins = self.program, self.margins
         if margins.is_normed:
             return True
-        rows, units, left, values, right = self._equalities
+        rows, units, *_ = self._equalities
         form = objective + program.traces(duals)
-        weights = -left @ (right @ form[1:] / values)
+        weights = self._cancelling(form)
         stacked = sp.vstack([*program.blocks, sp.csr_array(rows)], format="csc")
         used = np.flatnonzero((np.diff(stacked.indptr) > 0) | (objective != 0))
         part = stacked[:, used[used > 0]]
@@ -116,15 +116,20 @@ class Judge:
         weights: np.ndarray | None = None,
     ) -> float:
         margins, growth = self.margins, self._growth(y)
-        rows, units, left, values, right = self._equalities
+        rows, units, *_ = self._equalities
         form = objective + self.program.traces(duals)
-        weights = -left @ (right @ form[1:] / values) / units if weights is None else weights
+        weights = self._cancelling(form) / units if weights is None else weights
         form = form + (weights * units) @ rows
         traces = np.array([np.trace(x).real for x in duals])
         doubt = traces @ (growth * margins.blocks + margins.block_tolerances)
         doubt += abs(weights) @ (growth * margins.equalities + margins.equality_tolerances)
         remainder = abs(form[1:]) @ np.maximum(margins.sizes, abs(y))[1:]
         return float(form[0] + doubt + remainder * (1 if margins.is_normed else ASSUMED_SIZE))
+
+    def _cancelling(self, form: np.ndarray) -> np.ndarray:
+        """The weights of the scaled equalities that cancel the most of a form's variables."""
+        _, _, left, values, right = self._equalities
+        return -left @ (right @ form[1:] / values)
 
     def _growth(self, y: np.ndarray) -> float:
         return float((abs(y) / self.margins.sizes.clip(1e-300)).max())

@@ -5,7 +5,7 @@ import numpy as np
 from symnpa.numbers.dense import independent_columns
 from symnpa.numbers.vectors import echelon, reduced
 from symnpa.relaxation.precise.blocks import ExactBlocks
-from symnpa.sdp.precision.program import ExactSdp, float_rows
+from symnpa.sdp.precision.program import ExactSdp, float_rows, principal_part
 
 
 def presolved(exact: ExactBlocks) -> tuple[ExactSdp, list[int], list[int]]:
@@ -22,8 +22,7 @@ def presolved(exact: ExactBlocks) -> tuple[ExactSdp, list[int], list[int]]:
         if rows := _first_independent(float_rows(square, count).reshape(block.size, -1)):
             kept.append(number)
             members.append(rows)
-            pairs = ((j, k) for k in range(len(rows)) for j in range(k + 1))
-            blocks.append({(j, k): entries[rows[j], rows[k]] for j, k in pairs})
+            blocks.append(principal_part(entries, rows))
     stacked = float_rows([form for entries in blocks for form in entries.values()], count)
     variables = [0, *(1 + v for v in independent_columns(stacked[:, 1:]))]
     places = {v: k for k, v in enumerate(variables)}

@@ -7,7 +7,7 @@ from symnpa.algebra import Algebra, Polynomial, Terms, Word, rewritten
 from symnpa.algebra.equalities import widened
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, random_elements
-from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, reciprocal, terms_of
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, height_bits, reciprocal
 from symnpa.numbers.normal_form import NO_TURN
 from symnpa.relaxation.precise.blocks import ExactBlocks, Symmetries, WorkingProblem, exact_blocks
 from symnpa.relaxation.precise.monomial import MonomialMap, NotMonomial, as_monomial
@@ -67,22 +67,17 @@ def precise_program(program: MomentProgram) -> PreciseProgram:
         blocks.vanishing,
         None if reduction.letters.unbounded else norms,
         list(map(len, words)),
-        _height({c for own in terms for c in own.values()}),
+        max(1, height_bits({c for own in terms for c in own.values()})),
         sum(_gain(p.terms) for p in linking),
     )
     return PreciseProgram(program, used, cofactors, blocks, sdp)
-
-
-def _height(numbers: Iterable[Number]) -> int:
-    rationals = (q for c in numbers for q in terms_of(c).values())
-    return max((abs(q.numerator * q.denominator).bit_length() for q in rationals), default=1)
 
 
 def _gain(terms: Terms) -> int:
     """The bits in the ratios of a polynomial's coefficients, but for its constant."""
     sizes = {c for word, c in terms.items() if word}
     unit = reciprocal(max(sizes, key=lambda c: abs(complex(c)), default=1))
-    return _height(c * unit for c in sizes) - 1
+    return max(0, height_bits(c * unit for c in sizes) - 1)
 
 
 def working_problem(

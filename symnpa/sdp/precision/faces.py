@@ -14,7 +14,7 @@ from symnpa.numbers.algebraic import Number, reciprocal, sign
 from symnpa.numbers.dense import independent_columns
 from symnpa.numbers.vectors import combinations_of, echelon, independent, reduced
 from symnpa.sdp.dual_face import dual_face
-from symnpa.sdp.precision.program import Entries, ExactProgram, Form, size_of
+from symnpa.sdp.precision.program import Entries, ExactProgram, Form, principal_part, size_of
 from symnpa.sdp.program import BlockProgram
 
 _PLAIN_BITS = 30
@@ -63,7 +63,7 @@ def exact_face(program: ExactProgram, is_thorough: bool, cap: int | None = None)
     if not (program.norms or cap):
         rows = _without_top_moments(objective, blocks, rows, len(program.degrees))
     members = {b: own for b, own in enumerate(rows) if own}
-    kept = [_part(blocks[b], own) for b, own in members.items()]
+    kept = [principal_part(blocks[b], own) for b, own in members.items()]
     if cap:
         room: Form = {0: cap}
         for v, c in (t for b in kept for (j, k), f in b.items() if j == k for t in f.items()):
@@ -107,7 +107,7 @@ def _clearly_independent(vectors: Sequence[dict[Any, Number]]) -> list[int] | No
     if not np.isfinite(matrix).all():
         return None
     found = independent_columns(matrix, 1e-4)
-    is_clear = len(found) in (len(vectors), len(independent_columns(matrix, 1e-13)))
+    is_clear = len(found) == len(vectors) or len(found) == len(independent_columns(matrix, 1e-13))
     return found if is_clear else None
 
 
@@ -117,11 +117,6 @@ def _moderate(c: Number) -> float:
         if 1e-100 < abs(x := float(c)) < 1e100:
             return x
     return math.nan
-
-
-def _part(block: Entries, rows: Sequence[int]) -> Entries:
-    pairs = ((j, k) for k in range(len(rows)) for j in range(k + 1))
-    return {(j, k): block[rows[j], rows[k]] for j, k in pairs}
 
 
 def _rows(block: Entries) -> list[dict[tuple[int, int], Number]]:
@@ -164,7 +159,9 @@ def _implied(block: Entries) -> list[Form]:
         if all(block[j, k].keys() <= {0} for j in (*fixed, k)):
             fixed.append(k)
     constants = (
-        [{n: c for (v, n), c in row.items()} for row in _rows(_part(block, fixed))] if fixed else []
+        [{n: c for (v, n), c in row.items()} for row in _rows(principal_part(block, fixed))]
+        if fixed
+        else []
     )
     rows, forms = _rows(block), dict[tuple[int, int], Form]()
     for place, weights in enumerate(combinations_of(constants, constants)):
@@ -182,7 +179,7 @@ def _without_top_moments(
     patterns = []
     for block, own in zip(blocks, rows, strict=True):
         pattern = sp.lil_array((len(own) ** 2, count))
-        for (j, k), form in _part(block, own).items():
+        for (j, k), form in principal_part(block, own).items():
             for v, c in form.items():
                 pattern[j * len(own) + k, v] = pattern[k * len(own) + j, v] = sign(c)
         patterns.append(pattern.tocsr())

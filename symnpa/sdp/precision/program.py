@@ -55,6 +55,11 @@ def float_rows(forms: list[Form], count: int) -> np.ndarray:
     return rows
 
 
+def principal_part(block: Entries, rows: Sequence[int]) -> Entries:
+    pairs = ((j, k) for k in range(len(rows)) for j in range(k + 1))
+    return {(j, k): block[rows[j], rows[k]] for j, k in pairs}
+
+
 def size_of(block: Entries) -> int:
     return 1 + max(k for _, k in block)
 
