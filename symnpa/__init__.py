@@ -20,8 +20,9 @@ _MODULES = {
     "api.relaxations": "Relaxation Result relax",
     "applications.membership": "Membership membership",
     "applications.nearest": "nearest_behaviour",
-    "bell.arrays": "from_array from_game to_array",
+    "bell.arrays": "from_array to_array",
     "bell.catalogue.entries": "known_strategy",
+    "bell.games": "from_game",
     "bell.inequality": "Inequality",
     "bell.scenario": "Scenario",
     "bell.strategies.strategy": "Strategy",
@@ -51,12 +52,9 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.api.relaxations import Relaxation as Relaxation, Result as Result, relax as relax
     from symnpa.applications.membership import Membership as Membership, membership as membership
     from symnpa.applications.nearest import nearest_behaviour as nearest_behaviour
-    from symnpa.bell.arrays import (
-        from_array as from_array,
-        from_game as from_game,
-        to_array as to_array,
-    )
+    from symnpa.bell.arrays import from_array as from_array, to_array as to_array
     from symnpa.bell.catalogue.entries import known_strategy as known_strategy
+    from symnpa.bell.games import from_game as from_game
     from symnpa.bell.inequality import Inequality as Inequality
     from symnpa.bell.scenario import Scenario as Scenario
     from symnpa.bell.strategies.strategy import Strategy as Strategy

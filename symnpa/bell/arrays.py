@@ -1,12 +1,11 @@
-"""Bell expressions as arrays of coefficients, and nonlocal games.
+"""Bell expressions as arrays of coefficients.
 
 A layout gives each party a list of operators. A *table* has one axis a party, running over that
 list, and stands for the sum of its entries times the products of those operators.
 """
 
-import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 LAYOUTS = ("fp", "fc", "cg", "xor")
 _LONG_NAMES = {"probability": "fp", "correlator": "fc", "collins-gisin": "cg"}
-_TOLERANCE = 1e-9
 
 
 def from_array(
@@ -73,34 +71,6 @@ def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.
         array = np.zeros(behaviour_shape(inequality.scenario), dtype=object)
         array[probability_index(inequality.scenario)] = table
     return array if exact else np.array(np.frompyfunc(to_float, 1, 1)(array), dtype=float)
-
-
-def from_game(
-    distribution: Any, predicate: Any, scenario: Scenario | str | None = None
-) -> Inequality:
-    """The probability of winning a nonlocal game.
-
-    Args:
-        distribution: The probability of the questions, by (x, y, …).
-        predicate: By (a, b, …, x, y, …): 1 where the players win and 0 where they lose, or any
-            payoff. It is an array, or a function of those indices.
-        scenario: Needed with a function, to say how many answers there are.
-    """
-    weights = exact_array(distribution)
-    floats = weights.astype(complex)
-    if floats.imag.any() or (floats.real < 0).any() or abs(floats.sum() - 1) > _TOLERANCE:
-        raise InputError("the questions' probabilities must be nonnegative and sum to 1")
-    if callable(predicate):
-        if scenario is None:
-            raise InputError("a predicate that is a function needs a scenario")
-        predicate = _tabulated(predicate, Scenario(scenario))
-    payoffs = exact_array(predicate)
-    if payoffs.shape[weights.ndim :] != weights.shape:
-        raise InputError(
-            f"a predicate is indexed by answers and then questions: its shape {payoffs.shape} "
-            f"does not fit the distribution's, {weights.shape}"
-        )
-    return from_array(payoffs * weights, "fp", scenario)
 
 
 def layout_named(name: str) -> str:
@@ -161,13 +131,3 @@ def to_table(inequality: Inequality, layout: str) -> np.ndarray:
     if np.count_nonzero(correlators) != np.count_nonzero(table):
         raise InputError("the layout xor holds no marginal and no constant: use fc")
     return correlators
-
-
-def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:
-    shape = behaviour_shape(scenario)
-    require_memory(math.prod(shape) * BYTES_PER_ENTRY, "this game")
-    payoffs = np.zeros(shape, dtype=object)
-    for pairs in itertools.product(*(party_list(party, "fp") for party in scenario.outcomes)):
-        questions, answers = zip(*pairs, strict=True)
-        payoffs[*answers, *questions] = predicate(*answers, *questions)
-    return payoffs

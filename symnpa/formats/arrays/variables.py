@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from symnpa.bell import arrays
+from symnpa.bell.games import from_game
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.arrays.coefficients import (
@@ -56,7 +57,7 @@ def variable_entries(variables: Variables, options: Options) -> list[Entry]:
     for pair in _GAMES:
         if options.variable is None and all(name in variables for name in pair):
             distribution, predicate = (variables[name] for name in pair)
-            return [Entry(partial(arrays.from_game, distribution, predicate, options.scenario))]
+            return [Entry(partial(from_game, distribution, predicate, options.scenario))]
     stated = {
         key: str(variables[key].item())
         for key in KEYS
