@@ -16,6 +16,7 @@ from symnpa.bell.coordinates import coefficient_table, require_behavioural
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.layouts import from_letters, in_basis, party_list, probability_index, to_letters
 from symnpa.bell.scenario import Scenario
+from symnpa.bell.written import Written
 from symnpa.errors import InputError
 from symnpa.limits import require_memory, require_terms
 from symnpa.numbers.algebraic import to_float
@@ -56,7 +57,7 @@ def from_array(
     table = values[probability_index(scenario)] if layout == "fp" else values
     if np.count_nonzero(table) != np.count_nonzero(values):
         raise InputError(f"the array has a coefficient for an outcome that {scenario} lacks")
-    return Inequality(from_table(table, scenario, layout), minimize, claimed_bound=bound)
+    return table_inequality(table, scenario, layout, minimize=minimize, claimed_bound=bound)
 
 
 def to_array(inequality: Inequality, layout: str, *, exact: bool = False) -> np.ndarray:
@@ -114,6 +115,14 @@ def from_table(table: np.ndarray, scenario: Scenario, layout: str) -> Polynomial
         tuple(f + k for f, k in zip(first, place, strict=True) if k) for place in places.tolist()
     )
     return Polynomial(scenario.algebra, dict(zip(words, letters[tuple(places.T)], strict=True)))
+
+
+def table_inequality(
+    table: np.ndarray, scenario: Scenario, layout: str, **fields: Any
+) -> Inequality:
+    """The inequality of an exact table, which it shows as given; `fields` are its other ones."""
+    objective = from_table(table, scenario, layout)
+    return Inequality(objective, _written=(Written(objective, layout, table.copy()),), **fields)
 
 
 def to_table(inequality: Inequality, layout: str) -> np.ndarray:

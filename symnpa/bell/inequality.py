@@ -1,15 +1,17 @@
 """Bell inequalities as problems."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
-from symnpa.algebra import Polynomial, Problem
+from symnpa.algebra import Constraint, Polynomial, Problem
 from symnpa.bell import notation
 from symnpa.bell.behaviour import behaviour_constraints
 from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import Scenario, scenario_of
+from symnpa.bell.written import Written, fitting_text, from_syntax
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number, is_real
 from symnpa.numbers.parsing import exact
@@ -20,7 +22,8 @@ class Inequality(Problem):
     """A `Problem` whose operators are the projectors of a Bell scenario.
 
     It takes the `objective`, `minimize`, `constraints`, `positives`, `symmetries`, `name` and
-    `ambient` of any problem.
+    `ambient` of any problem. Its objective and constraints are shown in the notation that they
+    were given or published in.
 
     Attributes:
         claimed_bound: The local bound that the source states, in the direction of the problem.
@@ -29,6 +32,10 @@ class Inequality(Problem):
 
     claimed_bound: Number | None = None
     scenario_inferred: bool = False
+    _written: tuple[Written, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    """How its polynomials were given, the objective first. `parse_inequality`, `subject_to`,
+    `arrays.table_inequality` and the catalogue record it, and `dataclasses.replace` keeps it. A
+    record is found by its polynomial, so one that no longer applies is not used."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -47,11 +54,34 @@ class Inequality(Problem):
         return scenario
 
     def text(self, polynomial: Polynomial) -> str:
-        return notation.shortest_text(polynomial, self.scenario)
+        if written := self._records.get(polynomial):
+            return written.text(self.scenario, as_operator=True)
+        layout = self._written[0].layout if self._written else None
+        return fitting_text(polynomial, self.scenario, layout)
+
+    @cached_property
+    def _records(self) -> dict[Polynomial, Written]:
+        return {written.polynomial: written for written in reversed(self._written)}
+
+    def _given_text(self, polynomial: Polynomial) -> str:
+        """Like `text`, but with the <…> and P(a b|x y) that were given, which are no operators."""
+        written = self._records.get(polynomial)
+        return written.text(self.scenario) if written else self.text(polynomial)
 
     def __str__(self) -> str:
         bound = f" {'>=' if self.minimize else '<='} {self.claimed_bound}"
-        return self.text(self.objective) + ("" if self.claimed_bound is None else bound)
+        return self._given_text(self.objective) + ("" if self.claimed_bound is None else bound)
+
+    def subject_to(self, *constraints: str | Constraint) -> Self:
+        problem, records = super().subject_to(*constraints), []
+        added = problem.constraints[len(self.constraints) :]
+        for given, constraint in zip(constraints, added, strict=True):
+            if isinstance(given, str):
+                statement = notation.read(plain_expression(given))
+                left = notation.sides(statement, self.scenario)[0]
+                right = None if left == constraint.expression else statement.right
+                records.append(from_syntax(constraint.expression, statement.left, right))
+        return replace(problem, _written=(*self._written, *records)) if records else problem
 
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
         return replace(super().with_objective(objective, minimize), claimed_bound=None)
@@ -84,13 +114,18 @@ def parse_inequality(
     if statement.comparison == "=":
         raise InputError("an inequality ends in <= or >=; give an equality with --subject-to")
     minimize = statement.comparison == ">="
-    if right is not None and right.degree:
+    written = from_syntax(left, statement.left)
+    if right is not None and statement.right is not None and right.degree:
         if left.degree:
             left, right = left - right, right.coerce(0)
+            written = from_syntax(left, statement.left, statement.right)
         else:
             left, right, minimize = right, left, not minimize
+            written = from_syntax(left, statement.right)
     bound = None if right is None else right.constant
-    inequality = Inequality(left, minimize, claimed_bound=bound, scenario_inferred=inferred)
+    inequality = Inequality(
+        left, minimize, claimed_bound=bound, scenario_inferred=inferred, _written=(written,)
+    )
     return inequality.subject_to(*constraints) if constraints else inequality
 
 
@@ -102,4 +137,12 @@ def lifted(inequality: Inequality, scenario: Scenario | None) -> Inequality:
     if not set(own.leaves) <= set(scenario.leaves):
         raise InputError(f"--scenario {scenario} does not hold this inequality's scenario, {own}")
     images = [scenario.projector(party, a, x) for party, x, a in own.letters]
-    return replace(inequality, objective=inequality.objective.substitute(images))
+    objective, records = inequality.objective.substitute(images), inequality._written
+    if written := inequality._records.get(inequality.objective):
+        # Its terms mean the same as before, unless they name a last outcome that has been split.
+        same_parties = scenario.parties == own.parties
+        statement = notation.read(written.text(own, as_operator=not same_parties))
+        with suppress(InputError):
+            if notation.sides(statement, scenario)[0] == objective:
+                records = (from_syntax(objective, statement.left),)
+    return replace(inequality, objective=objective, _written=records)

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from symnpa.bell.catalogue import families, strategies as known_strategies
+from symnpa.bell.catalogue import families, published, strategies as known_strategies
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.strategies.strategy import Strategy
+from symnpa.bell.written import Written
 from symnpa.errors import InputError
 from symnpa.limits import allowed_terms, require_terms
 from symnpa.numbers.algebraic import Number, is_real
@@ -32,6 +33,8 @@ class Entry:
     most: int | None = field(default=None, repr=False)
     terms: Callable[..., int] = field(default=lambda *_: 0, repr=False)
     """The size of the polynomial or of its algebra, whichever is larger, by the parameters."""
+    written: Callable[..., Written] = field(default=published.correlators, repr=False)
+    """Its notation in that source, by the objective and the parameters."""
 
     @property
     def family(self) -> str:
@@ -60,6 +63,7 @@ _ENTRIES = (
         "Clauser and Horne, Phys. Rev. D 10, 526 (1974)",
         partial(families.imm22, 2),
         known_strategies.chsh,
+        written=published.projectors,
     ),
     Entry(
         "tilted-chsh:ALPHA",
@@ -76,12 +80,14 @@ _ENTRIES = (
         families.chained,
         known_strategies.chained,
         terms=lambda m: 42 * m,
+        written=published.chained,
     ),
     Entry(
         "i3322",
         "three settings a side, two outcomes",
         "Collins and Gisin, quant-ph/0306129",
         partial(families.imm22, 3),
+        written=published.projectors,
     ),
     Entry(
         "imm22:M",
@@ -89,6 +95,7 @@ _ENTRIES = (
         "Collins and Gisin, quant-ph/0306129",
         families.imm22,
         terms=lambda m: max(42 * m, m * (m + 5) // 2),
+        written=published.imm22,
     ),
     Entry(
         "elegant",
@@ -104,6 +111,7 @@ _ENTRIES = (
         families.cglmp,
         known_strategies.cglmp,
         terms=lambda d: 4 * (d - 1) ** 2 + 80,
+        written=published.cglmp,
     ),
     Entry(
         "satwap:D[,M]",
@@ -113,6 +121,7 @@ _ENTRIES = (
         known_strategies.satwap,
         # Each of the 2md² coefficients is a sum of about md roots of unity.
         terms=lambda d, m=2: 2 * m * (d * d + 20) * m * d,
+        written=published.satwap,
     ),
     Entry(
         "chsh-mod:Q",
@@ -120,6 +129,7 @@ _ENTRIES = (
         "Buhrman and Massar, quant-ph/0409066",
         families.chsh_mod,
         terms=lambda q: q**4,
+        written=published.chsh_mod,
     ),
     Entry(
         "magic-square",
@@ -127,6 +137,7 @@ _ENTRIES = (
         "Aravind, quant-ph/0206070",
         families.magic_square,
         known_strategies.magic_square,
+        written=published.magic_square,
     ),
     Entry(
         "sliwa:K",
@@ -143,6 +154,7 @@ _ENTRIES = (
         families.mermin,
         known_strategies.mermin,
         terms=_parties,
+        written=published.mermin,
     ),
     Entry(
         "mabk:N",
@@ -151,6 +163,7 @@ _ENTRIES = (
         families.mabk,
         known_strategies.mabk,
         terms=_parties,
+        written=published.mabk,
     ),
     Entry(
         "svetlichny[:N]",
@@ -159,6 +172,7 @@ _ENTRIES = (
         families.svetlichny,
         known_strategies.svetlichny,
         terms=_parties,
+        written=published.svetlichny,
     ),
     Entry(
         "gyni[:N]",
@@ -167,6 +181,7 @@ _ENTRIES = (
         families.gyni,
         least=3,
         terms=_parties,
+        written=published.gyni,
     ),
 )
 _NAME = re.compile(r"((?:[^\W\d_]{2}|i[0-9]{4}\b)[\w -]*)(?::(.*))?", re.IGNORECASE | re.DOTALL)
@@ -194,7 +209,8 @@ def lookup(name: str) -> Inequality:
     """The inequality with this name; its `claimed_bound` is the local bound, by formula."""
     entry, parameters = read_name(name)
     objective, local = entry.formula(*parameters)
-    return Inequality(objective, claimed_bound=local, name=_spelling(entry, parameters))
+    name, written = _spelling(entry, parameters), entry.written(objective, *parameters)
+    return Inequality(objective, claimed_bound=local, name=name, _written=(written,))
 
 
 def known_strategy(name: str) -> Strategy | None:

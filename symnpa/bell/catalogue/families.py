@@ -103,9 +103,12 @@ def svetlichny(n: int = 3) -> Formula:
 def gyni(n: int = 3) -> Formula:
     """Σ P(x1 x2 … x0|x0 x1 …) over the x of even sum; if n is even, its last bit is free."""
     scenario = Scenario([[2, 2]] * n)
-    promised = (x for x in itertools.product((0, 1), repeat=n) if sum(x[: n - 1 + n % 2]) % 2 == 0)
-    wins = (scenario.probability((*x[1:], x[0]), x) for x in promised)
+    wins = (scenario.probability((*x[1:], x[0]), x) for x in gyni_questions(n))
     return Polynomial.sum(scenario.algebra, wins), 1
+
+
+def gyni_questions(n: int) -> list[tuple[int, ...]]:
+    return [x for x in itertools.product((0, 1), repeat=n) if sum(x[: n - 1 + n % 2]) % 2 == 0]
 
 
 def _cot_pi(q: Fraction) -> Number:
