@@ -55,9 +55,12 @@ class Statement:
     """Every occurrence of an operator."""
 
 
-def read_statement(text: str, operator_pattern: str) -> Statement:
-    """Read `text`, in which the regular expression `operator_pattern` matches an operator."""
-    reader = _Reader(text, operator_pattern)
+def read_statement(text: str, operator_pattern: str, advice: str = "") -> Statement:
+    """Read `text`, in which the regular expression `operator_pattern` matches an operator.
+
+    The `advice` on how to spell one is given with any unknown name.
+    """
+    reader = _Reader(text, operator_pattern, advice)
     sides, comparisons = reader.chain(single=True)
     comparison, right = (comparisons[0], sides[1]) if comparisons else (None, None)
     return Statement(text, sides[0], comparison, right, tuple(reader.operators))
@@ -71,8 +74,8 @@ def read_chain(text: str, operator_pattern: str) -> tuple[list[Node], list[str]]
 class _Reader:
     """Recursive descent, one token ahead."""
 
-    def __init__(self, text: str, operator_pattern: str) -> None:
-        self.text = text
+    def __init__(self, text: str, operator_pattern: str, advice: str = "") -> None:
+        self.text, self.advice = text, advice and f": {advice}"
         self.operators: list[Node] = []
         self.depth = self.open_angles = 0
         self.token = re.compile(
@@ -178,6 +181,8 @@ class _Reader:
             return Node("<>", token.place, children=(self.closed_by(">"),))
         if token.kind == "end":
             self.fail("the expression ends where a term should be")
+        if token.kind == "|":
+            self.fail("an absolute value is not linear: bound each choice of signs on its own")
         if token.kind not in ("number", "operator", "name"):
             self.fail(f"unexpected '{token.text}'")
         self.take()
@@ -191,7 +196,7 @@ class _Reader:
         elif token.text == "I":
             raise error_at(self.text, token.place, "write 1 for the identity, and i for √−1")
         elif token.kind == "name" and token.text not in ("i", "pi"):
-            raise error_at(self.text, token.place, f"unknown operator '{token.text}'")
+            raise error_at(self.text, token.place, f"unknown operator '{token.text}'{self.advice}")
         return token
 
     def closed_by(self, bracket: str) -> Node:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from symnpa.algebra import Algebra, Polynomial
 from symnpa.algebra.parser import Value, evaluate
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
+from symnpa.bell.spellings import ADVICE
 from symnpa.errors import InputError
 from symnpa.limits import require_terms
 from symnpa.syntax import Statement, error_at, read_statement
@@ -22,7 +23,7 @@ Mention = tuple[int, int, int | None]
 
 def read(text: str) -> Statement:
     """The syntax of a Bell expression, which needs no scenario."""
-    return read_statement(text, _OPERATOR)
+    return read_statement(text, _OPERATOR, ADVICE)
 
 
 def smallest_scenario(statements: Iterable[Statement]) -> Scenario:

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from string import ascii_uppercase
 
+from symnpa.bell.spellings import in_capitals, with_indices
 from symnpa.errors import InputError
 
 _SYMBOLS = {
@@ -29,6 +30,7 @@ _COMMANDS = {
     **dict.fromkeys(("mid", "vert"), "|"),
     **dict.fromkeys(("quad", "qquad", "nonumber", "notag", "displaystyle"), " "),
     **{name: f" {name}" for name in ("pi", "cos", "sin", "tan", "exp")},
+    "prime": "'",
     "langle": "<",
     "rangle": ">",
     "equiv": "=",
@@ -40,7 +42,10 @@ _WITH_ARGUMENTS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"\\(?:begin|end|label|tag)\{[^{}]*\}", " "),
-        (r"\\(?:hat|widehat|math[a-z]+|text|operatorname)\s*(?:\{([^{}]*)\}|(\w))", r"\1\2"),
+        (
+            r"\\(?:hat|widehat|vec|bm|boldsymbol|math[a-z]+|text|operatorname)\s*(?:\{([^{}]*)\}|(\w))",
+            r"\1\2",
+        ),
         (rf"\\(?:stackrel|overset|underset){_ARGUMENT}\s*\{{\s*([<>]=)\s*\}}", r"\2"),
         (rf"\\[dt]?frac{_ARGUMENT}{_ARGUMENT}", r"(\1/\2)"),
         (rf"\\(?:expval|braket|ev){_ARGUMENT}", r"<\1>"),
@@ -74,7 +79,7 @@ def plain_symbols(text: str) -> str:
 
 def plain_expression(text: str, one_based: bool | str = False) -> str:
     """A Bell expression in our notation. `one_based` is True, or "settings" for those alone."""
-    text = _without_latex(plain_symbols(text))
+    text = in_capitals(_without_latex(plain_symbols(text.replace("´", "′"))))
     if match := _SUPERSCRIPT.search(text):
         raise InputError(
             f"the superscript in {match[0]} may be a power, an outcome or a party: write "
@@ -84,6 +89,11 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
         raise InputError(
             f"{match[0]} is ambiguous: write {match[0].lower()} for the number, "
             f"or {match[1]} E{match[2]} for a multiple of the fifth party's observable"
+        )
+    if match := re.search(r"(?<![A-Za-z])E0([0-9])(?![0-9])", text):
+        raise InputError(
+            f"{match[0]} may be a correlator: write E_{{0{match[1]}}} or A0 B{match[1]} for that, "
+            f"or E{match[1]} for the fifth party's observable"
         )
     text = _CORRELATOR.sub(_correlator, text)
     text = re.sub(r"([A-Z])_\{ *(\d+ *\| *\d+) *\}", r"\1(\2)", text)
@@ -96,6 +106,7 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
         text = re.sub(observable, lambda m: m[1] + _lowered(m[2], "setting", m[0]), text)
     text = _PROBABILITY.sub(lambda match: _probability(match, one_based), text)
     text = re.sub(r"_\{(\w+)\}", r"_\1", text).replace("{", "(").replace("}", ")")
+    text = with_indices(text)
     return re.sub(r"[.,;](\s*)\Z", r"\1", text)
 
 
