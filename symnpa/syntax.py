@@ -26,16 +26,21 @@ class Node:
     children: tuple[Node, ...] = ()
 
 
-def error_at(text: str, place: int, message: str) -> InputError:
-    """An error that shows the line around `place`, with a caret under it."""
+def excerpt(text: str, place: int) -> str:
+    """Two lines: the text around `place`, and a caret under it."""
     start = text.rfind("\n", 0, place) + 1
     line = text[start:].split("\n")[0].replace("\t", " ")
     column = place - start
     first = max(0, column - 50)
     shown = "..." * (first > 0) + line[first : column + 20] + "..." * (len(line) > column + 20)
-    where = f"line {text.count(chr(10), 0, place) + 1}, " if "\n" in text else ""
-    caret = " " * (column - first + 3 * (first > 0)) + "^"
-    return InputError(f"{message} ({where}column {column + 1})\n  {shown}\n  {caret}")
+    return f"  {shown}\n  {' ' * (column - first + 3 * (first > 0))}^"
+
+
+def error_at(text: str, place: int, message: str) -> InputError:
+    """An error that names the line and column of `place`, and shows it."""
+    line = f"line {text.count(chr(10), 0, place) + 1}, " if "\n" in text else ""
+    column = place - text.rfind("\n", 0, place)
+    return InputError(f"{message} ({line}column {column})\n{excerpt(text, place)}")
 
 
 def placed(error: InputError, text: str, node: Node) -> InputError:

@@ -11,11 +11,12 @@ from numbers import Integral
 from typing import Any
 
 from symnpa.algebra.completion import algebra_from_relations
+from symnpa.algebra.expectations import as_operator, unmarked
 from symnpa.algebra.images import read_images
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
 from symnpa.algebra.problem import Problem
-from symnpa.algebra.relations import as_relations, free_algebra, relation, transported
+from symnpa.algebra.relations import RELATION, as_relations, free_algebra, relation, transported
 from symnpa.algebra.ring import Algebra, Relation, Terms, Word
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
@@ -72,8 +73,11 @@ class Operators:
                     f"a relation is a text or a polynomial that is zero, not {source!r}: "
                     "write X*X - 1, not X*X == 1"
                 )
-            terms = source if isinstance(source, str) else transported(source, target).terms
-            added += as_relations(terms, free)
+            if isinstance(source, str):
+                added += as_relations(source, free)
+            else:
+                zero = transported(as_operator(source, RELATION), target)
+                added += as_relations(zero.terms, free)
         return self._with(_relations=(*self._relations, *added))
 
     def projectors(self, names: Names, orthogonal: bool = False) -> Operators:
@@ -183,7 +187,7 @@ class Operators:
             tuple(read_images(self.algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
             for maps in (symmetries, ambient)
         )
-        return Problem(self[objective], symmetries=stated, ambient=larger)
+        return Problem(unmarked(self[objective]), symmetries=stated, ambient=larger)
 
     def minimize(
         self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()

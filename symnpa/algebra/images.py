@@ -8,6 +8,7 @@ from numbers import Complex, Rational
 from typing import Any
 
 from symnpa.algebra.completion import completed
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
@@ -34,9 +35,9 @@ def read_images(
 
     def polynomial(value: Any) -> Polynomial:
         if isinstance(value, str):
-            return parse(value) if parse else parse_polynomial(value, algebra)
+            value = parse(value) if parse else parse_polynomial(value, algebra)
         if isinstance(value, Polynomial):
-            return transported(value, algebra)
+            return transported(as_operator(value, "a symmetry"), algebra)
         return Polynomial.word(algebra).coerce(value)
 
     if isinstance(source, str | Mapping):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Self
 
+from symnpa.algebra.expectations import as_operator, unmarked
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
@@ -152,7 +153,8 @@ class Problem:
 
     def with_positive(self, *operators: str | Polynomial) -> Self:
         """The problem in which these operators are positive semidefinite too."""
-        return replace(self, positives=(*self.positives, *map(self.polynomial, operators)))
+        added = (as_operator(self.polynomial(p), "a positive operator") for p in operators)
+        return replace(self, positives=(*self.positives, *added))
 
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
         """Another `objective` under the same constraints. It is maximised, unless `minimize`."""
@@ -171,4 +173,4 @@ class Problem:
             raise InputError(f"a constraint needs =, <= or >=: {text}")
         if right.degree:
             return Constraint(left - right, comparison, 0)._read_from(text)
-        return Constraint(left, comparison, right.constant)._read_from(text)
+        return Constraint(unmarked(left), comparison, right.constant)._read_from(text)

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from itertools import combinations
 
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.polynomial import Polynomial, rewritten, sum_text
 from symnpa.algebra.ring import Algebra, Relation, Terms
 from symnpa.errors import InputError
+
+RELATION = "a relation holds between operators, so it"
 
 
 def free_algebra(names: Sequence[str], adjoints: Sequence[int]) -> Algebra:
@@ -27,11 +30,7 @@ def as_relations(source: Relation | Terms | str, free: Algebra) -> list[Relation
         return [relation(free.names, source)]
     values, comparisons = parse_chain(source, free)
     text = " ".join(source.split())
-    if any(value.is_expectation for value in values):
-        raise InputError(
-            f"a relation holds between operators, so it cannot hold <...>: {text}. "
-            "State a condition on expectation values as a constraint."
-        )
+    *sides, last = (as_operator(value, RELATION) for value in values)
     if set(comparisons) - {"="}:
         raise InputError(
             f"a relation is an equality: {text}. State an inequality between operators as a "
@@ -39,7 +38,6 @@ def as_relations(source: Relation | Terms | str, free: Algebra) -> list[Relation
         )
     if not comparisons:
         raise InputError(f"a relation needs =, as in X^2 = 1: {text}")
-    *sides, last = (value.polynomial for value in values)
     if len(sides) == 1:
         return [Relation((sides[0] - last).terms, text)]
     return [relation(free.names, side.terms, last.terms) for side in sides]

@@ -5,10 +5,11 @@ from itertools import combinations, product
 from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Terms, Word, word_order
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.relations import free_algebra
 from symnpa.numbers.algebraic import reciprocal, sign
-from symnpa.verifier.reading import listed, require
+from symnpa.verifier.reading import Refusal, listed, require
 
 
 def free_letters(value: Any) -> Algebra:
@@ -30,8 +31,9 @@ def working_algebra(sets: Any, equations: Any) -> Algebra:
     rules: dict[Word, Terms] = {}
     for text in listed(equations, "the rules", str):
         left, comparison, right = parse_sides(text, free)
-        require(comparison == "=", "a rule must be an equation")
-        zero = left - right
+        if comparison != "=" or right is None:
+            raise Refusal("a rule must be an equation")
+        zero = as_operator(left, "a rule") - as_operator(right, "a rule")
         largest = max(zero.terms, key=word_order, default=())
         require(largest and largest not in rules, "each rule must rewrite a word of its own")
         inside = len({factors[letter] for word in zero.terms for letter in word}) == 1

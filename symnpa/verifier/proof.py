@@ -15,7 +15,7 @@ from flint import arb, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.norms import norm_bounds
-from symnpa.algebra.parser import parse_polynomial
+from symnpa.algebra.parser import parse_operator
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
@@ -102,14 +102,14 @@ def _working_letters(value: Any, operators: Operators) -> tuple[list[Polynomial]
     """What the proof's letters mean, how to write the statement in them, and their notation."""
     own = list(algebra_letters(operators.algebra))
     if value is None:
-        return own, lambda p: p, operators.polynomial
+        return own, lambda p: p, operators.operator
     names, rules, meanings, inverse = parts(value, "the letters", "names rules meanings originals")
     algebra = maps.working_algebra(names, rules)
 
     def parse(text: str) -> Polynomial:
-        return parse_polynomial(text, algebra)
+        return parse_operator(text, algebra, "an operator of the proof")
 
-    images = list(map(operators.polynomial, listed(meanings, "meanings", str, len(algebra.names))))
+    images = list(map(operators.operator, listed(meanings, "meanings", str, len(algebra.names))))
     maps.require_homomorphism(algebra, images, "the meaning of the letters")
     originals = list(map(parse, listed(inverse, "originals", str, len(own))))
     recovered = [p.substitute(images) for p in originals]

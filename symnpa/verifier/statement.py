@@ -9,6 +9,7 @@ from typing import Any
 
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word
 from symnpa.algebra.completion import algebra_from_relations
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.measurements import projector_rules, projectors
 from symnpa.algebra.parser import Value, evaluate, parse_sides
 from symnpa.limits import require_terms
@@ -96,6 +97,9 @@ class Operators:
         require(not comparison, f"an expression cannot hold {comparison}")
         return polynomial
 
+    def operator(self, text: str, role: str = "an operator of the proof") -> Polynomial:
+        return as_operator(self.polynomial(text), role)
+
 
 def problem_of(statement: Statement, operators: Operators) -> Problem:
     """The statement's polynomials, each of which must be self-adjoint."""
@@ -107,7 +111,7 @@ def problem_of(statement: Statement, operators: Operators) -> Problem:
         operators.polynomial(statement.expression),
         statement.direction == "minimize",
         tuple(constraints),
-        tuple(map(operators.polynomial, statement.positive)),
+        tuple(operators.operator(text, "a positive operator") for text in statement.positive),
     )
 
 

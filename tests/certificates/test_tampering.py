@@ -229,3 +229,22 @@ def test_a_forgery_is_refused_for_the_right_reason(reason, document):
 )
 def test_a_true_certificate_written_by_hand_is_accepted(value, document):
     assert verdict(document).value == value
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_an_expectation_value_stands_only_in_the_expression_and_the_constraints(case, certified):
+    document = json.loads(certified(*case).to_json())
+
+    def is_polynomial(path, value):
+        keys = {"positive", "relations", "basis", "averages", "meanings", "originals", "rules"}
+        is_listed = keys & set(path) or path[:2] == ("null", "operators")
+        return is_listed and isinstance(value, str) and any(c.isupper() for c in value)
+
+    for path, value in one_of_each_kind(document, is_polynomial):
+        left, sign, right = value.partition("=")
+        reason = verdict(changed(document, path, f"<{left}> {sign}{right}")).reason
+        assert "cannot hold an expectation value" in reason, path
+    path, expression = ("statement", "expression"), document["statement"]["expression"]
+    assert verdict(changed(document, path, f"<{expression}>")).valid
+    variance = f"{expression} + <({expression} - <{expression}>)^2>"
+    assert "not linear" in verdict(changed(document, path, variance)).reason
