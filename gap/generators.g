@@ -1,16 +1,8 @@
 # A small generating set that depends only on the group as a set of permutations.
 #
 # Every choice is made by the order of points and by a random source of our own, and every test
-# is exact. So neither the given generators nor GAP's version and random state have a say.
-
-# GAP's option `random` for a stabiliser chain with a base about this long. Proving a long chain
-# complete takes minutes, so there its randomised test has to do.
-Symnpa.Certainty := function(length)
-    if length <= 32 then
-        return 1000;
-    fi;
-    return 900;
-end;
+# is exact, or as good as exact where the base is long. So neither the given generators nor GAP's
+# version and random state have a say.
 
 # Sorts plain elements first: those of small order, then those that move few points.
 Symnpa.Plainness := g -> [Order(g), NrMovedPoints(g), g];
@@ -18,7 +10,9 @@ Symnpa.Plainness := g -> [Order(g), NrMovedPoints(g), g];
 # The levels of the stabiliser chain whose base is the smallest in lexicographic order.
 Symnpa.Levels := function(group)
     local chain, levels;
-    Size(group);
+    if Symnpa.IsLong(LogInt(Size(group), 4)) then
+        return Symnpa.LongLevels(GeneratorsOfGroup(group), Size(group));
+    fi;
     chain := MinimalStabChain(group);
     levels := [];
     while not IsEmpty(chain.generators) do
@@ -52,6 +46,22 @@ Symnpa.Sampler := function(levels)
     return {} -> Symnpa.ChosenElement(levels, choose);
 end;
 
+# The element that sends one level's base point to `image`, and fixes what it can of the others.
+Symnpa.StrongGenerator := function(levels, first, image)
+    local element, level, point;
+    element := InverseRepresentative(levels[first], image) ^ -1;
+    for level in levels{[first + 1 .. Length(levels)]} do
+        point := level.orbit[1] / element;
+        if not IsBound(level.transversal[point]) then
+            point := Minimum(OnTuples(level.orbit, element)) / element;
+        fi;
+        if point <> level.orbit[1] then
+            element := LeftQuotient(InverseRepresentative(level, point), element);
+        fi;
+    od;
+    return element;
+end;
+
 # Strong generators that fix as many base points as they can, from the bottom of the chain up.
 Symnpa.StrongGenerators := function(levels)
     local generators, level, base, missing;
@@ -60,14 +70,7 @@ Symnpa.StrongGenerators := function(levels)
         base := levels[level].orbit[1];
         missing := Difference(levels[level].orbit, [base]);
         while not IsEmpty(missing) do
-            Add(generators, Symnpa.ChosenElement(levels, function(k, images)
-                if k = level then
-                    return missing[1];
-                elif levels[k].orbit[1] in images then
-                    return levels[k].orbit[1];
-                fi;
-                return images[1];
-            end));
+            Add(generators, Symnpa.StrongGenerator(levels, level, missing[1]));
             SubtractSet(missing, OrbitPerms(generators, base));
         od;
     od;
@@ -81,10 +84,11 @@ Symnpa.Generate := function(elements, group)
     if Length(OrbitsPerms(elements, points))
        > Length(OrbitsPerms(GeneratorsOfGroup(group), points)) then
         return false;
+    elif Symnpa.IsLong(LogInt(Size(group), 4)) then
+        return Symnpa.LevelsSize(Symnpa.LongLevels(elements, Size(group))) = Size(group);
     fi;
     subgroup := Group(elements, ());
-    return SizeStabChain(StabChainOp(subgroup, rec(
-        limit := Size(group), random := Symnpa.Certainty(LogInt(Size(group), 8))))) = Size(group);
+    return SizeStabChain(StabChainOp(subgroup, rec(limit := Size(group)))) = Size(group);
 end;
 
 # `generators` without those that the others make, the last ones dropped first.
@@ -132,9 +136,9 @@ end;
 
 Symnpa.CanonicalGenerators := function(group)
     local generators, levels, strong, fewest, attempts, sample, candidates;
-    if Size(group) = 1 then
+    if Symnpa.Size(group) = 1 then
         return [];
-    elif IsCyclic(group) and Size(group) <= 10 ^ 5 then
+    elif Size(group) <= 10 ^ 5 and IsCyclic(group) then
         return [Symnpa.CyclicGenerator(GeneratorsOfGroup(group), Size(group))];
     elif Size(group) <= 10 ^ 5 then
         generators := Symnpa.DihedralPair(group);
@@ -157,9 +161,14 @@ Symnpa.CanonicalGenerators := function(group)
     fi;
     if Length(generators) > Maximum(fewest, 3) then
         generators := Symnpa.Fewer(generators, group, sample, fewest, attempts);
-        candidates := Concatenation(strong, List([1 .. 4 * attempts], k -> sample()));
-        generators := Symnpa.Plainer(
-            generators, group, Set(candidates, Symnpa.Plainness), attempts);
+        if Length(levels) <= 100 then
+            candidates := Concatenation(strong, List([1 .. 4 * attempts], k -> sample()));
+            generators := Symnpa.Plainer(
+                generators, group, Set(candidates, Symnpa.Plainness), attempts);
+        fi;
+        if 20 < Length(levels) and Length(levels) <= 100 and Length(generators) < 8 then
+            generators := Symnpa.Irredundant(generators, group, fewest);
+        fi;
     fi;
     SortBy(generators, g -> [-Order(g), SmallestMovedPoint(g), g]);
     return generators;

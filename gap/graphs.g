@@ -37,8 +37,9 @@ Symnpa.TracesAutomorphisms := function(neighbours, colours)
 end;
 
 # The automorphisms on the first `degree` vertices. Edge k joins tails[k] and heads[k].
+# With `most`, the answer is fail if the group's stabiliser chain would hold more images than that.
 Symnpa.Exported.GraphAutomorphisms := function(data)
-    local neighbours, tails, heads, k, search, generators, group;
+    local neighbours, tails, heads, k, search, generators;
     neighbours := List(data.colours, colour -> []);
     tails := data.tails + 1;
     heads := data.heads + 1;
@@ -55,7 +56,9 @@ Symnpa.Exported.GraphAutomorphisms := function(data)
     if fail in generators then
         ErrorNoReturn("the first ", data.degree, " vertices are not an invariant set");
     fi;
-    group := Group(generators, ());
-    StabChain(group, rec(random := Symnpa.Certainty(Length(generators))));
-    return Symnpa.Reduced(group, data.degree);
+    if IsBound(data.most) and not IsEmpty(generators) and data.degree * Length(generators)
+       * Maximum(List(OrbitsPerms(generators, [1 .. data.degree]), Length)) > 2 * data.most then
+        return fail;
+    fi;
+    return Symnpa.Reduced(Group(generators, ()), data.degree);
 end;

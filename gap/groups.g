@@ -19,7 +19,7 @@ Symnpa.Reduced := {group, degree} -> rec(
     generators := List(Symnpa.CanonicalGenerators(group), g -> Symnpa.Images(g, degree)),
     order := Size(group));
 
-Symnpa.Exported.Order := data -> Size(Symnpa.Group(data));
+Symnpa.Exported.Order := data -> Symnpa.Size(Symnpa.Group(data));
 
 Symnpa.Exported.Contains := data -> Symnpa.Perm(data.element) in Symnpa.Group(data);
 
@@ -33,7 +33,7 @@ Symnpa.Exported.Stabiliser := function(data)
     local group, action;
     group := Symnpa.Group(data);
     action := List(data.action, Symnpa.Perm);
-    Size(group);
+    Symnpa.Size(group);
     return Symnpa.Reduced(
         Stabilizer(group, [1 .. Length(data.action[1])], 1, GeneratorsOfGroup(group), action),
         data.degree);

@@ -8,8 +8,8 @@ Symnpa := rec(Exported := rec());
 Symnpa.Load := function(folder)
     local name;
     SetInfoLevel(InfoWarning, 0);
-    for name in ["json", "groups", "dihedral", "generators", "graphs", "classes", "characters",
-                 "structure", "presentations", "subgroups"] do
+    for name in ["json", "chains", "groups", "dihedral", "generators", "graphs", "classes",
+                 "characters", "structure", "presentations", "subgroups"] do
         Read(Concatenation(folder, "/", name, ".g"));
     od;
 end;
