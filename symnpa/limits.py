@@ -46,6 +46,12 @@ class _Limit:
 
 _MEMORY = _Limit("memory", 8, ContextVar("memory", default=None))
 _WORK = _Limit("work", 2, ContextVar("work", default=None))
+_SEARCH = _Limit("search", 10, ContextVar("search", default=None))
+
+
+def search_seconds() -> float:
+    """How long the search for a small problem's symmetries may take. Zero allows no search."""
+    return 0 if os.environ.get("SYMNPA_MAX_SEARCH", "").strip() == "0" else _SEARCH.value
 
 
 def allowed_bytes() -> int:

@@ -7,7 +7,7 @@ from itertools import combinations
 from symnpa.algebra.polynomial import Polynomial, rewritten
 from symnpa.algebra.relations import as_relations, free_algebra, rule_terms
 from symnpa.algebra.rewriting import RewritingSystem
-from symnpa.algebra.ring import Algebra, Relation, Terms
+from symnpa.algebra.ring import Algebra, Relation, Terms, is_commutator
 
 _EXTRA_DEGREE = 12
 _FIRST_STEPS = 50_000
@@ -27,7 +27,7 @@ def algebra_from_relations(
     free = free_algebra(names, adjoints)
     stated = tuple(r for source in relations for r in as_relations(source, free))
     polynomials = [r.terms for r in stated if r.terms]
-    polynomials += [Polynomial(free, terms).adjoint().terms for terms in polynomials]
+    polynomials += [_adjoint(free, terms) for terms in polynomials]
     algebra = _quotient(replace(free, relations=stated), polynomials)
     return completed(algebra, degree) if degree else algebra
 
@@ -56,6 +56,10 @@ def completed(
         system.add(inside)
         if not inside:  # A rule cannot join factors, so these must follow from longer overlaps.
             overlap_length += 1
+
+
+def _adjoint(free: Algebra, terms: Terms) -> Terms:
+    return {free.adjoint_word(word): c.conjugate() for word, c in terms.items()}
 
 
 def _quotient(free: Algebra, polynomials: list[Terms]) -> Algebra:
@@ -106,7 +110,7 @@ def _factors(adjoints: Sequence[int], polynomials: list[Terms]) -> tuple[int, ..
     commuting: set[frozenset[int]] = set()
     links: list[Iterable[int]] = list(enumerate(adjoints))
     for terms in polynomials:
-        if _is_commutator(terms):
+        if is_commutator(terms):
             commuting.add(frozenset(next(iter(terms))))
         else:
             links.append({letter for word in terms for letter in word})
@@ -118,8 +122,3 @@ def _factors(adjoints: Sequence[int], polynomials: list[Terms]) -> tuple[int, ..
             labels = [min(joined) if label in joined else label for label in labels]
     order = sorted(set(labels))
     return tuple(order.index(label) for label in labels)
-
-
-def _is_commutator(terms: Terms) -> bool:
-    word, c = next(iter(terms.items()))
-    return len(set(word)) == len(word) == 2 and terms == {word: c, word[::-1]: -c}

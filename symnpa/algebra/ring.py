@@ -17,6 +17,14 @@ def word_order(word: Word) -> tuple[int, Word]:
     return len(word), word
 
 
+def is_commutator(terms: Terms) -> bool:
+    """Whether these terms are a multiple of ab − ba, for letters a and b."""
+    if len(terms) != 2:
+        return False
+    (word, c), (other, d) = terms.items()
+    return len(word) == 2 and other == word[::-1] and d == -c
+
+
 @dataclass(frozen=True)
 class Relation:
     """An operator identity, Σ coefficient · word = 0, and how it was stated."""
@@ -99,6 +107,10 @@ class Algebra:
                 term = coefficient if c == 1 else coefficient * c
                 total[normal] = total[normal] + term if normal in total else term
         return {word: c for word, c in total.items() if c}
+
+    def is_implicit(self, terms: Terms) -> bool:
+        """Whether these terms are the commutator of two letters of different factors."""
+        return is_commutator(terms) and len({self.factors[k] for k in next(iter(terms))}) == 2
 
     def adjoint_word(self, word: Word) -> Word:
         """The adjoint of a word, not yet in normal form."""

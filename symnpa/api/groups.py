@@ -1,5 +1,6 @@
 """Finding or checking the symmetry group of a problem."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from symnpa.algebra.equalities import settled
 from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import scenario_of
-from symnpa.errors import InputError
+from symnpa.errors import InputError, SymnpaWarning
 from symnpa.formats.reading import load
 from symnpa.progress import stage
 from symnpa.symmetry.automorphisms import group_from_images, require_invariant
@@ -32,6 +33,8 @@ def as_problem(source: Source) -> Problem:
 def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> SymmetryGroup:
     """The group G that fixes the objective and keeps the constraints.
 
+    If the search is cut short, this is a subgroup. Its `notes` and a `SymnpaWarning` say so.
+
     >>> symmetry_group("cglmp:3").structure
     'dihedral of order 24'
 
@@ -48,7 +51,11 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
             require_invariant(group, problem)
             return group
         if isinstance(problem, Inequality) and not problem.symmetries:
-            return bell_symmetries(problem)
-        from symnpa.symmetry.discovery import general_symmetries
+            group = bell_symmetries(problem)
+        else:
+            from symnpa.symmetry.discovery import general_symmetries
 
-        return general_symmetries(problem)
+            group = general_symmetries(problem)
+    for note in group.notes:
+        warnings.warn(note, SymnpaWarning, stacklevel=2)
+    return group

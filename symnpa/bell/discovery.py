@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from symnpa.algebra import Terms
@@ -13,6 +14,7 @@ from symnpa.errors import InputError
 from symnpa.groups.graph import ColouredGraph
 from symnpa.numbers.algebraic import Number, is_real, sign
 from symnpa.symmetry.automorphisms import require_invariant
+from symnpa.symmetry.group import OUT_OF_TIME
 
 
 def bell_symmetries(inequality: Inequality) -> RelabellingGroup:
@@ -27,7 +29,7 @@ def bell_symmetries(inequality: Inequality) -> RelabellingGroup:
 def _checked_group(inequality: Inequality, rounding: bool) -> RelabellingGroup:
     scenario = inequality.scenario
     graph = ColouredGraph([None] * len(scenario.leaves))
-    draw_tree(graph, scenario, {leaf: k for k, leaf in enumerate(scenario.leaves)})
+    nodes = draw_tree(graph, scenario, {leaf: k for k, leaf in enumerate(scenario.leaves)})
     objective = centred_coefficients(inequality.objective, scenario)
     graph.fix(_vector(graph, scenario, halved(objective, scenario)))
     kinds = {
@@ -42,17 +44,24 @@ def _checked_group(inequality: Inequality, rounding: bool) -> RelabellingGroup:
             add([{monomial: complex(c) for monomial, c in v.items()} for v in vectors], kind)
         else:
             graph.add_set(vectors, kind)
-    group = RelabellingGroup.of(scenario, graph.automorphisms())
+    if found := graph.automorphisms_in_time():
+        group = RelabellingGroup.of(scenario, found)
+    else:
+        found = graph.automorphisms_fixing(nodes[leaf[:2]] for leaf in scenario.leaves)
+        group = replace(RelabellingGroup.of(scenario, found), notes=(OUT_OF_TIME,))
     require_invariant(group, inequality)
     return group
 
 
-def draw_tree(graph: ColouredGraph, scenario: Scenario, points: Mapping[Any, int]) -> None:
-    """Add the scenario tree above the leaves that have points, with its nodes coloured by depth."""
+def draw_tree(
+    graph: ColouredGraph, scenario: Scenario, points: Mapping[Any, int]
+) -> dict[Any, int]:
+    """Add the scenario tree above the leaves that have points, and give each node's vertex."""
     tree, above = scenario.tree(), {leaf[:depth] for leaf in points for depth in range(3)}
     vertices = {node: graph.vertex(("depth", len(node))) for node in tree if node in above}
     vertices |= points
     graph.edges += [(vertices[up], vertices[down]) for up, down in tree.edges if down in vertices]
+    return vertices
 
 
 def halved(coefficients: Terms, scenario: Scenario) -> Terms:

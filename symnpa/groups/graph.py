@@ -1,14 +1,18 @@
 """Coloured graphs whose automorphisms are the symmetries of polynomials."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from symnpa import engine
 from symnpa.groups.permutation_group import PermutationGroup, reduced_group
-from symnpa.limits import require_terms
+from symnpa.limits import allowed_bytes, require_terms, search_seconds
 
 _SAME = 1e-10
+_EDGES_OF_A_SMALL_GRAPH = 100_000
+_LAST_SECONDS = 5
+_BYTES_PER_IMAGE = 16
 
 
 class ColouredGraph:
@@ -78,21 +82,45 @@ class ColouredGraph:
                 ends[head] = self._once("head", (ends[head],))
             self.vertex(("projector", name, colour), set(ends))
 
-    def automorphisms(self, seconds: float | None = None) -> PermutationGroup:
-        """The automorphisms, acting on the points. Raises GapTimeoutError after `seconds`."""
+    def automorphisms(self) -> PermutationGroup:
+        """The automorphisms, acting on the points."""
         if not self.degree:
             return PermutationGroup(0)
+        return reduced_group(self.degree, engine.call("GraphAutomorphisms", self._record()))
+
+    def automorphisms_in_time(self) -> PermutationGroup | None:
+        """The same, or None if they are not found within the limits of a search."""
+        return self._search(search_seconds(), ())
+
+    def automorphisms_fixing(self, vertices: Iterable[int]) -> PermutationGroup:
+        """A subgroup that is quickly found: the one that fixes these vertices, or the trivial."""
+        return self._search(_LAST_SECONDS, vertices) or PermutationGroup(self.degree)
+
+    def _search(self, seconds: float, fixed: Iterable[int]) -> PermutationGroup | None:
+        if not self.degree:
+            return PermutationGroup(0)
+        if not seconds:
+            return None
+        seconds *= 1 + len(self.edges) / _EDGES_OF_A_SMALL_GRAPH
+        graph = self._record(fixed) | {"most": allowed_bytes() // _BYTES_PER_IMAGE}
+        try:
+            answer = engine.call("GraphAutomorphisms", graph, seconds)
+        except engine.GapTimeoutError:
+            return None
+        return answer and reduced_group(self.degree, answer)
+
+    def _record(self, fixed: Iterable[int] = ()) -> dict[str, Any]:
         # Not every search for automorphisms sees loops, so they become part of the colour.
         loops = {tail for tail, head in self.edges if tail == head}
         ranks: dict[Hashable, int] = {}
-        kinds = ((colour, vertex in loops) for vertex, colour in enumerate(self.colours))
-        graph = {
+        own = {vertex: vertex for vertex in fixed}
+        kinds = ((colour, k in loops, own.get(k)) for k, colour in enumerate(self.colours))
+        return {
             "colours": [ranks.setdefault(kind, len(ranks)) for kind in kinds],
             "tails": [tail for tail, head in self.edges if tail != head],
             "heads": [head for tail, head in self.edges if tail != head],
             "degree": self.degree,
         }
-        return reduced_group(self.degree, engine.call("GraphAutomorphisms", graph, seconds))
 
     def _once(self, colour: Hashable, neighbours: tuple[int, ...]) -> int:
         if (colour, neighbours) not in self._shared:

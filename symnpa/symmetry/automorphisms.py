@@ -13,7 +13,8 @@ from symnpa.symmetry.centring import centred_letters
 from symnpa.symmetry.closure import generated_group
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.invariance import Feature, features
-from symnpa.symmetry.signed_graph import signed_candidates
+from symnpa.symmetry.search.graph import all_candidates
+from symnpa.symmetry.search.tables import problem_tables
 
 Group = TypeVar("Group", bound=SymmetryGroup)
 
@@ -84,7 +85,8 @@ def _within_candidates(group: Group, problem: Problem, kept: Sequence[Feature]) 
     for positives in (problem.positives, ()):
         letters = centred_letters(group.algebra, positives)
         signed = [g for images in maps if (g := letters.permutation(images)) is not None]
-        if len(signed) == len(maps) and (candidates := signed_candidates(letters, kept)):
+        tables = problem_tables(letters, kept) if len(signed) == len(maps) else None
+        if tables and (candidates := all_candidates(letters, tables)):
             common = PermutationGroup(candidates.degree, signed).intersection(candidates)
             place = {point: k for k, point in enumerate(group.points)}
             elements = [

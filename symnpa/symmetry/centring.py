@@ -1,15 +1,16 @@
-"""Centred letters, on which relabellings such as P → 1 − P act by signed permutations."""
+"""Centred letters, on which relabellings such as P → 1 − P act by permutations with phases."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import accumulate
 
 from symnpa.algebra import Algebra, Images, Polynomial, Terms, Word, algebra_letters, word_order
 from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.spans import coordinates
 from symnpa.groups.permutations import Permutation
-from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, simplest, sqrt
+from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, root_of_unity, simplest, sqrt
 
 _HIGHEST_POWER = 8
 _MOST_TERMS = 5000
@@ -17,19 +18,48 @@ _MOST_TERMS = 5000
 
 @dataclass(frozen=True)
 class CentredLetters:
-    """Polynomials v₀, v₁, … of degree one. The signed letters are v₀, −v₀, v₁, −v₁, …
+    """Polynomials v₀, v₁, … of degree one. The points are v₀, ζ v₀, ζ² v₀, …, v₁, …
 
     The first ones are (X − centre)/scale for the irreducible letters X of `original`, in order.
-    The others are combinations of those.
+    The others are combinations of those. Each has a root of unity ζ, of an even order.
     """
 
     original: Algebra
     letters: tuple[Polynomial, ...]
+    orders: tuple[int, ...]
+
+    def with_orders(self, orders: tuple[int, ...]) -> "CentredLetters":
+        """The same letters with other roots of unity."""
+        other = replace(self, orders=orders)
+        vars(other).update(algebra=self.algebra, _originals=self._originals)
+        return other
+
+    @cached_property
+    def spans(self) -> list[range]:
+        """The points of each letter."""
+        ends = accumulate(self.orders)
+        return [range(end - m, end) for end, m in zip(ends, self.orders, strict=True)]
+
+    @cached_property
+    def adjoints(self) -> list[tuple[int, int]]:
+        """For each letter the j and k for which its adjoint is ζᵏ vⱼ. That phase is a sign."""
+        return [self._phases[v.adjoint()] for v in self.letters]
 
     @cached_property
     def places(self) -> dict[Polynomial, int]:
-        """The number of each signed letter."""
-        return {p: k for k, p in enumerate(p for v in self.letters for p in (v, -v))}
+        """The number of each point."""
+        return {point: k for k, point in enumerate(self._points)}
+
+    @cached_property
+    def _points(self) -> list[Polynomial]:
+        root = cache(root_of_unity)
+        pairs = zip(self.letters, self.orders, strict=True)
+        return [v * root(Fraction(k, m)) for v, m in pairs for k in range(m)]
+
+    @cached_property
+    def _phases(self) -> dict[Polynomial, tuple[int, int]]:
+        places = ((j, k) for j, m in enumerate(self.orders) for k in range(m))
+        return dict(zip(self._points, places, strict=True))
 
     @cached_property
     def algebra(self) -> Algebra:
@@ -53,15 +83,19 @@ class CentredLetters:
         return polynomial.substitute([Polynomial(self.algebra, x.terms) for x in self._originals])
 
     def images(self, g: Permutation) -> Images:
-        """The images of the original letters under a permutation of the signed letters."""
-        signed = list(self.places)
-        moved = [signed[point] for point in g[::2]]
+        """The images of the original letters under a permutation of the points."""
+        moved = [self._points[g[own[0]]] for own in self.spans]
         return tuple(x.substitute(moved) for x in self._originals)
 
     def permutation(self, images: Images) -> Permutation | None:
-        """How an automorphism permutes the signed letters, if it does."""
-        moved = tuple(self.places.get(v.substitute(images), -1) for v in self.places)
-        return None if -1 in moved else moved
+        """How an automorphism permutes the points, if it does."""
+        moved: list[int] = []
+        for v, m in zip(self.letters, self.orders, strict=True):
+            j, k = self._phases.get(v.substitute(images), (None, 0))
+            if j is None or self.orders[j] != m:
+                return None
+            moved += [*self.spans[j][k:], *self.spans[j][:k]]
+        return tuple(moved)
 
     @cached_property
     def _free(self) -> Algebra:
@@ -91,7 +125,8 @@ def centred_letters(algebra: Algebra, positives: Sequence[Polynomial] = ()) -> C
         for x in dict.fromkeys([*first, *letters])
         if x.degree
     )
-    return CentredLetters(algebra, _distinct([*found, *_last_outcomes(found)]))
+    found = _distinct([*found, *_last_outcomes(found)])
+    return CentredLetters(algebra, found, (2,) * len(found))
 
 
 def _irreducible(algebra: Algebra) -> list[int]:

@@ -18,6 +18,12 @@ from symnpa.groups.words import read_word
 from symnpa.numbers.algebraic import to_sympy
 from symnpa.rendering import Renderable
 
+OUT_OF_TIME = (
+    "the search for symmetries ran out of time or memory, so the group is only the subgroup that "
+    "was found by then. Bounds stay the same, but may take longer. State the symmetries, or allow "
+    "more with SYMNPA_MAX_SEARCH=SECONDS or --max-memory GB"
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SymmetryGroup(Renderable):
@@ -30,12 +36,14 @@ class SymmetryGroup(Renderable):
         points: Polynomials of degree at most one, among which are all the letters.
         permutations: G as a group of permutations of them.
         ambient_order: The order of the group Ω in which G was found as a stabiliser.
+        notes: Why the problem may have more symmetries than G, if the search was not complete.
     """
 
     algebra: Algebra
     points: tuple[Polynomial, ...]
     permutations: PermutationGroup
     ambient_order: int | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def trivial(cls, algebra: Algebra) -> SymmetryGroup:

@@ -8,7 +8,7 @@ import pytest
 from symnpa.algebra.declarations import Operators
 from symnpa.algebra.images import broken_relation
 from symnpa.bell.catalogue.entries import lookup
-from symnpa.errors import InputError, TooLargeError
+from symnpa.errors import InputError
 from symnpa.formats.ncp import read_ncp, write_ncp
 from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.discovery import general_symmetries
@@ -122,12 +122,6 @@ def test_no_signed_permutation_is_missed(seed):
             problem.algebra, images
         ):
             assert [places[p.substitute(images)] for p in group.points] in group.permutations
-
-
-def test_a_search_that_takes_too_long_is_refused(monkeypatch):
-    monkeypatch.setattr("symnpa.symmetry.signed_graph._MOST_SECONDS", 0.05)
-    with pytest.raises(TooLargeError, match="State some symmetries"):
-        general_symmetries(Operators([f"x{k}" for k in range(150)]).maximize("x0"))
 
 
 def test_stated_symmetries_are_used_and_checked():

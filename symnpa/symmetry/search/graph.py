@@ -1,153 +1,112 @@
-"""A coloured graph whose automorphisms are the signed permutations that keep a problem."""
+"""A coloured graph whose automorphisms permute letters, with phases, and keep some tables."""
 
+import cmath
 import math
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import product
 
-import numpy as np
-
-from symnpa.algebra import Polynomial
-from symnpa.algebra.relations import defining_relations
-from symnpa.engine import GapTimeoutError
 from symnpa.errors import TooLargeError
 from symnpa.groups.graph import ColouredGraph
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.centring import CentredLetters
-from symnpa.symmetry.invariance import Feature
-from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
+from symnpa.symmetry.representatives import Monomial
+from symnpa.symmetry.search.tables import MOST_ENTRIES, Place, Table, exponents, require_room
 
-_MOST_VERTICES = 300_000
-_MOST_SECONDS = 60
-_FEW_SIGNS = 4
-_MOST_SPAN_ENTRIES = 3000
+_FEW_CHOICES = 8
 # Coefficients are compared after rounding. An irrational grid keeps simple ones off its edges.
 _GRID = math.e * 1e8
 
-Entries = dict[tuple[Monomial | None, Monomial], complex]
-"""A vector, with None for the row, or a matrix."""
 
+class LetterGraph(ColouredGraph):
+    """Its points are the letters with their phases, and its monomials are made of bare letters.
 
-def signed_candidates(
-    letters: CentredLetters, features: Sequence[Feature], literal: bool = False
-) -> PermutationGroup | None:
-    """The permutations of the signed letters that seem to keep the relations and the features.
-
-    The graph may leave out detail, so the caller must check the generators. If it would be huge,
-    the answer is None. A `literal` graph is smaller, but takes long rules and normal forms as they
-    are written, and so may miss permutations.
+    It may leave out detail, so its automorphisms must be checked. If it would be huge,
+    TooLargeError is raised.
     """
-    degree = max((len(w) for r in defining_relations(letters.original) for w in r.terms), default=0)
-    try:
-        graph = _Graph(letters, Representatives(letters.algebra, literal))
-        graph.add_relations(degree)
-        for feature in features:
-            graph.add_feature(feature)
-    except (TooLargeError, OverflowError):
-        return None
-    try:
-        return graph.automorphisms(_MOST_SECONDS)
-    except GapTimeoutError:
-        raise TooLargeError(
-            f"the search for symmetries was stopped after {_MOST_SECONDS} s, which happens when "
-            "very many operators are interchangeable. State some symmetries, or use none with "
-            "--no-symmetry."
-        ) from None
 
-
-class _Graph(ColouredGraph):
-    """Its points are the signed letters, and its monomials are made of letters without a sign."""
-
-    def __init__(self, letters: CentredLetters, representatives: Representatives) -> None:
-        adjoints = [letters.places[v.adjoint()] for v in letters.places]
+    def __init__(self, letters: CentredLetters, tables: Sequence[Table]) -> None:
+        spans = letters.spans
+        adjoints = [
+            spans[j][(turn - k) % len(own)]
+            for own, (j, turn) in zip(spans, letters.adjoints, strict=True)
+            for k in range(len(own))
+        ]
         super().__init__([point == adjoint for point, adjoint in enumerate(adjoints)])
         self._letters = letters
-        self._representatives = representatives
-        self._unsigned = [self.vertex("letter", (k, k + 1)) for k in range(0, self.degree, 2)]
-        for point, adjoint in enumerate(adjoints):
-            if point < adjoint:
-                self.vertex("adjoints", (point, adjoint))
-        for own in letters.algebra.factor_letters:
-            self.vertex("factor", (self._unsigned[letter] for letter in own))
+        self.bare = [self.vertex("letter", own) for own in spans]
+        self._ends = list(range(self.degree))
+        for letter, own in enumerate(spans):
+            for k, point in enumerate(own):
+                if point < adjoints[point]:
+                    pair = self.vertex("adjoints", (point, adjoints[point]))
+                    if letters.adjoints[letter][0] != letter:
+                        self._ends[point] = pair
+                if len(own) > 2:
+                    self.vertex("turn", (point, self.vertex("from", (own[k - 1],))))
+        for factor in letters.algebra.factor_letters:
+            self.vertex("factor", (self.bare[letter] for letter in factor))
+        sizes: Counter[str] = Counter()
+        for name, entries in tables:
+            sizes[name] += len(entries)
+        for name, entries in tables:
+            owner = self.vertex(name)
+            most_choices = max(_FEW_CHOICES, MOST_ENTRIES // 8 // (sizes[name] or 1))
+            for place, c in entries.items():
+                self._add_entry(owner, place, c, most_choices)
+                require_room(len(self.colours))
 
-    def add_relations(self, degree: int) -> None:
-        entries: Entries = {
-            ((key,), (word,) if word else ()): c
-            for key, row in self._representatives.relations(degree).items()
-            for word, c in row.items()
-        }
-        self._add("relations", entries)
+    def _add_entry(self, owner: int, place: Place, c: complex, most_choices: int) -> None:
+        """A vertex for the value up to phases, and one for each choice that makes it the largest.
 
-    def add_feature(self, feature: Feature) -> None:
-        vectors = [self._vector(p) for p in feature.polynomials]
-        if feature.is_span:
-            self._add(feature.name, _projector(vectors))
-        else:
-            for vector in vectors:
-                self._add(feature.name, {(None, monomial): c for monomial, c in vector.items()})
-
-    def _vector(self, polynomial: Polynomial) -> Vector:
-        total: Vector = {}
-        for monomial, c in self._representatives.of(self._letters.centred(polynomial)):
-            total[monomial] = total.get(monomial, 0) + c
-            _require_room(len(total))
-        return total
-
-    def _add(self, name: str, entries: Entries) -> None:
-        """A vertex for the entries as a whole, up to a positive factor, and some for each."""
-        owner = self.vertex(name)
-        largest = max(map(abs, entries.values()), default=0) or 1
-        for (row, column), c in entries.items():
-            value = round(c.real / largest * _GRID), round(c.imag / largest * _GRID)
-            if not any(value):
-                continue
-            ends = [owner, self._monomial(column)]
-            if row is not None:
-                ends.append(self._once("row", (self._monomial(row),)))
-            odd: set[int] = set()
-            for word in (*(row or ()), *column):
-                for letter in word:
-                    odd ^= {letter}
-            signed = len(odd) <= _FEW_SIGNS or len(entries) << len(odd) <= _MOST_VERTICES // 4
-            self._add_entry(value, sorted(odd), ends, signed)
-
-    def _add_entry(
-        self, value: tuple[int, int], odd: list[int], ends: list[int], signed: bool
-    ) -> None:
-        """One vertex for the size, and one for each choice of signs that makes it positive."""
-        size = max(value, (-value[0], -value[1])) if odd else value
-        entry = self.vertex(("entry", size), ends)
-        _require_room(entry)
-        if odd and signed:
-            for flips in product((0, 1), repeat=len(odd)):
-                if sum(flips) % 2 == (size != value):
-                    points = (2 * letter + flip for letter, flip in zip(odd, flips, strict=True))
-                    self.vertex("signs", (entry, *points))
+        A letter and its adjoint share one choice.
+        """
+        spans, powers = self._letters.spans, dict[int, int]()
+        for letter, n in exponents(place).items():
+            adjoint, turn = self._letters.adjoints[letter]
+            if adjoint < letter:
+                letter, n, c = adjoint, -n, -c if turn and n % 2 else c
+            powers[letter] = powers.get(letter, 0) + n
+        moved = [k for k, n in powers.items() if n % len(spans[k])]
+        shape = tuple((powers[k], len(spans[k])) for k in moved)
+        order = math.lcm(*(m // math.gcd(n, m) for n, m in shape))
+        value, step = _largest_turned(c, order)
+        row, column = place
+        ends = [owner, self._monomial(column)]
+        if row is not None:
+            ends.append(self._once("row", (self._monomial(row),)))
+        entry = self.vertex(("entry", value), ends)
+        if moved and math.prod(m for _, m in shape) <= most_choices * order:
+            for choice in _choices(shape, step, order):
+                points = (self._ends[spans[k][j]] for k, j in zip(moved, choice, strict=True))
+                self.vertex("phases", (entry, *points))
 
     def _monomial(self, monomial: Monomial) -> int:
-        return self.monomial([self._unsigned[letter] for letter in word] for word in monomial)
+        return self.monomial([self.bare[letter] for letter in word] for word in monomial)
 
 
-def _require_room(count: int) -> None:
-    if count > _MOST_VERTICES:
-        raise TooLargeError("the graph is too large")
+def all_candidates(letters: CentredLetters, tables: Sequence[Table]) -> PermutationGroup | None:
+    """The automorphisms of the tables' graph, or None if it is too large or too slow."""
+    try:
+        return LetterGraph(letters, tables).automorphisms_in_time()
+    except TooLargeError:
+        return None
 
 
-def _projector(vectors: Iterable[Vector]) -> Entries:
-    """The orthogonal projector on a span; if it is large, its diagonal and the identity's row."""
-    columns = list(vectors)
-    monomials = list(dict.fromkeys([(), *(monomial for vector in columns for monomial in vector)]))
-    _require_room(len(monomials) * len(columns) // 20)
-    matrix = np.array([[vector.get(m, 0) for vector in columns] for m in monomials], complex)
-    basis = np.linalg.qr(matrix)[0]
-    entries: Entries = {}
-    for row, coordinates in zip(monomials, basis, strict=True):
-        values = basis @ coordinates.conj()
-        found = np.flatnonzero(abs(values) > NEGLIGIBLE)
-        entries.update(((row, monomials[k]), complex(values[k])) for k in found)
-        if len(entries) > _MOST_SPAN_ENTRIES:
-            entries = {
-                ((), m): complex(c) for m, c in zip(monomials, basis @ basis[0].conj(), strict=True)
-            }
-            sizes = np.sum(abs(basis) ** 2, axis=1)
-            return entries | {(m, m): complex(c) for m, c in zip(monomials, sizes, strict=True)}
-    return entries
+@lru_cache(maxsize=1000)
+def _largest_turned(c: complex, order: int) -> tuple[tuple[int, int], int]:
+    """The largest of the rounded c / ζᵏ, for a root of unity ζ of this order, and its k."""
+    turned = (c * _GRID * cmath.rect(1, -math.tau * k / order) for k in range(order))
+    return max(((round(z.real), round(z.imag)), k) for k, z in enumerate(turned))
+
+
+@lru_cache(maxsize=1000)
+def _choices(shape: tuple[tuple[int, int], ...], step: int, order: int) -> list[tuple[int, ...]]:
+    """The j with Σ n j / m = step / order modulo 1, where each j is below the m of its (n, m)."""
+    weights = [n * order // m for n, m in shape]
+    return [
+        choice
+        for choice in product(*(range(m) for _, m in shape))
+        if sum(w * j for w, j in zip(weights, choice, strict=True)) % order == step
+    ]

@@ -1,0 +1,1 @@
+"""Proposing the symmetries of a general problem, from its coefficients as floats."""
