@@ -15,6 +15,7 @@ from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.catalogue.identification import identify
 from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.equivalence import Comparison, Equivalence, equivalence
+from symnpa.bell.games.merged import merged_answers
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import Deterministic, LocalBound, local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
@@ -158,7 +159,7 @@ def seesaw(
     search, rivals = Search.of(problem.scenario, dimension, restarts, seed), []
     with suppress(TooLargeError):
         rivals.append(embedded(local_bound(problem).mixture[0][1]))
-    return search.run(problem, None, rivals)
+    return _in_originals(search.run(problem, None, rivals), problem)
 
 
 def compare(first: Source, second: Source) -> Comparison:
@@ -214,7 +215,11 @@ def collect(
     attained = attempt(
         "attained", partial(_attained, inequality, search, found.limit, local, known)
     )
-    return replace(found, _attained=attained)
+    if local is not None and (answers := merged_answers(inequality)):
+        local = replace(
+            local, mixture=tuple((w, s.in_originals(answers)) for w, s in local.mixture)
+        )
+    return replace(found, _local=local, _attained=attained)
 
 
 def _attained(
@@ -230,7 +235,14 @@ def _attained(
         known = catalogue.known_strategy(name) if name else None
         if known is not None and list(known.dimensions) == search.dimensions:
             rivals.append(known)
-    return search.run(inequality, limit, rivals)
+    return _in_originals(search.run(inequality, limit, rivals), inequality)
+
+
+def _in_originals(attained: Attained, inequality: Inequality) -> Attained:
+    """With its strategy in the original answers, if the inequality is a merged game."""
+    if answers := merged_answers(inequality):
+        return replace(attained, strategy=attained.strategy._with_measurements(answers.spread))
+    return attained
 
 
 def _check_claim(inequality: Inequality, ours: Number) -> None:

@@ -33,6 +33,22 @@ class Scenario:
     outcomes: tuple[tuple[int, ...], ...]
 
     def __init__(self, outcomes: str | Scenario | Iterable[Iterable[int]]) -> None:
+        self._take(outcomes)
+        self._require_small(sum((d - 1) ** 2 + 20 for party in self.outcomes for d in party))
+
+    @classmethod
+    def _of_any_size(cls, outcomes: str | Scenario | Iterable[Iterable[int]]) -> Scenario:
+        """One that describes arrays, and may have too many outcomes for an `algebra`."""
+        scenario = cls.__new__(cls)
+        scenario._take(outcomes)
+        scenario._require_small(sum(map(sum, scenario.outcomes)))
+        return scenario
+
+    def _require_small(self, terms: int) -> None:
+        most = max(map(max, self.outcomes))
+        require_terms(terms, f"a scenario with up to {most:,} outcomes a setting")
+
+    def _take(self, outcomes: str | Scenario | Iterable[Iterable[int]]) -> None:
         if isinstance(outcomes, Scenario):
             outcomes = outcomes.outcomes
         try:
@@ -44,8 +60,6 @@ class Scenario:
             raise InputError(f"a scenario has 1 to 26 parties, not {len(counts)}")
         if not all(party and min(party) >= 2 for party in counts):
             raise InputError("each party needs a setting, and each setting at least two outcomes")
-        rules = sum((d - 1) ** 2 + 20 for party in counts for d in party)
-        require_terms(rules, f"a scenario with up to {max(map(max, counts)):,} outcomes a setting")
         object.__setattr__(self, "outcomes", counts)
 
     def __str__(self) -> str:
@@ -155,6 +169,7 @@ def _read(text: str) -> list[list[int]]:
 @lru_cache(maxsize=16)
 def _operators(scenario: Scenario) -> tuple[Algebra, dict[tuple[int, int], list[Polynomial]]]:
     """The algebra, and the projectors of each (party, setting)."""
+    scenario = Scenario(scenario)  # It may be of any size.
     settings: dict[tuple[int, int], list[int]] = {}
     for letter, (party, x, _) in enumerate(scenario.letters):
         settings.setdefault((party, x), []).append(letter)

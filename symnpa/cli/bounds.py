@@ -5,6 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 from symnpa.api.bounds import KINDS, Bounds, as_inequality, collect, compare
+from symnpa.bell.games.merged import merged_answers
 from symnpa.bell.strategies.seesaw import Search
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.cli.problems import problem_data, problem_of, source_options
@@ -48,6 +49,8 @@ def run_bounds(args: Namespace) -> Output:
 
 def _data(bounds: Bounds) -> dict[str, Any]:
     local, result, stated = bounds._local, bounds.result, bounds.inequality.claimed_bound
+    answers = merged_answers(bounds.inequality)
+    merged = answers and {"merged": {"scenario": str(answers.original), "answers": answers.kept}}
     return {
         "local": local and str(local.value),
         "attained": bounds.attained,
@@ -64,6 +67,7 @@ def _data(bounds: Bounds) -> dict[str, Any]:
         "names": list(bounds.names),
         "missing": bounds.missing,
         **problem_data(bounds.inequality),
+        **(merged or {}),
     }
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.bell.strategies.strategy import Strategy
-from symnpa.report.document import Cell, Document, Fields, Part, Table
+from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
 
 _DECIMALS = 5
+_MOST_OUTCOMES = 16
 
 
 def strategy_view(strategy: Strategy) -> Document:
@@ -23,12 +24,16 @@ def strategy_view(strategy: Strategy) -> Document:
         parts.append(Table(["state", "amplitude"], rows))
     else:
         parts.append(_matrix("density matrix", strategy.state))
+    is_long = max(map(max, strategy.scenario.outcomes)) > _MOST_OUTCOMES
     for name, party in zip(PARTY_NAMES, strategy.measurements, strict=False):
         for x, effects in enumerate(party):
             if len(effects) == 2:
                 parts.append(_matrix(f"{name}{x}", effects[0] - effects[1]))
             else:
-                parts += [_matrix(f"{name}({a}|{x})", m) for a, m in enumerate(effects)]
+                shown = ((a, m) for a, m in enumerate(effects) if m.any() or not is_long)
+                parts += [_matrix(f"{name}({a}|{x})", m) for a, m in shown]
+    if is_long:
+        parts.append(Paragraph("The effects that are not shown are zero."))
     return Document(parts)
 
 

@@ -1,28 +1,36 @@
-"""Nonlocal games."""
+"""A game from its questions and its predicate."""
 
 import itertools
 import math
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from symnpa.bell.arrays import from_array
+from symnpa.bell.arrays import from_array, table_inequality
 from symnpa.bell.behaviour import behaviour_shape
+from symnpa.bell.games.answers import Answers
+from symnpa.bell.games.merged import MergedGame
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.layouts import party_list
 from symnpa.bell.scenario import Scenario
-from symnpa.errors import InputError
+from symnpa.errors import InputError, SymnpaWarning
 from symnpa.limits import require_memory
 from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 _TOLERANCE = 1e-9
+_FEW_ANSWERS = 16
 
 
 def from_game(
     distribution: Any, predicate: Any, scenario: Scenario | str | None = None
 ) -> Inequality:
     """The probability of winning a nonlocal game.
+
+    If a question has more than 16 answers, those that always earn the same are merged, provided
+    that this halves the game. No bound changes. A `SymnpaWarning` says so, the `scenario` is then
+    the merged one, and `bounds` and `seesaw` give their strategies in the original answers.
 
     Args:
         distribution: The probability of the questions, by (x, y, …).
@@ -37,14 +45,59 @@ def from_game(
     if callable(predicate):
         if scenario is None:
             raise InputError("a predicate that is a function needs a scenario")
-        predicate = _tabulated(predicate, Scenario(scenario))
-    payoffs = exact_array(predicate)
+        predicate = _tabulated(predicate, Scenario._of_any_size(scenario))
+    is_numeric = isinstance(predicate, np.ndarray) and predicate.dtype.kind in "biuf"
+    payoffs = np.asarray(predicate) if is_numeric else exact_array(predicate)
     if payoffs.shape[weights.ndim :] != weights.shape:
         raise InputError(
             f"a predicate is indexed by answers and then questions: its shape {payoffs.shape} "
             f"does not fit the distribution's, {weights.shape}"
         )
-    return from_array(payoffs * weights, "fp", scenario)
+    if answers := _worth_merging(payoffs, np.asarray(weights != 0), scenario):
+        return _merged(payoffs, weights, answers)
+    return from_array(exact_array(payoffs) * weights, "fp", scenario)
+
+
+def _worth_merging(
+    payoffs: np.ndarray, asked: np.ndarray, stated: Scenario | str | None
+) -> Answers | None:
+    """None also for a predicate that does not fit the scenario, which `from_array` explains."""
+    sizes = payoffs.shape[: asked.ndim]
+    if max(sizes, default=0) <= _FEW_ANSWERS:
+        return None
+    own = [[d] * questions for d, questions in zip(sizes, asked.shape, strict=True)]
+    scenario = Scenario._of_any_size(own if stated is None else stated)
+    if payoffs.shape != behaviour_shape(scenario):
+        return None
+    if payoffs.dtype == object:
+        codes = {0: 0}
+        payoffs = np.reshape([codes.setdefault(c, len(codes)) for c in payoffs.flat], payoffs.shape)
+    for party, counts in enumerate(scenario.outcomes):
+        for x, d in enumerate(counts):
+            lacking = payoffs.take(x, asked.ndim + party).take(range(d, sizes[party]), party)
+            if lacking[..., asked.take(x, party)].any():
+                return None
+    answers = Answers.of(payoffs, asked, scenario)
+    before, after = (math.prod(map(sum, s.outcomes)) for s in (scenario, answers.merged))
+    return answers if 2 * after <= before else None
+
+
+def _merged(payoffs: np.ndarray, weights: np.ndarray, answers: Answers) -> Inequality:
+    scenario = Scenario(answers.merged)
+    questions = np.ix_(*(np.repeat(range(len(own)), own) for own in scenario.outcomes))
+    kept = np.ix_(*map(np.concatenate, answers.kept))
+    table = exact_array(payoffs[*kept, *questions]) * weights[questions]
+    plain = table_inequality(table, scenario, "fp")
+    before, after = (max(map(max, s.outcomes)) for s in (answers.original, scenario))
+    message = (
+        f"answers that always earn the same were merged, which changes no bound: a question has up "
+        f"to {after} instead of {before}. Expressions and arrays are in the merged answers, and "
+        "strategies in the original ones"
+    )
+    warnings.warn(message, SymnpaWarning, stacklevel=3)
+    return MergedGame(
+        plain.objective, _written=plain._written, _answers=answers, _payoff=plain.objective
+    )
 
 
 def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:

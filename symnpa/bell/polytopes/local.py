@@ -1,12 +1,13 @@
 """The exact local bound, with a strategy that attains it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from symnpa.algebra import Polynomial
 from symnpa.bell.coordinates import coefficient_table, maximand, require_behavioural
+from symnpa.bell.games.answers import Answers
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes import enumeration
 from symnpa.bell.polytopes.elimination import eliminate, elimination_plan
@@ -30,9 +31,18 @@ class Deterministic:
 
     scenario: Scenario
     outcomes: tuple[tuple[int, ...], ...]
+    _merged: "Deterministic | None" = field(default=None, repr=False, compare=False)
+
+    def in_originals(self, answers: Answers) -> "Deterministic":
+        """The strategy of a merged game, in its original answers."""
+        parties = zip(answers.kept, self.outcomes, strict=True)
+        outcomes = tuple(tuple(kept[a] for kept, a in zip(*p, strict=True)) for p in parties)
+        return Deterministic(answers.original, outcomes, self)
 
     def value(self, polynomial: Polynomial) -> Number:
         """The polynomial's value when each projector is 0 or 1."""
+        if self._merged and polynomial.algebra == self._merged.scenario.algebra:
+            return self._merged.value(polynomial)
         chosen = {
             k for k, (p, x, a) in enumerate(self.scenario.letters) if self.outcomes[p][x] == a
         }

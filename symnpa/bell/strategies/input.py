@@ -61,7 +61,8 @@ class StrategyInput:
 
     @property
     def scenario(self) -> Scenario:
-        return Scenario([2 if m.ndim == 2 else len(m) for m in ms] for ms in self.measurements)
+        sizes = ([2 if m.ndim == 2 else len(m) for m in ms] for ms in self.measurements)
+        return Scenario._of_any_size(sizes)
 
     @property
     def dimensions(self) -> tuple[int, ...]:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 
 from symnpa.algebra import Polynomial, Problem
-from symnpa.bell.behaviour import behaviour_from_moments
+from symnpa.bell.behaviour import behaviour_from_moments, behaviour_shape
+from symnpa.bell.games.merged import merged_answers
 from symnpa.bell.inequality import parse_inequality
 from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.bell.strategies.input import (
@@ -100,7 +101,7 @@ class Strategy(Renderable):
     def value(self, expression: Expression) -> Any:
         """The expectation value of an `expression`: a float, or complex if not self-adjoint."""
         polynomial = self._polynomial(expression)
-        value = complex(self.moments([polynomial])[0])
+        value = complex(self._for(expression).moments([polynomial])[0])
         return value.real if polynomial.is_self_adjoint else value
 
     def moments(self, words: Iterable[Expression]) -> np.ndarray:
@@ -111,7 +112,18 @@ class Strategy(Renderable):
 
     def behaviour(self) -> np.ndarray:
         """The array P[a, b, …, x, y, …]."""
-        return behaviour_from_moments(self.scenario, self.moments)
+        # A game may have too many answers for an algebra, and nearly all are never given.
+        given = [list(map(_given_outcomes, own)) for own in self.measurements]
+        short = self
+        if sum(len(outcomes) for own in given for outcomes in own) < len(self.scenario.leaves):
+            short = self._with_measurements(lambda p, x, m: m if m.ndim == 2 else m[given[p][x]])
+        table = behaviour_from_moments(short.scenario, short.moments)
+        behaviour = np.zeros(behaviour_shape(self.scenario))
+        for settings in np.ndindex(*map(len, given)):
+            outcomes = [own[x] for own, x in zip(given, settings, strict=True)]
+            block = table[*(slice(len(own)) for own in outcomes), *settings]
+            behaviour[*np.ix_(*outcomes), *settings] = block
+        return behaviour
 
     def exact_value(self, expression: Expression) -> Any:
         """The value of an `expression` in sympy: with one square root at most, or a CRootOf."""
@@ -121,14 +133,14 @@ class Strategy(Renderable):
         """The value of an `expression`, by its `minimal_polynomial` and an isolating `interval`."""
         from symnpa.bell.strategies.exact import expectation
 
-        return expectation(self._given, self._polynomial(expression))
+        return expectation(self._for(expression)._given, self._polynomial(expression))
 
     def moment_blocks(self, relaxation: Relaxed) -> list[np.ndarray]:
         """Z̃ for each of a relaxation's blocks, averaged over the relaxation's group."""
         from symnpa.bell.strategies.blocks import averaged_blocks
 
-        vectors = self._purification().reshape(*self.dimensions, -1)
-        return averaged_blocks(relaxation._program, self._effects, vectors)
+        program, vectors = relaxation._program, self._purification().reshape(*self.dimensions, -1)
+        return averaged_blocks(program, self._for(program.problem)._effects, vectors)
 
     def kernels(self, relaxation: Relaxed) -> list[np.ndarray]:
         """Columns that span the kernel of each Z̃ of a `relaxation`, where an optimal X̃ lives."""
@@ -147,6 +159,22 @@ class Strategy(Renderable):
             arrays |= {f"{name}{x}": effects for x, effects in enumerate(party)}
         with writing_to(path), open(path, "wb") as file:
             np.savez(file, **arrays)
+
+    def _for(self, expression: Expression) -> Strategy:
+        """The strategy in the merged answers of a game, if it is in that game's original ones."""
+        answers = merged_answers(expression)
+        if answers is None or answers.original != self.scenario:
+            return self
+        return self._with_measurements(answers.gathered)
+
+    def _with_measurements(self, change: Callable[[int, int, np.ndarray], np.ndarray]) -> Strategy:
+        """The same state, with each measurement changed according to its party and setting."""
+        given = self._given
+        measurements = [
+            [change(party, x, m) for x, m in enumerate(own)]
+            for party, own in enumerate(given.measurements)
+        ]
+        return Strategy(given.state if given.best_for is None else self.state, measurements)
 
     def _purification(self) -> np.ndarray:
         """Vectors v as columns, with Σ |v⟩⟨v| the state."""
@@ -169,6 +197,11 @@ class Strategy(Renderable):
         return expression.objective if isinstance(expression, Problem) else expression
 
 
+def _given_outcomes(effects: np.ndarray) -> list[int]:
+    """The outcomes whose effects are not zero, and the first two."""
+    return [a for a, effect in enumerate(effects) if a < 2 or effect.any()]
+
+
 def attains(strategy: Strategy, inequality: Problem, bound: Any) -> bool:
     """Whether it is proved that the strategy meets the constraints and has the value `bound`.
 
@@ -182,6 +215,6 @@ def attains(strategy: Strategy, inequality: Problem, bound: Any) -> bool:
         field = NumberField([bound])
         root = field.root(field.element(bound))
         near = abs(strategy.value(inequality) - float(root)) <= 1e-6 * scale
-        return near and has_value(strategy._given, inequality, root)
+        return near and has_value(strategy._for(inequality)._given, inequality, root)
     except NotAlgebraicError:
         return False

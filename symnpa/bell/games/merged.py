@@ -1,0 +1,107 @@
+"""A game with merged answers, which never takes an original answer for a merged outcome."""
+
+import copy
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+from symnpa.algebra import Constraint, Polynomial
+from symnpa.bell import notation
+from symnpa.bell.games.answers import Answers
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_expression
+from symnpa.bell.scenario import PARTY_NAMES, Scenario
+from symnpa.errors import InputError, SymnpaWarning, TooLargeError
+
+
+@dataclass(frozen=True)
+class MergedGame(Inequality):
+    """A game in the scenario of its merged answers.
+
+    A condition on answers that were merged gives the game in its original scenario, if that fits.
+    """
+
+    _answers: Answers = field(repr=False, kw_only=True)
+    _payoff: Polynomial = field(repr=False, kw_only=True)
+    """The game's own expression, the only one that is known not to tell merged answers apart."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if merged_answers(self) is None:
+            return
+        for polynomial in (self.objective, *(c.expression for c in self.constraints)):
+            if polynomial not in (self._payoff, -self._payoff):
+                self._require_unmerged(polynomial)
+        for positive in self.positives:
+            self._require_unmerged(positive)
+
+    def subject_to(self, *constraints: str | Constraint) -> Any:
+        stated = (c.expression if isinstance(c, Constraint) else c for c in constraints)
+        if any(map(self._needs_originals, stated)):
+            return self._unmerged().subject_to(*constraints)
+        return super().subject_to(*constraints)
+
+    def with_positive(self, *operators: str | Polynomial) -> Any:
+        if any(map(self._needs_originals, operators)):
+            return self._unmerged().with_positive(*operators)
+        return super().with_positive(*operators)
+
+    def with_behaviour(self, behaviour: Any) -> Any:
+        return self._unmerged().with_behaviour(behaviour)
+
+    def _needs_originals(self, source: Any) -> bool:
+        if not isinstance(source, str):
+            return isinstance(source, Polynomial) and source.algebra != self.algebra
+        has_party_p = self.scenario.parties > PARTY_NAMES.index("P")
+        return any(
+            self._answers.is_merged(party, x)
+            for node in notation.read(plain_expression(source)).operators
+            for party, x, _ in notation.mentions(node.text, has_party_p)
+        )
+
+    def _require_unmerged(self, polynomial: Polynomial) -> None:
+        for letter in sorted({letter for word in polynomial.terms for letter in word}):
+            party, x, _ = self.scenario.letters[letter]
+            if self._answers.is_merged(party, x):
+                raise InputError(
+                    f"the answers of {PARTY_NAMES[party]} to question {x} were merged and numbered "
+                    "anew, so they cannot be named here. `from_array` reads a game without merging"
+                )
+
+    def _unmerged(self) -> Inequality:
+        try:
+            scenario = Scenario(self._answers.original)
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"a condition on answers that were merged needs the game without merging: {error}"
+            ) from None
+        message = "a condition names answers that were merged, so the game is taken without merging"
+        warnings.warn(message, SymnpaWarning, stacklevel=3)
+        images = [
+            Polynomial.sum(
+                scenario.algebra,
+                (scenario.projector(party, b, x) for b in self._answers.classes[party][x][a]),
+            )
+            for party, x, a in self.scenario.letters
+        ]
+        return Inequality(
+            self.objective.substitute(images),
+            self.minimize,
+            tuple(_substituted(c, images) for c in self.constraints),
+            tuple(positive.substitute(images) for positive in self.positives),
+            name=self.name,
+            claimed_bound=self.claimed_bound,
+        )
+
+
+def _substituted(constraint: Constraint, images: list[Polynomial]) -> Constraint:
+    """A copy keeps how well the value is known, which `replace` forgets."""
+    other = copy.copy(constraint)
+    vars(other)["expression"] = constraint.expression.substitute(images)
+    return other
+
+
+def merged_answers(problem: Any) -> Answers | None:
+    """How the answers of a problem were merged, if they were."""
+    is_merged = isinstance(problem, MergedGame) and problem.scenario == problem._answers.merged
+    return problem._answers if is_merged else None
