@@ -15,10 +15,11 @@ from symnpa.bell.written import Written, fitting_text, from_syntax
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number, is_real
 from symnpa.numbers.parsing import exact
+from symnpa.rendering import Renderable
 
 
 @dataclass(frozen=True)
-class Inequality(Problem):
+class Inequality(Problem, Renderable):
     """A `Problem` whose operators are the projectors of a Bell scenario.
 
     It takes the `objective`, `minimize`, `constraints`, `positives`, `symmetries`, `name` and
@@ -54,7 +55,7 @@ class Inequality(Problem):
         return scenario
 
     def text(self, polynomial: Polynomial) -> str:
-        if written := self._records.get(polynomial):
+        if polynomial.degree and (written := self._records.get(polynomial)):
             return written.text(self.scenario, as_operator=True)
         layout = self._written[0].layout if self._written else None
         return fitting_text(polynomial, self.scenario, layout)
@@ -72,15 +73,24 @@ class Inequality(Problem):
         bound = f" {'>=' if self.minimize else '<='} {self.claimed_bound}"
         return self._given_text(self.objective) + ("" if self.claimed_bound is None else bound)
 
+    def __repr__(self) -> str:
+        written = self._records.get(self.objective)
+        return f"<Inequality in {self.scenario}: {(written and written.formula) or self}>"
+
     def subject_to(self, *constraints: str | Constraint) -> Self:
         problem, records = super().subject_to(*constraints), []
-        added = problem.constraints[len(self.constraints) :]
-        for given, constraint in zip(constraints, added, strict=True):
+        for given in constraints:
             if isinstance(given, str):
                 statement = notation.read(plain_expression(given))
-                left = notation.sides(statement, self.scenario)[0]
-                right = None if left == constraint.expression else statement.right
-                records.append(from_syntax(constraint.expression, statement.left, right))
+                left, right = notation.sides(statement, self.scenario)
+                assert right is not None and statement.right is not None
+                if right.degree:
+                    records.append(from_syntax(left - right, statement.left, statement.right))
+                else:
+                    records += [
+                        from_syntax(left, statement.left),
+                        from_syntax(right, statement.right),
+                    ]
         return replace(problem, _written=(*self._written, *records)) if records else problem
 
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:

@@ -47,6 +47,9 @@ def _group(parser: ArgumentParser) -> None:
 def _characters(parser: ArgumentParser) -> None:
     """The character table, with classes and kernels, in exact form."""
     _group_flags(parser)
+    parser.add_argument(
+        "-l", "--level", help="only the irreps that occur at this level: 1, 2, ..., 1+AB or local"
+    )
 
 
 def _blocks(parser: ArgumentParser) -> None:
@@ -279,12 +282,18 @@ def _table_flags(group: _ArgumentGroup) -> None:
 
 
 def _common_flags(parser: ArgumentParser) -> None:
-    styles = parser.add_argument_group("output").add_mutually_exclusive_group()
+    output = parser.add_argument_group("output")
+    styles = output.add_mutually_exclusive_group()
     for name in ("JSON", "LaTeX", "CSV"):
         style = name.lower()
         styles.add_argument(
             f"--{style}", dest="style", action="store_const", const=style, help=f"print {name}"
         )
+    output.add_argument(
+        "--all",
+        action="store_true",
+        help="print long expressions, and huge tables on a terminal, in full",
+    )
     limits = parser.add_argument_group("limits")
     limits.add_argument("--max-memory", type=float, metavar="GB", help="default: 8")
     limits.add_argument(

@@ -1,6 +1,7 @@
 """The commands `group` and `characters`."""
 
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 from symnpa.algebra import Problem
@@ -8,7 +9,13 @@ from symnpa.api.groups import symmetry_group
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
 from symnpa.report.document import Document, Fields
-from symnpa.report.groups import character_view, generator_fields, group_summary, group_view
+from symnpa.report.groups import (
+    character_summary,
+    character_view,
+    generator_fields,
+    group_summary,
+    group_view,
+)
 from symnpa.report.problems import problem_view
 from symnpa.symmetry.group import SymmetryGroup
 
@@ -48,7 +55,14 @@ def run_group(args: Namespace) -> Output:
 def run_characters(args: Namespace) -> Output:
     problem = problem_of(args)
     group = group_of(args, problem)
-    table = group.character_table()
+    table, level, counts = group.character_table(), "", {}
+    if args.level is not None:
+        from symnpa.api.relaxations import relax
+
+        relaxation = relax(problem, args.level, group)
+        level = relaxation.level
+        counts = {row.label: row.multiplicity for row in relaxation.multiplicity_table().irreps}
+        table = replace(table, irreps=tuple(i for i in table.irreps if i.label in counts))
 
     def data() -> dict[str, Any]:
         classes = [
@@ -61,14 +75,28 @@ def run_characters(args: Namespace) -> Output:
         ]
         keys = ("label", "dimension", "type", "kernel_order", "kernel_classes", "characters")
         irreps = [{key: getattr(irrep, key) for key in keys} for irrep in table.irreps]
-        return {"order": group.order, "classes": classes, "irreps": irreps} | problem_data(problem)
+        found: dict[str, Any] = {"order": group.order, "classes": classes, "irreps": irreps}
+        if counts:
+            found["level"] = level
+            for irrep in irreps:
+                irrep["multiplicity"] = counts[irrep["label"]]
+        return found | problem_data(problem)
 
-    def report() -> Any:
+    def heading() -> Document:
+        rows = [("Group", group_summary(group))]
+        if counts:
+            rows.append(
+                ("Level", f"{level}, with {len(counts)} of the {len(table.classes)} irreps")
+            )
+        return problem_view(problem) + Document([Fields(rows), generator_fields(group)])
 
-        heading = Document([Fields([("Group", group_summary(group))]), generator_fields(group)])
-        return problem_view(problem) + heading + character_view(table)
+    def report() -> Document:
+        return heading() + character_view(table, counts)
 
-    return Output(data, report)
+    def summary() -> Document:
+        return heading() + character_summary(table)
+
+    return Output(data, report, summary=None if counts else summary)
 
 
 def group_of(args: Namespace, problem: Problem) -> SymmetryGroup:

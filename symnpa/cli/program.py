@@ -30,6 +30,8 @@ class Output:
     report: Callable[[], Any]
     """A Document, or a value that has a view."""
     status: int = 0
+    summary: Callable[[], Any] | None = None
+    """What a terminal shows of a huge report; by default, a corner of each huge table."""
 
 
 def whole_process() -> int:
@@ -71,10 +73,25 @@ def _run(args: argparse.Namespace, start: float) -> int:
         if args.style == "json":
             text = json.dumps(output.data(), indent=1)
         else:
-            text = import_module("symnpa.report").render(output.report(), args.style)
+            text = _rendered(output, args)
     encoding = sys.stdout.encoding or "utf-8"
     print(text.rstrip("\n").encode(encoding, "replace").decode(encoding), flush=True)
     return output.status
+
+
+def _rendered(output: Output, args: argparse.Namespace) -> str:
+    from symnpa.report import document, render, text, view
+
+    token = document.SHOW_ALL.set(args.all)
+    try:
+        report = view(output.report())
+    finally:
+        document.SHOW_ALL.reset(token)
+    whole = render(report, args.style)
+    is_watched = args.style == "text" and sys.stdout.isatty() and not args.all
+    if not is_watched or whole.count("\n") < text.MOST_LINES:
+        return whole
+    return render(output.summary() if output.summary else text.in_brief(report), "text")
 
 
 def _complain(message: str) -> None:

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import Any
 
-from symnpa.report import markup, text
+from symnpa.report import latex, markup, text
 from symnpa.report.document import Document
 
 STYLES = {
     "text": text.to_text,
     "html": markup.to_html,
-    "latex": markup.to_latex,
+    "latex": latex.to_latex,
     "csv": markup.to_csv,
 }
 
@@ -21,6 +21,7 @@ _VIEWS = {
     "Comparison": "bounds:comparison_view",
     "Membership": "membership:membership_view",
     "MultiplicityTable": "relaxations:multiplicity_view",
+    "Problem": "problems:stated_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",
     "Strategy": "strategies:strategy_view",

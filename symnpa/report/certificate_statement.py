@@ -1,12 +1,14 @@
 """The statement that a certificate proves, from just the texts that the verifier read."""
 
 import math
+import re
 from fractions import Fraction
 
 from flint import fmpz
 
 from symnpa.numbers.closed_form import closed_form, polynomial_text
-from symnpa.report.document import Cell, Document, Fields, Math, Paragraph
+from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
+from symnpa.report.formulas import pieces
 from symnpa.verifier import Verification
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.statement import Statement
@@ -28,26 +30,53 @@ def verification_view(verification: Verification) -> Document:
 def statement_view(statement: Statement, number: Bound) -> Document:
     """Nothing is shortened: a reader must be able to compare it with the problem."""
     rows: list[tuple[str, Cell]] = []
+    names, count = statement.operators, len(statement.scenario or ())
     if statement.scenario:
         parties = (" ".join(map(str, party)) for party in statement.scenario)
         rows.append(("Scenario", " ".join(f"[{party}]" for party in parties)))
     else:
-        rows.append(("Operators", " ".join(statement.operators)))
-        rows += [("Relations", ", ".join(statement.relations))] * bool(statement.relations)
+        rows.append(("Operators", Expression(" ".join(names), names, is_list=True)))
+        rows += [("Relations", Expression(", ".join(statement.relations), names))] * bool(
+            statement.relations
+        )
     is_absurd = statement.is_absurd(number)
-    rows += [("Expression", statement.expression)] * (not is_absurd)
-    conditions = [f"{text}, in expectation" for text in statement.constraints]
+    rows += [("Expression", Expression(_in_probabilities(statement.expression, count), names))] * (
+        not is_absurd
+    )
+    conditions = [
+        f"{_in_probabilities(text, count)}, in expectation" for text in statement.constraints
+    ]
     conditions += [f"{text} is a positive operator" for text in statement.positive]
-    rows += [("" if k else "Subject to", text) for k, text in enumerate(conditions)]
+    rows += [
+        ("" if k else "Subject to", Expression(text, names)) for k, text in enumerate(conditions)
+    ]
     if is_absurd:
         return Document([Fields([*rows, ("Infeasible", "these conditions would make 0 negative")])])
     return Document([Fields(rows + _bound_rows(number, statement.direction == "maximize"))])
 
 
+def _in_probabilities(text: str, parties: int) -> str:
+    """A sum of multiples of A(a|x) B(b|y) …, with a projector of every party, in P(a b…|x y…)."""
+    if parties < 2:
+        return text
+    event = " ".join(rf"{chr(ord('A') + k)}\(([0-9]+)\|([0-9]+)\)" for k in range(parties))
+    terms = []
+    for term in pieces(text):
+        match = re.fullmatch(rf"([^A-Z]*?)(?:{event}((?: [<>]=[^A-Z]*)?))?", term)
+        if not match or term.count("(") != term.count(")") or re.search(r"[\[<][^=]", term):
+            return text
+        factor, *indices, comparison = match.groups()
+        if comparison is not None:
+            term = f"{factor}P({' '.join(indices[::2])}|{' '.join(indices[1::2])}){comparison}"
+        terms.append(term)
+    return " ".join(terms)
+
+
 def _bound_rows(number: Bound, is_upper: bool) -> list[tuple[str, Cell]]:
     name, sign, latex = ("Upper bound", "≤", r"\leq") if is_upper else ("Lower bound", "≥", r"\geq")
     decimal, is_exact = _decimal(number)
-    shown, tex = (decimal, decimal) if is_exact else (decimal + "…", decimal + r"\ldots")
+    tex = re.sub(r"([0-9]{40})(?=[0-9])", r"\1 \\allowbreak ", decimal)
+    shown, tex = (decimal, tex) if is_exact else (decimal + "…", tex + r"\ldots")
     radicals = closed_form(number.root)
     if radicals and not is_exact:
         shown, tex = f"{radicals.text()} = {shown}", f"{radicals.text(latex=True)} = {tex}"

@@ -13,7 +13,8 @@ from symnpa.numbers.algebraic import Algebraic, joined
 from symnpa.numbers.closed_form import closed_form
 from symnpa.report.certificate_statement import statement_view
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part
-from symnpa.report.markup import latex_text
+from symnpa.report.formulas import latex_formula, latex_name
+from symnpa.report.latex import filled
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import Expansion, Sum
@@ -23,7 +24,7 @@ from symnpa.verifier.statement import Statement
 _MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
 _LARGEST_EXACT_DEGREE = 8
 _LONGEST_COEFFICIENT = 70
-_LATEX_LINE = 100
+_LATEX_LINE = 56
 
 Writer = Callable[[fmpq_poly, bool], str]
 """An element of the field as text, or as LaTeX."""
@@ -69,7 +70,9 @@ def _identity(document: dict[str, Any]) -> list[Part]:
 
 def _equations(plain: list[tuple[str, str]], latex: list[tuple[str, str]]) -> Paragraph:
     text = "\n".join(f"{left} = {right}" for left, right in plain)
-    rows = (f"{left} ={{}}& {_folded(right)}" for left, right in latex)
+    rows = (
+        f"{left} ={{}}& " + " \\\\\n &".join(filled(right, _LATEX_LINE)) for left, right in latex
+    )
     return Paragraph(Math(text, "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"))
 
 
@@ -156,7 +159,7 @@ def _formulas(
 
 
 def _polynomial(total: Sum, algebra: Algebra, write: Writer, latex: bool) -> str:
-    names = list(map(_latex_name, algebra.names)) if latex else algebra.names
+    names = list(map(latex_name, algebra.names)) if latex else algebra.names
     terms = []
     for word in sorted(total, key=word_order):
         monomial = " ".join(names[letter] for letter in word)
@@ -166,41 +169,13 @@ def _polynomial(total: Sum, algebra: Algebra, write: Writer, latex: bool) -> str
 
 
 def _term(coefficient: str, monomial: str, latex: bool) -> str:
-    """A signed term. A coefficient that is a sum gets brackets."""
+    """A signed term. A coefficient that is a sum gets brackets, and braces that keep it whole."""
     if monomial and re.search(" [-+] ", coefficient):
-        return f"+ ({coefficient}) {monomial}"
+        whole = rf"{{\left({coefficient}\right)}}" if latex else f"({coefficient})"
+        return f"+ {whole} {monomial}"
     size = coefficient.removeprefix("-")
     product = monomial if size == "1" and monomial else f"{size} {monomial}".strip()
     return ("- " if coefficient[0] == "-" else "+ ") + product
-
-
-def _latex_name(name: str) -> str:
-    stem, dagger = name.removesuffix("'"), r"^\dagger" * name.endswith("'")
-    if match := re.fullmatch(r"([A-Za-z])(?:\((\d+\|\d+)\)|([A-Z]?\d[\d_]*|))", stem):
-        index = (match[2] or match[3]).strip("_").replace("_", ",")
-        return match[1] + f"_{{{index}}}" * bool(index) + dagger
-    return rf"\text{{{latex_text(stem)}}}{dagger}"
-
-
-def _latex_formula(text: str) -> str:
-    """A polynomial in the notation of expressions."""
-
-    def word(match: re.Match[str]) -> str:
-        if match[1]:
-            return rf"\sqrt{{{match[1]}}}"
-        return rf"\{match[0]} " if match[0] in ("cos", "exp", "pi") else _latex_name(match[0])
-
-    return re.sub(r"sqrt\((\d+)\)|[^\W\d]\w*(?:\(\d+\|\d+\))?'?", word, text).replace("*", " ")
-
-
-def _folded(formula: str) -> str:
-    """Break a long sum into lines, between terms that are outside all braces."""
-    lines = [""]
-    for piece in re.split(r" (?=[-+] )", formula):
-        if len(lines[-1]) > _LATEX_LINE and lines[-1].count("{") == lines[-1].count("}"):
-            lines.append("")
-        lines[-1] += f" {piece}"
-    return " \\\\\n &".join(lines).strip()
 
 
 def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part]:
@@ -223,5 +198,6 @@ def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part
         names = (name for group in letters["names"] for name in group)
         meanings = zip(names, letters["meanings"], strict=True)
         shown = [(name, text) for name, text in meanings if name != text and name[-1] != "'"]
-        parts.append(_equations(shown, [(_latex_name(n), _latex_formula(t)) for n, t in shown]))
+        own = statement.get("operators", ())
+        parts.append(_equations(shown, [(latex_name(n), latex_formula(t, own)) for n, t in shown]))
     return parts

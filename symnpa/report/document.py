@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
+
+SHOW_ALL = ContextVar("SHOW_ALL", default=False)
+"""Whether views leave out nothing, however long it is."""
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,21 @@ class Math:
         return self.text
 
 
-Cell = str | int | Math
+@dataclass(frozen=True)
+class Expression:
+    """Text in our notation, perhaps with words in lower case. It is typeset where it can be."""
+
+    text: str
+    names: Sequence[str] = ()
+    """Its operators, unless they are those of a Bell scenario."""
+    is_list: bool = False
+    """Whether spaces part separate items, rather than factors."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | int | Math | Expression
 
 
 @dataclass(frozen=True)
@@ -36,6 +54,17 @@ class Table:
     """How many columns name the row. They repeat when a wide table is folded."""
     left: Sequence[int] = (0,)
     """The columns of words, which are aligned to the left."""
+
+
+def panels(table: Table, widths: Sequence[float], gap: float, room: float) -> list[list[int]]:
+    """The columns of each panel of a table that is folded to fit `room`."""
+    labels = list(range(min(table.labels, len(widths) - 1)))
+    found = [[*labels, len(labels)]]
+    for column in range(len(labels) + 1, len(widths)):
+        if sum(widths[k] + gap for k in found[-1]) + widths[column] > room:
+            found.append(list(labels))
+        found[-1].append(column)
+    return found
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Documents as HTML, LaTeX and CSV. Users' names stay text in all three."""
+"""Documents as HTML and CSV. Users' names stay text in both."""
 
 import csv
 import html
@@ -6,24 +6,9 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from symnpa.report.document import Cell, Document, Fields, Math, Part, Table
+from symnpa.report.document import Cell, Document, Expression, Fields, Math, Part, Table
+from symnpa.report.formulas import latex_pieces, typeset
 
-_SYMBOLS = """σ=sigma ω=omega Ω=Omega ρ=rho ψ=psi μ=mu π=pi ζ=zeta ×=times ≤=leq ≥=geq ±=pm √=surd
-⟨=langle ⟩=rangle ·=cdot"""
-_LATEX = {
-    **{c: "\\" + c for c in "#$%&_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "[": "{[}",
-    "*": "{*}",
-    "\n": " ",
-    **{c: f"${c}$" for c in "<>|"},
-    **{c: f"$\\{name}$" for c, name in (pair.split("=") for pair in _SYMBOLS.split())},
-    "⋊": r"$:$",
-    "−": "$-$",
-    "…": r"\dots{}",
-}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -35,7 +20,7 @@ def _html_part(part: Part) -> str:
     def row(cells: Iterable[Cell], tags: Iterable[str], left: Sequence[int]) -> str:
         shown = (
             f'<{tag} style="text-align: {"left" if k in left else "right"}">'
-            f"{html.escape(str(cell))}</{tag}>"
+            f"{_html_cell(cell, isinstance(part, Table))}</{tag}>"
             for k, (cell, tag) in enumerate(zip(cells, tags, strict=True))
         )
         return f"<tr>{''.join(shown)}</tr>"
@@ -44,41 +29,40 @@ def _html_part(part: Part) -> str:
         rows = [row(cells, ("th", "td"), (0, 1)) for cells in part.rows]
     elif isinstance(part, Table):
         count = len(part.header)
-        rows = [f"<caption>{html.escape(part.title)}</caption>"] if part.title else []
+        rows = [f"<caption>{_html_text(part.title)}</caption>"] if part.title else []
         rows.append(row(part.header, ["th"] * count, part.left))
         rows += [row(cells, ["td"] * count, part.left) for cells in part.rows]
-    else:
-        return f'<p style="white-space: pre-wrap">{html.escape(str(part.content))}</p>'
-    # The classes keep MathJax from reading a name with dollar signs as a formula.
-    return "\n".join(['<table class="tex2jax_ignore mathjax_ignore">', *rows, "</table>"])
-
-
-def latex_text(text: str) -> str:
-    """Plain text, escaped for LaTeX's text mode."""
-    return "".join(_LATEX.get(character, character) for character in text)
-
-
-def to_latex(document: Document) -> str:
-    return "\n\n\\medskip\n".join(map(_latex_part, document.parts))
-
-
-def _latex_part(part: Part) -> str:
-    def row(cells: Iterable[Cell]) -> str:
-        shown = (f"${c.latex}$" if isinstance(c, Math) else latex_text(str(c)) for c in cells)
-        return " & ".join(shown) + r" \\"
-
-    if isinstance(part, Fields):
-        title, columns, rows = "", r"lp{0.7\linewidth}", list(map(row, part.rows))
-    elif isinstance(part, Table):
-        title = f"\\noindent {latex_text(part.title)}\n\n" if part.title else ""
-        columns = "".join("l" if k in part.left else "r" for k in range(len(part.header)))
-        rows = [r"\hline", row(part.header), r"\hline", *map(row, part.rows), r"\hline"]
     elif isinstance(part.content, Math):
-        formula = part.content.latex
-        return formula if formula.startswith(r"\begin{align") else f"\\[ {formula} \\]"
+        return f"<div>$${html.escape(part.content.latex)}$$</div>"
     else:
-        return "\\noindent " + latex_text(part.content)
-    return "\n".join([f"{title}\\noindent\\begin{{tabular}}{{{columns}}}", *rows, r"\end{tabular}"])
+        return f'<p style="white-space: pre-wrap">{_html_text(part.content)}</p>'
+    return "\n".join(["<table>", *rows, "</table>"])
+
+
+def _html_cell(cell: Cell, in_table: bool) -> str:
+    """A table's symbols stay in Unicode: MathJax would take minutes for a character table."""
+    if isinstance(cell, Expression):
+        runs = typeset(cell)
+        return "".join(_html_math(run) if is_math else _html_text(run) for is_math, run in runs)
+    if isinstance(cell, Math) and not in_table:
+        return _html_math(cell.latex)
+    return _html_text(str(cell))
+
+
+def _html_math(formula: str) -> str:
+    """MathJax breaks no lines, so each term is a formula, and the browser breaks between them."""
+    terms = (piece.replace(r"\allowbreak ", "") for piece in latex_pieces(formula))
+    return " ".join(
+        f"${'{}' * (k > 0 and term[1:2] == ' ')}{html.escape(term)}$"
+        for k, term in enumerate(terms)
+    )
+
+
+def _html_text(text: str) -> str:
+    """The classes keep MathJax from reading a name with dollar signs as a formula."""
+    shown = html.escape(text)
+    is_risky = "$" in text or "\\" in text
+    return f'<span class="tex2jax_ignore mathjax_ignore">{shown}</span>' if is_risky else shown
 
 
 def csv_cell(cell: object) -> str:

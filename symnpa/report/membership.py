@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 
 from symnpa.applications.membership import Membership
-from symnpa.report.document import Cell, Document, Fields, Paragraph
+from symnpa.report.document import Cell, Document, Expression, Fields, Paragraph
 from symnpa.report.figures import bound_text
 
 _DECIMALS = 8
@@ -27,7 +27,7 @@ def membership_view(found: Membership) -> Document:
         decimals = max(_DECIMALS, 2 - math.floor(math.log10(violation)))
         upper, value = math.ceil(bound * 10**decimals), round((bound + violation) * 10**decimals)
         rows = [
-            ("Inequality", re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality))),
+            ("Inequality", Expression(re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality)))),
             ("Proved bound", _decimal(upper, decimals)),
             ("Value", f"{_decimal(value, decimals)}, which passes it by {float(violation):.4g}"),
         ]

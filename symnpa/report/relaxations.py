@@ -10,7 +10,7 @@ from symnpa.relaxation.multiplicities import MultiplicityTable
 from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
 from symnpa.report.groups import group_summary, label_cell
-from symnpa.report.problems import constraint_text, problem_view
+from symnpa.report.problems import constraint_cell, problem_view
 
 _RANKS = [Math(f"rank {name}\u0303", rf"\operatorname{{rank}} \tilde {name}") for name in "ZX"]
 _MEANINGS = {
@@ -69,7 +69,9 @@ def result_view(result: Result) -> Document:
     parts: list[Part] = [*document.parts, *_ranks(result).parts]
     if problem.constraints:
         pairs = zip(problem.constraints, result.multipliers, strict=True)
-        rows = [[_multiplier_text(m, c, problem), constraint_text(problem, c)] for c, m in pairs]
+        rows: list[list[Cell]] = [
+            [_multiplier_text(m, c, problem), constraint_cell(problem, c)] for c, m in pairs
+        ]
         parts.append(Table(["multiplier", "constraint"], rows, left=(1,)))
     solver = "no solver needed" if result.solver == "none" else result.solver
     name = "Lower bound" if problem.minimize else "Upper bound"

@@ -4,6 +4,7 @@ Each function takes an objective and the parameters that made it. A family that 
 formula is shown by it; one that they write out has a formula only where that would be too long.
 """
 
+import re
 from functools import partial
 
 import numpy as np
@@ -44,14 +45,14 @@ def chained(objective: Polynomial, m: int) -> Written:
 
 
 def cglmp(objective: Polynomial, d: int) -> Written:
-    weight = f"(1 - 2k/{d - 1}) " if d > 2 else ""
-    return _probabilities(
-        objective,
-        f"Σ_{{k=0}}^{{{d // 2 - 1}}} {weight}"
-        "[P(A0 = B0 + k) + P(B0 = A1 + k) + P(A1 = B1 + k) + P(B1 = A0 + k + 1)"
-        " - P(A0 = B0 - k - 1) - P(B0 = A1 - k - 1) - P(A1 = B1 - k - 1) - P(B1 = A0 - k)]"
-        f", with outcomes modulo {d}",
+    """For two and three outcomes the sum over k has one term, and the paper writes that out."""
+    terms = (
+        "P(A0 = B0 + k) + P(B0 = A1 + k) + P(A1 = B1 + k) + P(B1 = A0 + k + 1)"
+        " - P(A0 = B0 - k - 1) - P(B0 = A1 - k - 1) - P(A1 = B1 - k - 1) - P(B1 = A0 - k)"
     )
+    total = f"Σ_{{k=0}}^{{{d // 2 - 1}}} (1 - 2k/{d - 1}) [{terms}]"
+    formula = total if d > 3 else re.sub(" [-+] k", "", terms)
+    return _probabilities(objective, f"{formula}, with outcomes modulo {d}")
 
 
 def satwap(objective: Polynomial, d: int, m: int = 2) -> Written:
@@ -98,7 +99,7 @@ def gyni(objective: Polynomial, n: int = 3) -> Written:
     wins = [event(list(map(str, x))) for x in gyni_questions(n)]
     bits = [f"x{k}" for k in range(n)]
     promise = " + ".join(bits[: n - 1 + n % 2])
-    formula = f"Σ_x {event(bits)}, with x all bits for which {promise} is even"
+    formula = f"Σ_x {event(bits)}, with bits for which {promise} is even"
     tree = notation.read(" + ".join(wins)).left
     return Written(objective, "fp", tree, formula * (len(wins) > _MOST_TERMS))
 
