@@ -6,8 +6,10 @@ from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.groups import symmetry_group
+from symnpa.api.relaxations import Relaxation, relax
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
+from symnpa.errors import NoResultError
 from symnpa.report.document import Document, Fields
 from symnpa.report.groups import (
     character_summary,
@@ -17,6 +19,7 @@ from symnpa.report.groups import (
     group_view,
 )
 from symnpa.report.problems import problem_view
+from symnpa.report.relaxations import notes_view
 from symnpa.symmetry.group import SymmetryGroup
 
 
@@ -54,15 +57,15 @@ def run_group(args: Namespace) -> Output:
 
 def run_characters(args: Namespace) -> Output:
     problem = problem_of(args)
-    group = group_of(args, problem)
-    table, level, counts = group.character_table(), "", {}
-    if args.level is not None:
-        from symnpa.api.relaxations import relax
-
-        relaxation = relax(problem, args.level, group)
-        level = relaxation.level
+    relaxation = None if args.level is None else _relaxation(args, problem)
+    # A level that the group does not keep is reduced by a subgroup, as in `blocks`.
+    group = relaxation.group if relaxation else group_of(args, problem)
+    table, counts = group.character_table(), {}
+    if relaxation:
         counts = {row.label: row.multiplicity for row in relaxation.multiplicity_table().irreps}
         table = replace(table, irreps=tuple(i for i in table.irreps if i.label in counts))
+        if len(table.irreps) < len(counts):
+            raise NoResultError("an irrep of this level matches no row of the character table")
 
     def data() -> dict[str, Any]:
         classes = [
@@ -76,27 +79,36 @@ def run_characters(args: Namespace) -> Output:
         keys = ("label", "dimension", "type", "kernel_order", "kernel_classes", "characters")
         irreps = [{key: getattr(irrep, key) for key in keys} for irrep in table.irreps]
         found: dict[str, Any] = {"order": group.order, "classes": classes, "irreps": irreps}
-        if counts:
-            found["level"] = level
+        if relaxation:
+            found |= {"level": relaxation.level, "notes": relaxation.notes}
             for irrep in irreps:
                 irrep["multiplicity"] = counts[irrep["label"]]
         return found | problem_data(problem)
 
     def heading() -> Document:
         rows = [("Group", group_summary(group))]
-        if counts:
+        if relaxation:
             rows.append(
-                ("Level", f"{level}, with {len(counts)} of the {len(table.classes)} irreps")
+                (
+                    "Level",
+                    f"{relaxation.level}, with {len(counts)} of the {len(table.classes)} irreps",
+                )
             )
         return problem_view(problem) + Document([Fields(rows), generator_fields(group)])
 
     def report() -> Document:
-        return heading() + character_view(table, counts)
+        notes = notes_view(relaxation.notes if relaxation else ())
+        return heading() + character_view(table, counts) + notes
 
     def summary() -> Document:
         return heading() + character_summary(table)
 
     return Output(data, report, summary=None if counts else summary)
+
+
+def _relaxation(args: Namespace, problem: Problem) -> Relaxation:
+    group = None if args.subgroup is None else group_of(args, problem)
+    return relax(problem, args.level, group, symmetry=not args.no_symmetry)
 
 
 def group_of(args: Namespace, problem: Problem) -> SymmetryGroup:

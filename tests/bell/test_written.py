@@ -97,7 +97,9 @@ def test_sliwa_is_shown_in_correlators():
         ("cglmp:3", "P(0 0|0 0) - P(0 1|0 0) + P(1 1|0 0) - P(1 2|0 0) - P(2 0|0 0) + "),
         ("chsh-mod:2", "1/4 P(0 0|0 0) + 1/4 P(1 1|0 0) + 1/4 P(0 0|0 1) + "),
         ("magic-square", "1/9 P(0 0|0 0) + 1/9 P(0 1|0 0) + 1/9 P(1 0|0 0) + "),
-        ("satwap:3", ""),
+        ("satwap:3", "(1/2 + 1/2*sqrt(3)) P(0 0|0 0) - P(0 1|0 0) + "),
+        ("chained:3", "A0 B0 + A1 B0 + A1 B1 + A2 B1 + A2 B2 - A0 B2 <= 4"),
+        ("elegant", "A0 (B0 + B1 - B2 - B3) + A1 ("),
     ],
 )
 def test_the_catalogue_is_shown_as_published(name, start):

@@ -39,7 +39,7 @@ def test_a_terminal_gets_a_summary_of_a_huge_table(command, on_terminal):
 def test_any_huge_table_shows_its_corner(command, on_terminal):
     arguments = ("group", "chained:12", "--matrices")
     whole, brief = command(*arguments)[1], on_terminal(*arguments)
-    assert "12 of 25 rows and 8 of 25 columns; --all prints them all" in brief
+    assert "12 of 25 rows and 9 of 25 columns; --all prints them all" in brief
     assert brief.count("\n") < whole.count("\n") / 2 and "--all" not in whole
 
 

@@ -103,6 +103,7 @@ _ENTRIES = (
         "Gisin, quant-ph/0702021",
         families.elegant,
         known_strategies.elegant,
+        written=published.elegant,
     ),
     Entry(
         "cglmp:D",

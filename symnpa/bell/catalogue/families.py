@@ -17,6 +17,7 @@ Formula = tuple[Polynomial, Number | None]
 Block = tuple[int, int, Sequence[Sequence[Number]]]
 
 _CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1"
+ELEGANT = "A0 (B0 + B1 - B2 - B3) + A1 (B0 - B1 + B2 - B3) + A2 (B0 - B1 - B2 + B3)"
 
 SQUARE_ROWS = tuple((*bits, sum(bits) % 2) for bits in itertools.product((0, 1), repeat=2))
 """What each outcome writes in a row of the magic square: three bits of even parity."""
@@ -34,8 +35,7 @@ def tilted_chsh(alpha: Number) -> Formula:
 
 
 def elegant() -> Formula:
-    text = "A0 (B0 + B1 - B2 - B3) + A1 (B0 - B1 + B2 - B3) + A2 (B0 - B1 - B2 + B3)"
-    return parse_inequality(text).objective, 6
+    return parse_inequality(ELEGANT).objective, 6
 
 
 def sliwa(number: int) -> Formula:

@@ -12,7 +12,7 @@ import numpy as np
 from symnpa.algebra import Polynomial
 from symnpa.bell import notation
 from symnpa.bell.arrays import to_table
-from symnpa.bell.catalogue.families import gyni_questions
+from symnpa.bell.catalogue.families import ELEGANT, gyni_questions
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.bell.written import Written
@@ -41,7 +41,13 @@ def chained(objective: Polynomial, m: int) -> Written:
     formula = (
         f"Σ_{{x=0}}^{{{m - 1}}} A_x B_x + Σ_{{x=0}}^{{{m - 2}}} A_{{x+1}} B_x - A_0 B_{{{m - 1}}}"
     )
-    return Written(objective, "fc", formula=formula * (2 * m > _MOST_TERMS))
+    links = " + ".join(f"A{(k + 1) // 2} B{k // 2}" for k in range(2 * m - 1))
+    tree = notation.read(f"{links} - A0 B{m - 1}").left
+    return Written(objective, "fc", tree, formula * (2 * m > _MOST_TERMS))
+
+
+def elegant(objective: Polynomial) -> Written:
+    return Written(objective, "fc", notation.read(ELEGANT).left)
 
 
 def cglmp(objective: Polynomial, d: int) -> Written:
