@@ -15,14 +15,22 @@ def on_terminal(command, monkeypatch):
     return run
 
 
-@pytest.mark.parametrize(("name", "level"), [("cglmp:5", "1"), ("mermin:3", "1+AB")])
-def test_a_level_keeps_the_irreps_that_occur(answer, name, level):
-    whole, kept = answer("characters", name), answer("characters", name, "-l", level)
-    blocks = answer("blocks", name, "-l", level)
-    counts = {irrep["label"]: irrep.pop("multiplicity") for irrep in kept["irreps"]}
-    assert counts == {irrep["label"]: irrep["multiplicity"] for irrep in blocks["irreps"]}
+def multiplicities(found):
+    return {irrep["label"]: irrep.pop("multiplicity") for irrep in found["irreps"]}
+
+
+def test_a_level_keeps_the_irreps_that_occur(answer):
+    whole, kept = answer("characters", "cglmp:5"), answer("characters", "cglmp:5", "-l", 1)
+    counts = multiplicities(kept)
+    assert counts == multiplicities(answer("blocks", "cglmp:5", "-l", 1)) and len(counts) == 9
     assert kept["irreps"] == [irrep for irrep in whole["irreps"] if irrep["label"] in counts]
-    assert kept["classes"] == whole["classes"] and len(counts) < len(whole["irreps"])
+    assert kept["classes"] == whole["classes"]
+
+
+def test_a_level_that_the_group_does_not_keep_has_the_subgroup_s_table(answer):
+    kept, blocks = (answer(name, "mermin:3", "-l", "1+AB") for name in ("characters", "blocks"))
+    assert multiplicities(kept) == multiplicities(blocks)
+    assert kept["order"] == blocks["group_order"] == 64 and kept["notes"]
 
 
 def test_a_terminal_gets_a_summary_of_a_huge_table(command, on_terminal):
