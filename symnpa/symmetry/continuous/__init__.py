@@ -1,0 +1,1 @@
+"""Compact groups of affine automorphisms, through their Lie algebras of derivations."""
