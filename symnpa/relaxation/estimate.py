@@ -3,8 +3,9 @@
 import itertools
 from collections.abc import Callable, Sequence
 
-from symnpa.limits import allowed_bytes, allowed_operations, require_memory, require_work
+from symnpa.limits import allowed_bytes, allowed_operations, require_memory
 from symnpa.relaxation.levels import Level
+from symnpa.sdp.solvers.costs import interior_cost, least_cost
 
 _BYTES_PER_MOMENT = 400
 _BYTES_PER_ENTRY = 600
@@ -26,13 +27,12 @@ def require_level_fits(level: Level, order: int | None) -> None:
 
 
 def require_solve_fits(level: Level | None, variables: int, sizes: Sequence[int]) -> None:
-    """Refuse an SDP whose solver steps, a Schur complement and its factor, cost too much."""
+    """Refuse an SDP that no method can take. The advice is a level that surely can be solved."""
 
     def fits(count: float, blocks: Sequence[float]) -> bool:
-        memory, work = _solver_bytes(count, blocks), _step_work(count, blocks)
-        return memory <= allowed_bytes() and work <= allowed_operations()
+        return interior_cost(count, blocks).load <= 1
 
-    if fits(variables, sizes):
+    if (cost := least_cost(variables, sizes)).load <= 1:
         return
     advice = "A shorter sequence would be smaller"
     if level is not None:
@@ -43,9 +43,7 @@ def require_solve_fits(level: Level | None, variables: int, sizes: Sequence[int]
                 variables * lower.doubled.size / moments, [m * lower.size / words for m in sizes]
             ),
         )
-    what = f"solving for {variables:,} variables in blocks of size up to {max(sizes)}"
-    require_memory(_solver_bytes(variables, sizes), what, advice)
-    require_work(_step_work(variables, sizes), what, advice)
+    cost.require(variables, sizes, advice)
 
 
 def _advice(level: Level, fits: Callable[[Level], bool]) -> str:
@@ -64,8 +62,8 @@ def _level_bytes(level: Level, order: int | None) -> float:
 
 
 def _solver_bytes(variables: float, sizes: Sequence[float]) -> float:
-    return 24 * variables**2 + _BYTES_PER_ENTRY * sum(m * m for m in sizes)
+    return least_cost(variables, sizes).memory
 
 
 def _step_work(variables: float, sizes: Sequence[float]) -> float:
-    return variables**3 / 3 + sum(min(4 * variables * m**3, 10 * m**4) for m in sizes)
+    return interior_cost(variables, sizes).work

@@ -14,13 +14,15 @@ from symnpa.sdp.polishing import polished
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solution import Optimum, Solution, Status, allowed_error
-from symnpa.sdp.solvers.cone import Answer, Attempt, SolverFailure, SolverUnavailable
+from symnpa.sdp.solvers.cone import Answer, Attempt, SolverFailure, SolverUnavailable, TooSlow
 from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, squared
 
 # A pair of solutions further apart than this, relatively, is no use.
 _USABLE = 1e-2
 _INSIDE = 1e-10
 _DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
+_NO_ANSWER = "no answer passed the check"
+_SCS_IS_SLOW = "SCS was tried, and converges too slowly; --solver scs would give a rougher bound"
 _ASSUMED = (
     f"no moment is over {ASSUMED_SIZE} times as large as those found, or as 1 in the scaled "
     "operators; --digits tests that"
@@ -51,7 +53,7 @@ def attained(
     if not np.isnan(optimum.y).any():
         return optimum
     whole = _Search(program, margins, solver)
-    whole.attempt(solvers.attempts(whole.reduced, solver)[0])
+    whole.attempt(next(way for way in solvers.attempts(whole.reduced, solver) if not way.is_probe))
     agrees = abs(optimum.value - whole.lower) <= whole.allowed < np.inf
     return replace(optimum, y=whole.y) if agrees else optimum
 
@@ -77,8 +79,8 @@ class _Search:
         """`gap` is the solver's own estimate, from moments that may be slightly infeasible."""
         self.y, self.duals = np.eye(1, len(program.objective))[0], list[np.ndarray]()
         self.solver = self._author = "none"
-        self.failure = "no answer passed the check"
-        self._is_untried = True
+        self.failure = _NO_ANSWER
+        self._is_untried, self._is_too_slow = True, False
         self._missing: set[str] = set()
         self._centre: np.ndarray | None = None
         self._last = np.eye(1, len(self.reduced.objective))[0]
@@ -101,6 +103,8 @@ class _Search:
         if self.margins.is_normed and self.judge.equalities_clash():
             return Solution(Status.INFEASIBLE, self.solver, reason="the equalities cannot all hold")
         ways = solvers.attempts(self.reduced, self.choice)
+        if ways[0].is_probe and (solution := self._probed(ways.pop(0))):
+            return solution
         usable = (way for way in ways if way.solver not in self._missing)
         for number, way in enumerate(usable if self.reduced.variables else ways[:1]):
             before = self._shortfall
@@ -110,12 +114,30 @@ class _Search:
             if way.solver in self._missing:
                 continue
             if not number and self.lower == -np.inf and (ray := self._deepest(way)):
-                reason = "squares and constraints add up to −1"
-                return Solution(Status.INFEASIBLE, self.solver, reason=reason, ray=ray)
+                return self._infeasible(ray)
             # Another way rarely mends what the last one has not even halved.
             if self.is_closed or self._shortfall > before / 2 or (number > 1 and before == np.inf):
                 break
         return self._verdict()
+
+    def _probed(self, way: Attempt) -> Solution | None:
+        """SCS's solution, if it is quick to give a witness. Otherwise the search starts anew."""
+        start = self._last
+        self.attempt(way)
+        if self._is_too_slow:
+            solvers.require_interior_fits(self.reduced, None, _SCS_IS_SLOW)
+            self.failure = _NO_ANSWER
+        elif self.lower == -np.inf and (ray := self._deepest(way)):
+            return self._infeasible(ray)
+        if self.is_closed:
+            return self._verdict()
+        if self.lower == -np.inf:
+            self._last, self._is_untried = start, True
+        return None
+
+    def _infeasible(self, ray: list[np.ndarray]) -> Solution:
+        reason = "squares and constraints add up to −1"
+        return Solution(Status.INFEASIBLE, self.solver, reason=reason, ray=ray)
 
     def attempt(self, way: Attempt) -> None:
         """Run a solver, and keep whichever of its two sides is the best so far."""
@@ -149,7 +171,7 @@ class _Search:
                 if self.choice:
                     raise
                 self._missing.add(way.solver)
-            self.failure = str(failure)
+            self.failure, self._is_too_slow = str(failure), isinstance(failure, TooSlow)
             return None
         return y, [x * scale for x in duals]
 

@@ -26,6 +26,12 @@ class Attempt:
     """For CVXOPT and SMCP: their own QR factorisation, slow on large problems but more stable."""
     start: float = 1.0
     """For SDPA: the multiple of the identity at which it starts."""
+    steps: int = 100_000
+    """For SCS: the most that it may take."""
+    is_probe: bool = False
+    """For SCS: whether it gives way to another solver, and gives no answer, if it is slow."""
+    is_rescaled: bool = False
+    """For SCS: whether it scales rows and columns itself, which helps only badly scaled ones."""
 
 
 class SolverFailure(Exception):
@@ -34,6 +40,16 @@ class SolverFailure(Exception):
 
 class SolverUnavailable(SolverFailure):
     """No other attempt with this solver can help: it has no licence, or does not load or start."""
+
+
+class TooSlow(SolverFailure):
+    """The solver would not reach its tolerance within its steps."""
+
+
+def triangle(size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The places of a block's upper triangle, and weights with which it has the block's norm."""
+    i, j = np.triu_indices(size)
+    return i * size + j, np.where(i == j, 1, 2**0.5)
 
 
 @dataclass(frozen=True, eq=False)
