@@ -93,6 +93,16 @@ class Inequality(Problem, Renderable):
                     ]
         return replace(problem, _written=(*self._written, *records)) if records else problem
 
+    def with_positive(self, *operators: str | Polynomial) -> Self:
+        problem = super().with_positive(*operators)
+        pairs = zip(operators, problem.positives[len(self.positives) :], strict=True)
+        records = (
+            from_syntax(positive, notation.read(plain_expression(given)).left)
+            for given, positive in pairs
+            if isinstance(given, str)
+        )
+        return replace(problem, _written=(*self._written, *records))
+
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
         return replace(super().with_objective(objective, minimize), claimed_bound=None)
 

@@ -111,7 +111,8 @@ def test_every_inequality_of_sliwa_is_shown_whole():
 
 def test_constraints_are_shown_as_given():
     given = ["P(11|00) <= 0.25", "B1 A1+A0 B0>=2.7", "A0 = B0", "<A1> = 1/sqrt(2)"]
-    text = render(symnpa.load("chsh").subject_to(*given), "text")
+    text = render(symnpa.load("chsh").subject_to(*given).with_positive("B0+A0+1"), "text")
+    assert "  B0 + A0 + 1 is positive\n" in text
     for shown in (
         "P(1 1|0 0) <= 0.25",
         "<B1 A1 + A0 B0> >= 2.7",
