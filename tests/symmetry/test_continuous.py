@@ -68,6 +68,23 @@ def odd_spins():
     return operators.minimize(" + ".join(map("".join, zip(first, second, strict=True))))
 
 
+def qutrits():
+    """Two qutrits that are swapped, in the matrix units of each."""
+
+    def unit(site, a, b):
+        return f"{site}{a}{b}" if a <= b else f"{site}{b}{a}'"
+
+    operators, pairs = Operators(), list(product(range(3), repeat=2))
+    for s in "EF":
+        diagonal = [unit(s, a, a) for a in range(3)]
+        operators = operators.measurement(diagonal).non_hermitian(f"{s}01 {s}02 {s}12")
+        for (a, b), (c, d) in product(pairs, repeat=2):
+            right = unit(s, a, d) if b == c else 0
+            operators = operators.where(f"{unit(s, a, b)} {unit(s, c, d)} = {right}")
+    operators = operators.commuting(*([unit(s, a, b) for a, b in pairs if a <= b] for s in "EF"))
+    return operators.minimize(" + ".join(f"{unit('E', a, b)} {unit('F', b, a)}" for a, b in pairs))
+
+
 def generic(operators, degree):
     chooser, letters = random.Random(0), algebra_letters(operators.algebra)
     words = (w for d in range(degree) for w in product(range(len(letters)), repeat=d + 1))
@@ -82,6 +99,7 @@ KNOWN = {
     "rescaled and shifted": (odd_spins(), "su(2)"),
     "relabelled": (SPINS.minimize("X0 Y1 + Y0 Z1 + Z0 X1 - Y1 Y2 + Z1 X2 + X1 Z2"), "su(2)"),
     "idle spin": (SPINS.minimize("X0 X1 + Y0 Y1 + Z0 Z1"), "su(2) + su(2)"),
+    "qutrits": (qutrits(), "su(3)"),
     "xxz": (ring(4, (1, 1, "1/2")), "u(1)"),
     "xyz": (ring(4, (1, 2, 3)), None),
     "classical": (ring(5, (0, 0, 1)), "u(1)^5"),

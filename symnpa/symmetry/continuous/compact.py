@@ -80,6 +80,8 @@ def is_compact(basis: Sequence[Matrix], allowance: Allowance) -> bool:
     """Whether the Lie algebra with this basis belongs to a compact group."""
     if all(map(_is_skew, basis)):
         return True
+    if not all(map(_may_turn, basis)):
+        return False
     allowance.spend(len(basis) * sum(map(len, basis)))
     form = [[-trace_of_product(a, b) for b in basis[: k + 1]] for k, a in enumerate(basis)]
     return _is_positive(form, allowance) and all(is_elliptic(m, allowance) for m in basis)
@@ -109,17 +111,13 @@ def is_elliptic(matrix: Matrix, allowance: Allowance) -> bool:
 def compact_part(basis: list[Matrix], group: SymmetryGroup, allowance: Allowance) -> list[Matrix]:
     """A compact subalgebra that the group normalises, of a Lie algebra that it normalises.
 
-    That is all of it if it is compact. Otherwise there are many largest ones, and this one grows
-    from the rotations about the group's centre, by each element that leaves it compact.
+    There may be many largest ones, and this need not be one. It grows from the rotations about the
+    group's centre, by each element of the basis that leaves it compact.
     """
     found: list[Matrix] = []
     with suppress(TooLargeError):
         rotations = _rotations(basis, group, allowance)
-        if len(rotations) == len(basis):
-            return basis
         found = _joined([], rotations, group, allowance, len(rotations))
-        if is_compact(basis, allowance):
-            return basis
         for matrix in [*([] if found else rotations), *basis]:
             if _may_turn(matrix) and Spanned(allowance, found).add(matrix):
                 found = _joined(found, [matrix], group, allowance, len(found))
@@ -145,8 +143,6 @@ def _may_turn(matrix: Matrix) -> bool:
 
 def _rotations(basis: list[Matrix], group: SymmetryGroup, allowance: Allowance) -> list[Matrix]:
     """The subalgebra that keeps Σ |X − centre|², for a centre that the group fixes."""
-    if all(map(_is_skew, basis)):
-        return basis
     centre = _centre(group)
     rows: dict[Entry, Row] = defaultdict(lambda: defaultdict(int))
     for k, matrix in enumerate(basis):

@@ -14,7 +14,7 @@ from symnpa.algebra import Algebra, Problem, Terms, rewritten
 from symnpa.algebra.completion import completed
 from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number
-from symnpa.symmetry.continuous.compact import Spanned, compact_part, generated
+from symnpa.symmetry.continuous.compact import Spanned, compact_part, generated, is_compact
 from symnpa.symmetry.continuous.derivations import (
     ONE,
     Entry,
@@ -35,6 +35,8 @@ from symnpa.symmetry.group import SymmetryGroup
 _LEAST_STEPS = 20_000
 _STEPS_PER_TERM = 200
 _MOST_STEPS = 400_000
+_WORTH_OF_A_FIND = 4
+"""How many times more work may go into checking derivations than into the search for any."""
 
 
 def continuous_symmetries(problem: Problem, group: SymmetryGroup) -> LieAlgebra:
@@ -79,10 +81,18 @@ def _basis(problem: Problem, group: SymmetryGroup) -> list[Matrix]:
                 return []
             found = _real_form(algebra, found, allowance)
             closed = len(found) if algebra.confluent and not attempt else 0
+            allowance = Allowance(min(_WORTH_OF_A_FIND * steps, _MOST_STEPS))
             found = list(generated(found, group, allowance, closed))
-            found = compact_part(found, group, Allowance(steps / 2))
+            if not _is_known_compact(found, allowance):
+                found = compact_part(found, group, Allowance(steps / 2))
             return found if _are_symmetries(algebra, found, [*polynomials, *rules]) else []
     return []
+
+
+def _is_known_compact(basis: Sequence[Matrix], allowance: Allowance) -> bool:
+    with suppress(TooLargeError):
+        return is_compact(basis, allowance)
+    return False
 
 
 def _patterns(
