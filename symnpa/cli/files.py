@@ -3,7 +3,9 @@
 from argparse import Namespace
 from typing import Any
 
+from symnpa.algebra import Polynomial
 from symnpa.bell.catalogue.entries import entries
+from symnpa.bell.notation import shortest_text
 from symnpa.cli.problems import source_options
 from symnpa.cli.program import Output
 from symnpa.errors import InputError
@@ -22,12 +24,16 @@ def run_convert(args: Namespace) -> Output:
         save(problem, args.output, args.to)
     scenario, bound = getattr(problem, "scenario", None), getattr(problem, "claimed_bound", None)
 
+    def text(polynomial: Polynomial) -> str:
+        """Scripts compare this, so it does not depend on how the source was written."""
+        return shortest_text(polynomial, scenario) if scenario else problem.text(polynomial)
+
     def data() -> dict[str, Any]:
         sign = -1 if problem.minimize else 1
         return {
             "scenario": scenario and str(scenario),
             "scenario_inferred": getattr(problem, "scenario_inferred", False),
-            "expression": problem.text(sign * problem.objective),
+            "expression": text(sign * problem.objective),
             "local": None if bound is None else str(sign * bound),
             "negated": problem.minimize,
             "constraints": list(map(problem._constraint_text, problem.constraints)),

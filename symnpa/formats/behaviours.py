@@ -10,7 +10,7 @@ import numpy as np
 from symnpa.bell.observed import Observed
 from symnpa.errors import InputError
 from symnpa.formats.arrays.variables import array_entries
-from symnpa.formats.entry import Entry, located
+from symnpa.formats.entry import Entry, located, notice_ignored
 from symnpa.formats.files import file_entries
 from symnpa.formats.options import Options
 
@@ -27,7 +27,10 @@ def read_observed(source: Any, **given: Any) -> Observed:
     if not isinstance(source, str | os.PathLike):
         return _chosen(array_entries(_array(source), options), index)
     with located(str(source)):
-        return _chosen(file_entries(Path(os.path.expanduser(source)), options), index)
+        entries = file_entries(Path(os.path.expanduser(source)), options)
+        observed = _chosen(entries, index)
+        notice_ignored(entries, options)
+        return observed
 
 
 def _array(source: Any) -> np.ndarray:

@@ -10,7 +10,7 @@ from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality, parse_inequality
 from symnpa.bell.pasted import plain_expression, without_definition
 from symnpa.errors import InputError
-from symnpa.formats.entry import located
+from symnpa.formats.entry import located, notice
 from symnpa.formats.options import VERSION, Options
 from symnpa.formats.roundings import value_text, with_remarks
 
@@ -30,6 +30,18 @@ def read_expression(text: str, options: Options, constraints: Sequence[str] = ()
     others = [plain_expression(part, options.one_based) for part in options.constraints]
     scenario = notation.smallest_scenario(map(notation.read, [text, *own, *others]))
     return replace(parse_inequality(text, scenario, own), scenario_inferred=True)
+
+
+def flagged(inequality: Inequality, options: Options, direction: str | None = None) -> Inequality:
+    """An expression with the `direction` that stands beside it, and what flags add to both."""
+    if inequality.claimed_bound is not None:
+        if options.bound == "constant" and inequality.claimed_bound:
+            notice(f"--bound constant has no effect: the bound is {inequality.claimed_bound}")
+        return inequality
+    direction = direction or options.direction
+    minimize = direction == "minimize" if direction else inequality.minimize
+    bound = 0 if options.bound == "constant" else None
+    return replace(inequality, minimize=minimize, claimed_bound=bound)
 
 
 def read_bell(text: str, options: Options) -> Inequality:
@@ -59,11 +71,10 @@ def read_bell(text: str, options: Options) -> Inequality:
     options = replace(options, scenario=options.scenario or own.scenario)
     inequality = read_expression(expression, options, constraints)
     inequality = replace(inequality, constraints=with_remarks(inequality.constraints, whole_lines))
-    if own.direction is None:
-        return replace(inequality, name=name)
-    if inequality.claimed_bound is not None and inequality.minimize != own.minimize:
+    is_turned = own.direction is not None and inequality.minimize != own.minimize
+    if is_turned and inequality.claimed_bound is not None:
         raise InputError(f"the direction is {own.direction}, but the comparison says otherwise")
-    return replace(inequality, name=name, minimize=own.minimize)
+    return replace(flagged(inequality, options, own.direction), name=name)
 
 
 def write_bell(inequality: Inequality) -> str:

@@ -16,6 +16,45 @@ _FORMULA = re.compile(r"(?:sqrt|cos|sin|tan|frac)(?![A-Za-z])|^[-+]?\(\d+/\d+\)$
 _FLOAT_DIGITS = 15
 _MOST_FLOAT_DIGITS = 20
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+ERROR_VALUE = (
+    r"(?:#[¡¿]?[^\W\d][\w/.]{1,15}[!?]|#(?:N/[ADB]|N\.A\.|NV|Н/Д|GETTING_DATA)|Err:\d{3})"
+    r"(?![^\s,;\"|&])"
+)
+"""What a spreadsheet, in any language, shows for a formula that failed."""
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+_TIME = r"\d+:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?"
+_DATE = (
+    rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d\d?[-/. ]+{_MONTH}(?:[-/ ]\d+)?|{_MONTH}[-/ ]\d[\d, ]*"
+)
+_SPOILED = {
+    re.compile(pattern, re.IGNORECASE): description
+    for pattern, description in (
+        (ERROR_VALUE, "a spreadsheet's error value: mend its formula"),
+        (
+            r"=[^=<>].*",
+            "a formula without a stored value: "
+            "save the file in a spreadsheet program, or write the number",
+        ),
+        (
+            rf"(?:{_DATE})(?:[ T]{_TIME})?|{_TIME}",
+            "a date or a time, which spreadsheets make of entries such as 1/2: "
+            "format the cell as a number, and type it again",
+        ),
+        ("true|false", "a truth value: write 1 or 0"),
+    )
+}
+
+
+@lru_cache(maxsize=4096)
+def spoilage(cell: str) -> str | None:
+    """What a spreadsheet has left in a cell in place of a number, with the remedy; or None."""
+    return next((text for pattern, text in _SPOILED.items() if pattern.fullmatch(cell)), None)
+
+
+def require_unspoiled(cell: str) -> None:
+    """Refuse an error value, a formula, a date or a truth value."""
+    if description := spoilage(cell):
+        raise InputError(f"'{cell[:40]}' is {description}")
 
 
 @lru_cache(maxsize=4096)
@@ -35,6 +74,7 @@ def read_number(cell: str) -> Number:
     """The exact number in a cell. A float printed in full, such as 0.333333333333333, is 1/3."""
     if not cell:
         raise InputError("a cell is empty: write 0 in it")
+    require_unspoiled(cell)
     if not is_number(cell) or "," in cell:
         raise InputError(f"'{cell[:40]}' is not a number")
     number = parse_number(plain_expression(cell.replace("E", "e")))
@@ -52,15 +92,11 @@ def read_observations(cells: Sequence[tuple[int, str]]) -> list[Number | float]:
     A float printed in full stays a float, since its last digits are only rounding.
     """
     values: list[Number | float] = []
-    for line, cell in cells:
-        try:
-            number = read_number(cell)
-        except InputError as error:
-            raise InputError(f"line {line}: {error}") from None
+    for _, cell in cells:
         decimal = re.fullmatch(r"\D?(\d*\.\d+)(?:[eE]\D?\d+)?", cell)
         digits = decimal[1].replace(".", "") if decimal else ""
         is_float = len(digits) >= _FLOAT_DIGITS and len(digits.lstrip("0")) <= _MOST_FLOAT_DIGITS
-        values.append(float(plain_symbols(cell)) if is_float else number)
+        values.append(float(plain_symbols(cell)) if is_float else read_number(cell))
     points = [(line, cell) for line, cell in cells if "." in cell]
     has_counts = any(cell.isdigit() and int(cell) for _, cell in cells)
     if has_counts and points and all(_THOUSANDS.fullmatch(cell) for _, cell in points):

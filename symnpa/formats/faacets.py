@@ -99,11 +99,14 @@ def _inequality(document: Any, options: Options) -> Inequality:
     bounds = _bounds(document)
     if not bounds:
         options.require("an expression with no bound", "direction")
-    direction = options.direction or min(bounds)
+    direction = options.direction if options.direction in bounds or not bounds else min(bounds)
+    assert direction
     table = np.array(values, dtype=object).reshape(shape, order="F")
-    inequality = Inequality(
-        arrays.from_table(table, scenario, layout),
-        direction == "minimize",
+    inequality = arrays.table_inequality(
+        table,
+        scenario,
+        layout,
+        minimize=direction == "minimize",
         claimed_bound=bounds.get(direction),
     )
     return lifted(inequality, options.scenario)

@@ -11,14 +11,16 @@ from symnpa.errors import InputError, SymnpaError
 from symnpa.formats.arrays.matlab import matlab_variables
 from symnpa.formats.arrays.variables import numpy_variables, variable_entries
 from symnpa.formats.bell_file import read_bell
-from symnpa.formats.entry import Entry
+from symnpa.formats.cells import is_number
+from symnpa.formats.entry import Entry, ignoring, located, notice, without_numbers
 from symnpa.formats.faacets import faacets_entries
 from symnpa.formats.ncp import read_ncp
 from symnpa.formats.options import Options
-from symnpa.formats.polytopes import polytope_entries
+from symnpa.formats.polytopes.programs import polytope_entries
 from symnpa.formats.tables import listings
+from symnpa.formats.tables.body import data_places
 from symnpa.formats.tables.grid import Row, sheet_rows, text_rows
-from symnpa.formats.tables.numeric import table_entries
+from symnpa.formats.tables.numeric import table_entries, without_remarks
 from symnpa.formats.text import decode, read_bytes
 from symnpa.processes.child import Died
 
@@ -36,25 +38,32 @@ def file_entries(path: Path, options: Options) -> list[Entry]:
         return _workbook_entries(sheets, options)
     if suffix in (".xls", ".ods", ".numbers"):
         raise InputError(f"we do not read {suffix} files: save the sheet as .xlsx or .csv")
-    text = decode(data)
+    return ignoring(_text_entries(decode(data), suffix, options), "variable")
+
+
+def _text_entries(text: str, suffix: str, options: Options) -> list[Entry]:
     if suffix == ".bell":
-        return [Entry(partial(read_bell, text, options))]
+        return without_numbers([Entry(partial(read_bell, text, options))], options)
     if suffix == ".ncp":
-        return [Entry(partial(_read_ncp, text, options))]
+        entry = Entry(partial(_read_ncp, text, options))
+        return without_numbers([entry], options, "bound", "one_based")
     if suffix in (".yaml", ".yml"):
-        return faacets_entries(text, options)
-    for reader in (polytope_entries, listings.pitowsky_svozil_entries, listings.polynomial_entries):
+        ignored = ["bound"] * (options.bound == "constant")
+        return without_numbers(faacets_entries(text, options), options, "one_based", *ignored)
+    if (entries := polytope_entries(text, options)) is not None:
+        return entries
+    for reader in (listings.pitowsky_svozil_entries, listings.polynomial_entries):
         if (entries := reader(text, options)) is not None:
-            return entries
+            return without_numbers(entries, options)
     return _row_entries(text_rows(text), options)
 
 
 def _row_entries(rows: list[Row], options: Options) -> list[Entry]:
-    if (entries := listings.column_entries(rows, options)) is not None:
-        return entries
-    if sum(row.is_data for row in rows) >= max(1, sum(map(listings.is_sum, rows))):
-        return table_entries(rows, options)
-    return listings.line_entries(rows, options)
+    if (entries := listings.column_entries(rows, options)) is None:
+        if len(data_places(without_remarks(rows))) >= max(1, sum(map(listings.is_sum, rows))):
+            return table_entries(rows, options)
+        entries = listings.line_entries(rows, options)
+    return without_numbers(entries, options)
 
 
 def _workbook_entries(sheets: dict[str, list[Row]], options: Options) -> list[Entry]:
@@ -62,16 +71,17 @@ def _workbook_entries(sheets: dict[str, list[Row]], options: Options) -> list[En
     tables = {
         title: rows
         for title, rows in sheets.items()
-        if len(sheets) == 1 or any(row.is_data or listings.is_sum(row) for row in rows)
+        if len(sheets) == 1 or data_places(rows) or listings.holds_expressions(rows)
     }
+    for title in sheets.keys() - tables.keys():
+        if any(is_number(cell) for row in sheets[title] for cell in row.filled[:1]):
+            notice(f"the sheet {title} is skipped as notes: --variable reads it")
     if len(tables) == 1:
         return _row_entries(next(iter(tables.values())), options)
     entries = []
     for title, rows in tables.items():
-        try:
+        with located(f"sheet {title} (--variable picks one sheet)"):
             found = _row_entries(rows, options)
-        except InputError as error:
-            raise InputError(f"sheet {title} (--variable picks one sheet): {error}") from None
         for entry in found:
             name = entry.name or (title if len(found) == 1 else "")
             entries.append(replace(entry, name=name, place=f"sheet {title} {entry.place}".strip()))

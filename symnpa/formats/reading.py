@@ -14,7 +14,8 @@ from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError, SymnpaWarning
-from symnpa.formats.entry import Entry, located
+from symnpa.formats.bell_file import flagged
+from symnpa.formats.entry import Entry, located, notice_ignored, without_numbers
 from symnpa.formats.options import Options
 from symnpa.formats.tables.listings import read_named
 
@@ -22,6 +23,7 @@ from symnpa.formats.tables.listings import read_named
 _CHEAP_SEARCH = 10**7
 _TOLERANCE = 1e-9
 _PATH = re.compile(r".*\.[A-Za-z]{2}[A-Za-z0-9]{0,6}|(?:[.~]*|[a-z][\w.-]+)(?:/[\w.-]+)+/?")
+_QUOTIENTS = re.compile(r"(?:[a-h]_?\d++|/\d[\d.]*+|-[\d.]*+)+|abc?/\d[\d.]*")  # as a0b0/2
 
 
 def load(
@@ -43,7 +45,8 @@ def load(
     >>> load("A0 B0 + A0 B1 + A1 B0 - A1 B1 <= 2").claimed_bound
     2
 
-    A `SymnpaWarning` tells when a file's local bound is not the one that we find.
+    A `SymnpaWarning` tells of a file's local bound that is not the one that we find, of a row
+    that was skipped but may be data, and of an argument that has no effect.
 
     Args:
         source: Such as "cglmp:3", "A0 B0 - A1 B1" or "facets.ine".
@@ -69,12 +72,16 @@ def load(
         one_based=one_based,
         variable=variable,
     )
-    return _checked(select(source_entries(source, options), index))
+    entry = select(source_entries(source, options), index)
+    notice_ignored([entry], options)
+    return _checked(entry)
 
 
 def load_all(source: str | os.PathLike[str], **options: Any) -> list[Problem]:
     """Every problem of the file `source`, with the `options` of `load` but `index`."""
-    return list(map(_checked, source_entries(source, Options.of(**options))))
+    entries = source_entries(source, Options.of(**options))
+    notice_ignored(entries, entries[0].options)
+    return list(map(_checked, entries))
 
 
 def _checked(entry: Entry) -> Problem:
@@ -89,7 +96,9 @@ def source_entries(source: str | os.PathLike[str], options: Options) -> list[Ent
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a name, an expression or a path, not {type(source).__name__}")
     if isinstance(source, str) and not _is_path(source):
-        return [Entry(partial(read_named, source, options), options=options)]
+        entry = Entry(partial(_named, source, options), options=options)
+        ignored = ["one_based"] * catalogue.looks_like_name(source)
+        return without_numbers([entry], options, "variable", *ignored)
     from symnpa.formats.files import file_entries
 
     path = Path(os.path.expanduser(source))
@@ -102,6 +111,10 @@ def source_entries(source: str | os.PathLike[str], options: Options) -> list[Ent
         replace(entry, name=entry.name or name, file=str(source), options=options)
         for entry, name in zip(entries, names, strict=True)
     ]
+
+
+def _named(text: str, options: Options) -> Inequality:
+    return flagged(read_named(text, options), options)
 
 
 def select(entries: list[Entry], index: int | None) -> Entry:
@@ -143,7 +156,7 @@ def bound_mismatch(problem: Problem) -> str | None:
 def _is_path(text: str) -> bool:
     """Whether a text is meant as a file, even a missing one. A catalogue name comes first."""
     if not os.path.exists(text):
-        return _PATH.fullmatch(text) is not None
+        return bool(_PATH.fullmatch(text)) and not _QUOTIENTS.fullmatch(text)
     try:
         catalogue.read_name(text)
     except InputError:

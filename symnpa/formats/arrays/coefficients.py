@@ -82,8 +82,9 @@ def from_coefficients(coefficients: Any, options: Options) -> Inequality:
     if bound == "constant":
         bound = _take_constant(table) if layout in ("fc", "cg") else 0
     assert not isinstance(bound, str)
-    objective = arrays.from_table(table, scenario, layout)
-    return Inequality(objective, options.minimize, claimed_bound=bound)
+    return arrays.table_inequality(
+        table, scenario, layout, minimize=options.minimize, claimed_bound=bound
+    )
 
 
 def observed_array(values: Any, options: Options) -> Observed:

@@ -6,6 +6,8 @@ import struct
 import zlib
 from typing import Any
 
+import numpy as np
+
 from symnpa.errors import InputError
 from symnpa.formats.text import largest_file, require_size
 from symnpa.processes.worker import call
@@ -14,12 +16,16 @@ _HEADER, _COMPRESSED = 128, 15
 
 
 def matlab_variables(data: bytes) -> dict[str, Any]:
-    """The variables, in the order of their names with numbers counted: M9 comes before M10."""
+    """The variables, in the order of their names with numbers counted: M9 comes before M10.
+
+    Sparse matrices are made dense at any depth, and a struct becomes an array of dictionaries.
+    """
     if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("this is an HDF5 file: in MATLAB, save it again with -v7")
     _require_small_unpacked(data)
     variables = call(_loaded, data)
-    return {name: _dense(variables[name]) for name in sorted(variables, key=_natural)}
+    sizes: list[int] = []
+    return {name: _plain(variables[name], sizes) for name in sorted(variables, key=_natural)}
 
 
 def _loaded(data: bytes) -> dict[str, Any]:
@@ -28,13 +34,23 @@ def _loaded(data: bytes) -> dict[str, Any]:
     return loadmat(io.BytesIO(data))
 
 
-def _dense(value: Any) -> Any:
-    if not hasattr(value, "toarray"):
+def _plain(value: Any, sizes: list[int]) -> Any:
+    """`sizes` holds one number, the size of all sparse matrices so far."""
+    if hasattr(value, "toarray"):
+        sizes[:] = [sum(sizes) + value.shape[0] * value.shape[1]]
+        require_size(sizes[0])
+        value = value.tocsc()
+        value.check_format()
+        return value.toarray()
+    if type(value) is not np.ndarray or not value.dtype.hasobject:
         return value
-    require_size(value.shape[0] * value.shape[1])
-    value = value.tocsc()
-    value.check_format()
-    return value.toarray()
+    plain, fields = np.empty(value.shape, dtype=object), value.dtype.names
+    for place in np.ndindex(value.shape):
+        item = value[place]
+        plain[place] = (
+            {f: _plain(item[f], sizes) for f in fields} if fields else _plain(item, sizes)
+        )
+    return plain
 
 
 def _natural(name: str) -> str:

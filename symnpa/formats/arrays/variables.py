@@ -11,6 +11,7 @@ import numpy as np
 
 from symnpa.bell import arrays
 from symnpa.bell.games import from_game
+from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.arrays.coefficients import (
@@ -21,7 +22,7 @@ from symnpa.formats.arrays.coefficients import (
     observed_array,
     shape_text,
 )
-from symnpa.formats.entry import Entry, located
+from symnpa.formats.entry import Entry, ignoring, located, notice, without_numbers
 from symnpa.formats.options import KEYS, Options
 from symnpa.formats.text import require_small_archive
 from symnpa.limits import require_terms
@@ -53,40 +54,105 @@ def numpy_variables(data: bytes) -> Variables:
 
 def variable_entries(variables: Variables, options: Options) -> list[Entry]:
     """A game, or each array of coefficients, with what the other variables state."""
+    return ignoring(_entries(variables, options, ""), "one_based")
+
+
+def _entries(variables: Variables, options: Options, prefix: str) -> list[Entry]:
+    """Those of a file or of a struct, whose name is the `prefix`. Plain arrays come first."""
     variables = {k: v for k, v in variables.items() if isinstance(v, np.ndarray) and k[:2] != "__"}
     for pair in _GAMES:
         if options.variable is None and all(name in variables for name in pair):
-            distribution, predicate = (variables[name] for name in pair)
-            return [Entry(partial(from_game, distribution, predicate, options.scenario))]
+            build = partial(_game, variables[pair[0]], variables[pair[1]], options)
+            ignored = ["bound"] * (options.bound == "constant")
+            return without_numbers([Entry(build, prefix[:-1], prefix[:-1])], options, *ignored)
     stated = {
         key: str(variables[key].item())
         for key in KEYS
         if key in variables and variables[key].size == 1
     }
+    flag = options.bound
     options = options.described(stated).stating({"scenario": _scenario(variables)})
-    bounds = next(
-        (name for name in variables if name not in stated and _BOUNDS.fullmatch(name)), ""
-    )
-    for side, direction in (("upper", "maximize"), ("lower", "minimize")):
-        if side in bounds.lower():
-            options = replace(options, direction=direction)
-    names = _coefficient_names(variables, options.variable)
-    found = [item for name in names for item in _split(name, variables[name], options, names)]
+    bounds, options = _bounds([name for name in variables if name not in stated], options)
+    structs = [name for name, value in variables.items() if _is_struct(value)]
+    chosen, _, field = (options.variable or "").partition(".")
+    if chosen in structs:
+        return _struct_entries(
+            prefix + chosen, variables[chosen], replace(options, variable=field or None)
+        )
+    names = _coefficient_names(variables, options.variable, structs)
+    found = [i for name in names for i in _split(prefix + name, variables[name], options, names)]
+    title = stated.get("name", "") if "symnpa_version" in stated or prefix else None
     values: list[Any] = [options.bound] * len(found)
     if bounds and variables[bounds].size == len(found):
         values = [*map(exact, variables[bounds].ravel(order="F"))]
-    elif bounds and options.variable is None:
-        count = variables[bounds].size
-        raise InputError(f"{bounds} has {count} bounds for {len(found)} inequalities")
-    return [
+    elif bounds:
+        count = (
+            f"{prefix}{bounds} has {variables[bounds].size} bounds for {len(found)} inequalities"
+        )
+        if options.variable is None:
+            raise InputError(count)
+        notice(f"{count}, and is not used")
+    entries = [
         Entry(
             partial(from_coefficients, array, replace(own, bound=bound)),
-            stated.get("name", "") if "symnpa_version" in stated else name,
+            name if title is None else title or name * bool(prefix),
             name,
             observed=partial(observed_array, array, own),
+            ignored=("bound",) * (isinstance(flag, str) and bound != flag),
         )
         for (name, array, own), bound in zip(found, values, strict=True)
     ]
+    failures = []
+    for name in structs if options.variable is None else ():
+        try:
+            entries += _struct_entries(prefix + name, variables[name], options)
+        except InputError as error:  # It may hold a script's settings.
+            failures.append((name, error))
+    if failures and not entries:
+        raise failures[0][1]
+    for name, failure in failures:
+        notice(f"the struct {prefix}{name} is skipped: {failure}")
+    return entries
+
+
+def _game(distribution: np.ndarray, predicate: np.ndarray, options: Options) -> Inequality:
+    game = from_game(distribution, predicate, options.scenario)
+    return game.minimized() if options.minimize else game
+
+
+def _bounds(names: list[str], options: Options) -> tuple[str, Options]:
+    """The variable of bounds, and the direction that its name states. A flag picks one of two."""
+    names = [*filter(_BOUNDS.fullmatch, names)]
+    sides = {"upper": "maximize", "lower": "minimize"}
+    directions = {n: sides[side] for n in names for side in sides if side in n.lower()}
+    fitting = [name for name in directions if directions[name] == options.direction]
+    name = next(iter(fitting + names), "")
+    if len(set(directions.values())) > 1 and not fitting:
+        notice(f"of {' and '.join(directions)}, {name} is used: --maximize or --minimize chooses")
+    return name, replace(options, direction=directions.get(name, options.direction))
+
+
+def _is_struct(array: np.ndarray) -> bool:
+    """Whether it is a struct, an array of them, or a cell array that starts with one."""
+    first = array.flat[0] if array.dtype.kind == "O" and array.size else None
+    return isinstance(first, dict) or (isinstance(first, np.ndarray) and _is_struct(first))
+
+
+def _struct_entries(name: str, array: np.ndarray, options: Options) -> list[Entry]:
+    """The fields of each struct are read like the variables of a file."""
+    entries: list[Entry] = []
+    for k, item in enumerate(array.ravel(order="F")):
+        own = name if array.size == 1 else f"{name}[{k}]"
+        if isinstance(item, dict):
+            found = _entries(item, options, f"{own}.")
+        elif isinstance(item, np.ndarray) and _is_struct(item):
+            found = _struct_entries(own, item, options)
+        else:
+            raise InputError(f"cell {k} of {name} is not a struct, unlike the first")
+        if array.size > 1 and bool(found) != bool(entries) and k:
+            raise InputError(f"{name}[{k if entries else 0}] holds no array of coefficients")
+        entries += found
+    return entries
 
 
 def array_entries(array: np.ndarray, options: Options) -> list[Entry]:
@@ -97,17 +163,17 @@ def array_entries(array: np.ndarray, options: Options) -> list[Entry]:
     ]
 
 
-def _coefficient_names(variables: Variables, chosen: str | None) -> list[str]:
+def _coefficient_names(variables: Variables, chosen: str | None, structs: list[str]) -> list[str]:
     """The variables that are neither text, nor a lone number, nor a description of the others."""
     names = [
         name
         for name, value in variables.items()
         if value.dtype.kind in "biufcO"
-        and not (name in KEYS or name in _SIZES or _BOUNDS.fullmatch(name))
+        and not (name in KEYS or name in _SIZES or name in structs or _BOUNDS.fullmatch(name))
         and (value.size > 1 or value.dtype.kind == "O" or name in ("", "coefficients"))
     ]
     if chosen is not None and chosen not in names:
-        raise InputError(f"there is no array '{chosen}': choose from {', '.join(names)}")
+        raise InputError(f"there is no array '{chosen}': choose from {', '.join(names + structs)}")
     return names if chosen is None else [chosen]
 
 
@@ -117,7 +183,7 @@ def _split(
     """The inequalities in a variable: itself, the cells of a cell array, or a stack's layers."""
     if array.dtype.kind == "O":
         for k, cell in enumerate(array.ravel(order="F")):
-            if not isinstance(cell, np.ndarray) or cell.dtype.kind not in "biufc":
+            if not isinstance(cell, np.ndarray) or cell.dtype.kind not in "biufcO":
                 raise InputError(f"cell {k} of {name} is not an array of numbers")
             yield from _split(f"{name}[{k}]", cell, options, names)
     else:

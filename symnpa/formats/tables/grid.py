@@ -3,17 +3,23 @@
 import csv
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import takewhile
 
 from symnpa.errors import InputError
-from symnpa.formats.cells import is_number, is_numeric
+from symnpa.formats.cells import ERROR_VALUE, is_number, is_numeric, spoilage
+from symnpa.formats.entry import notice
 from symnpa.formats.tables.workbook import sheet_cells
 from symnpa.processes.worker import call
 
 # On a tie the first wins; a space stands for any run of blanks and table rules.
 _DELIMITERS = (";", "\t", ",", " ")
+SHEET = ""
+"""The delimiter of a row that comes from a workbook."""
 _SAMPLED_LINES = 200
+_COMMENT = re.compile(rf'[ \t"]*+(?!{ERROR_VALUE})(?:#|%|//)')
 _RULE = re.compile(r'[\s\-=+|:_,;"`]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*')
 _QUOTED = re.compile(r'(?<![^\n,;\t])"[^"\n]*\n[^"]{0,5000}(?<![\n,;\t])"(?=[\n,;\t]|\Z).*')
 _PROJECTOR = re.compile(r"[A-Z] ?\(\d+ ?\| ?\d+\)")
@@ -27,18 +33,34 @@ class Row:
     number: int
     cells: tuple[str, ...]
     text: str
+    delimiter: str
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def quoted(self) -> str:
+        """The row as a message names it."""
+        text = " ".join(self.text.split())
+        return f"line {self.number} ('{text[:40]}{'…' * (len(text) > 40)}')"
 
     @property
     def is_comment(self) -> bool:
-        return self.text.lstrip(' \t"').startswith(("#", "%", "//"))
+        return bool(_COMMENT.match(self.text))
 
     @property
+    def has_event(self) -> bool:
+        """Whether it holds a term such as P(0,0|0,1), whose indices are no cells."""
+        return bool(re.search(r"[A-Za-z}] ?\([^()]*\|", self.text))
+
+    @cached_property
     def is_data(self) -> bool:
         """Whether most cells are numbers, as opposed to a title, a header or an expression."""
-        filled = [cell for cell in self.cells if cell]
-        if self.is_comment:
+        filled = self.filled
+        if self.is_comment or (len(filled) == 1 and spoilage(filled[0])):
             return False
-        if re.search(r"[A-Za-z}] ?\([^()]*\|", self.text):
+        if self.has_event:
             # A row of a matrix may be labelled by a projector.
             is_labelled = len(filled) > 2 and _PROJECTOR.fullmatch(filled[0])
             return bool(is_labelled) and "|" not in "".join(filled[1:])
@@ -51,30 +73,36 @@ def text_rows(text: str) -> list[Row]:
     lines = [(number, line) for number, line in numbered if not _RULE.fullmatch(line)]
     sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_LINES]]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
-    rows = [Row(number, split_line(line, delimiter), line) for number, line in lines]
+    rows = [Row(number, split_line(line, delimiter), line, delimiter) for number, line in lines]
     return _with_decimal_points([row for row in rows if any(row.cells)], delimiter)
 
 
 def sheet_rows(data: bytes, only: str | None) -> dict[str, list[Row]]:
     """The rows of each visible sheet of an Excel workbook, or of the one that is named."""
+    sheets, hidden = call(sheet_cells, data, only)
+    for title in hidden:
+        notice(f"the hidden sheet {title} is skipped: --variable reads it")
     return {
-        title: _with_decimal_points([Row(k, cells, "\t".join(cells)) for k, cells in rows], "\t")
-        for title, rows in call(sheet_cells, data, only).items()
+        title: _with_decimal_points(
+            [Row(k, (*cells,), "\t".join(cells), SHEET) for k, cells in rows.items() if any(cells)],
+            SHEET,
+        )
+        for title, rows in sheets.items()
     }
 
 
 def split_line(line: str, delimiter: str) -> tuple[str, ...]:
     """The cells of one line."""
     if delimiter != " ":
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            cells = line.split(delimiter)
+        cells = line.split(delimiter)
+        if line.count('"') % 2 == 0 or line.count(delimiter) == 0:  # or it would swallow cells
+            with suppress(csv.Error):
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         bare = (cell.strip("[] ") for cell in cells)  # as in a printed list of lists
         return tuple(b if is_number(b) else c.strip() for b, c in zip(bare, cells, strict=True))
-    line = re.sub(r"(?<=\S)\s+#.*|\\\\.*|;\s*$", "", line)
+    line = re.sub(rf"(?<=\S)\s+(?!{ERROR_VALUE})#.*|\\\\.*|;\s*$", "", line)
     cells = re.sub(r"[|&\[\]$]", " ", line).split()
-    words = [*takewhile(lambda cell: not is_numeric(cell), cells)]
+    words = [*takewhile(lambda cell: not is_numeric(cell) and not spoilage(cell), cells)]
     if 1 < len(words) < len(cells) - 1 and not re.search("[<>]", line):
         cells[: len(words)] = [" ".join(words)]  # a name of several words
     blank_corner = line.lstrip().startswith(("|", "&"))
@@ -86,14 +114,16 @@ def _on_one_line(match: re.Match[str]) -> str:
     return match[0].replace("\n", " ") + "\n" * match[0].count("\n")
 
 
-def _score(lines: Iterable[str], delimiter: str) -> int:
-    score = 0
+def _score(lines: Iterable[str], delimiter: str) -> tuple[int, int]:
+    """The numbers in rows of data, less their other cells; then the numbers anywhere."""
+    score = numbers = 0
     for line in lines:
-        row = Row(0, split_line(line, delimiter), line)
+        row = Row(0, split_line(line, delimiter), line, delimiter)
+        count = sum(map(is_number, row.cells))
+        numbers += count * (delimiter != " ")
         if row.is_data:
-            cells = "\0".join(row.cells).strip("\0").split("\0")
-            score += 2 * sum(map(is_number, cells)) - len(cells)
-    return score
+            score += 2 * count - len("\0".join(row.cells).strip("\0").split("\0"))
+    return score, numbers
 
 
 def _with_decimal_points(rows: list[Row], delimiter: str) -> list[Row]:

@@ -29,13 +29,19 @@ def parties_named(labels: Sequence[str]) -> set[str]:
     return set() if None in found else set().union(*filter(None, found))
 
 
+def are_terms(labels: Sequence[str]) -> bool:
+    """Whether these labels are terms. Without an index or a prime, a, b, c, d are just letters."""
+    is_lettering = all(label.isalpha() and label.isascii() for label in labels)
+    return bool(parties_named(labels)) and not is_lettering
+
+
 def terms_in_prose(rows: list[Row], width: int) -> tuple[str, ...]:
     """A list of `width` terms, apart by commas, that runs over lines above a table."""
     terms: list[str] = []
     for row in rows:
         parts = [part.strip() for part in re.split(r",(?![^()]{0,100}\))", row.text.strip("#% ,."))]
         terms = [*terms, *parts] if all(map(is_term, parts)) else []
-        if len(terms) == width:
+        if len(terms) == width and are_terms(terms):
             return tuple(terms)
     return ()
 

@@ -10,16 +10,22 @@ from symnpa.bell.inequality import Inequality, lifted
 from symnpa.bell.pasted import plain_symbols
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
-from symnpa.formats.bell_file import read_expression
-from symnpa.formats.entry import Entry
+from symnpa.formats.bell_file import flagged, read_expression
+from symnpa.formats.cells import is_number, require_unspoiled, spoilage
+from symnpa.formats.entry import Entry, notice
 from symnpa.formats.options import Options
-from symnpa.formats.tables.grid import Row, split_line
+from symnpa.formats.tables.columns import cell_name
+from symnpa.formats.tables.grid import SHEET, Row, split_line
 from symnpa.limits import require_terms
 
 _ALIKE = 0.75
-_OPERATOR = r"(?:[A-Z]_?\{?[0-9]+\}?|\|[0-9, ]+\))"
+_OPERATOR = (
+    r"(?:(?:[A-Z]|(?<![A-Za-z])(?<![0-9.](?=e))[a-h])_?\{?[0-9]+\}?|\|[0-9, ]+\)"
+    r"|(?<![A-Za-z])(?:[A-D]{1,4}|[a-d]{1,4})['′’]+[A-Da-d]{0,3}(?![A-Za-z]))"
+)
+_COLUMNS = ("name", "expression", "scenario", "direction", "bound")
 _SUM = re.compile(rf"{_OPERATOR}(?:\s*(?:\\rangle|[>)]))*\s*(?:[-+]|[<>]=|\\[lg]e)")
-_PROSE = re.compile(r"(?<![\\A-Za-z])(?!(?:sqrt|cos|sin|tan|exp)\b)[A-Za-z]{3}")
+_PROSE = re.compile(r"(?<![\\A-Za-z])(?!(?:sqrt|cos|sin|tan|exp|ABCD?|abcd?)\b)[A-Za-z]{3}")
 _NUMBERED = re.compile(r"(#\s*\d+)\s*:([^?<>]+)(\?|>=|<=)(.*[a-z][0-9].*)")
 _SETTINGS = re.compile(r"([mn])\s*=\s*([0-9]{1,9})")
 
@@ -33,26 +39,43 @@ def read_named(text: str, options: Options) -> Inequality:
 
 def is_sum(row: Row) -> bool:
     """Whether a line plainly holds an expression."""
-    return not row.is_comment and bool(_SUM.search(plain_symbols(row.text)))
+    parts = row.cells if row.delimiter in ("\t", SHEET) else [row.text]
+    return not row.is_comment and any(_SUM.search(plain_symbols(part)) for part in parts)
+
+
+def holds_expressions(rows: list[Row]) -> bool:
+    """Whether a sheet lists expressions, as opposed to notes."""
+    return any(is_sum(row) or "expression" in map(str.lower, row.cells) for row in rows)
 
 
 def line_entries(rows: list[Row], options: Options) -> list[Entry]:
     """One expression or catalogue name a line, perhaps after "name:". A title is skipped."""
     listed: list[tuple[int, str, str]] = []
-    constraints, stated = [], {}
+    constraints: list[str] = []
+    stated: dict[str, str] = {}
     for row in rows:
-        text = row.text.partition("#")[0].strip()
+        text = (
+            row.text.strip() if spoilage(row.text.strip()) else row.text.partition("#")[0].strip()
+        )
         key, _, rest = (part.strip() for part in text.partition(":"))
         if row.is_comment or text.upper() == "END":
             continue
         if rest and key.lower() == "constraint":
             constraints.append(rest)
         elif rest and key.lower() in ("scenario", "version", "direction"):
+            if stated.get(key.lower(), rest) != rest:
+                notice(f"{row.quoted} replaces the earlier {key.lower()}, for every line")
             stated[key.lower()] = rest
         else:
             labelled = rest and (re.search(_OPERATOR, rest) or not _is_family(key))
             name, text = (key, rest) if labelled else ("", text)
-            if listed or is_sum(row) or _is_family(text) or not _PROSE.search(text):
+            if (
+                listed
+                or is_sum(row)
+                or _is_family(text)
+                or spoilage(text)
+                or not _PROSE.search(text)
+            ):
                 listed.append((row.number, name, text))
     return [
         Entry(partial(_stated, text, tuple(constraints), options, stated), name, f"line {number}")
@@ -73,38 +96,77 @@ def column_entries(rows: list[Row], options: Options) -> list[Entry] | None:
         for delimiter in ";\t,":
             header = [cell.lower() for cell in split_line(row.text, delimiter)]
             if "expression" in header and (len(header) > 1 or delimiter == ","):
-                below = [row for row in rows[start + 1 :] if not row.is_comment]
-                return [_record(header, row, delimiter, options) for row in below]
+                return _records(header, rows[start + 1 :], delimiter, options)
     return None
 
 
-def _record(header: list[str], row: Row, delimiter: str, options: Options) -> Entry:
-    cells = split_line(row.text, delimiter)
-    record = dict(zip(header, cells, strict=False))
-    build = partial(_from_record, record, any(cells[len(header) :]), options)
-    return Entry(build, record.get("name", ""), f"line {row.number}")
+def _records(header: list[str], rows: list[Row], delimiter: str, options: Options) -> list[Entry]:
+    table = [(row, split_line(row.text, delimiter)) for row in rows]
+    for row, cells in table:
+        if row.is_comment and len(cells) == len(header) > 1:
+            notice(f"{row.quoted} is skipped as a comment")
+    table = [(row, cells) for row, cells in table if not row.is_comment]
+    for k, title in enumerate(header):
+        column = [cells[k] for _, cells in table if k < len(cells) and cells[k]]
+        if title not in _COLUMNS and column and _may_matter(title, column, k):
+            notice(f"the column '{title}' is skipped: those that count are {', '.join(_COLUMNS)}")
+    return [
+        Entry(
+            partial(_from_record, header, row, cells, options),
+            dict(zip(header, cells, strict=False)).get("name", ""),
+            f"line {row.number}",
+        )
+        for row, cells in table
+    ]
 
 
-def _from_record(record: dict[str, str], overflows: bool, options: Options) -> Inequality:
-    if overflows:
+def _may_matter(title: str, cells: list[str], place: int) -> bool:
+    """Whether a column under an unknown title looks like directions, scenarios or bounds."""
+    if all(re.fullmatch(r"m(?:ax|in)(?:imi[sz]e)?|\[[\[\]\d ,]+", c, re.IGNORECASE) for c in cells):
+        return True
+    is_lost = not title[:1].isalpha() or spoilage(title) or "bound" in title
+    return bool(place and is_lost) and all(map(is_number, cells))
+
+
+def _from_record(
+    header: list[str], row: Row, cells: tuple[str, ...], options: Options
+) -> Inequality:
+    if any(cells[len(header) :]):
         raise InputError("this row has more cells than the header: put the expression in quotes")
-    stated = {key: record[key] for key in ("scenario", "direction", "bound") if record.get(key)}
-    return _stated(record.get("expression", ""), (), replace(options, bound=None), stated)
+    record = dict(zip(header, cells, strict=False))
+    for key in filter(record.__contains__, _COLUMNS[1:]):
+        try:
+            require_unspoiled(record[key])
+        except InputError as error:
+            name = cell_name(header.index(key), row.number, row.delimiter == SHEET)
+            raise InputError(f"{error} ({name})") from None
+    stated = {key: record[key] for key in _COLUMNS[2:] if record.get(key)}
+    return _stated(record.get("expression", ""), (), options, stated)
 
 
 def _stated(text: str, constraints: tuple[str, ...], options: Options, stated: dict) -> Inequality:
     """An expression with the scenario, direction and bound that stand beside it."""
+    require_unspoiled(text)
     own = Options().stating(stated)
+    if own.scenario and options.scenario not in (None, own.scenario):
+        notice(f"--scenario has no effect: the file states the scenario {own.scenario}")
     options = replace(options, scenario=own.scenario or options.scenario)
     if constraints and not catalogue.looks_like_name(text):
         inequality = read_expression(text, options, constraints)
     else:
         inequality = read_named(text, options).subject_to(*constraints)
+    given = inequality.claimed_bound
     if own.direction and own.minimize != inequality.minimize:
+        if given is not None and not catalogue.looks_like_name(text):
+            notice(f"the direction {own.direction} goes against the comparison, which is dropped")
         inequality = replace(inequality, minimize=own.minimize, claimed_bound=None)
-    if own.bound is None or isinstance(own.bound, str):
-        return inequality
-    return replace(inequality, claimed_bound=own.bound)
+    if own.bound in ("first", "last"):
+        raise InputError(f"an expression has no {own.bound} column: its bound is a number")
+    if own.bound is not None and not isinstance(own.bound, str):
+        if inequality.claimed_bound not in (None, own.bound):
+            notice(f"the bound {own.bound} replaces that of the expression, {given}")
+        inequality = replace(inequality, claimed_bound=own.bound)
+    return flagged(inequality, replace(options, bound=own.bound or options.bound), own.direction)
 
 
 def pitowsky_svozil_entries(text: str, options: Options) -> list[Entry] | None:
@@ -116,18 +178,24 @@ def pitowsky_svozil_entries(text: str, options: Options) -> list[Entry] | None:
     matches = [(k, match) for k, line in lines if (match := _NUMBERED.fullmatch(line.strip()))]
     if not matches:
         return None
+    found = {number for number, _ in matches}
+    for number, line in enumerate(text.split("\n"), 1):
+        if number not in found and re.match(r"\s*#\s*\d+\s*:.*[a-z][0-9]", line):
+            notice(f"line {number} is skipped: it is not of the form '#1: 2 ≥ a1 + …'")
     options.require("inequalities in the probabilities a1, b1, …", "scenario")
     options = replace(options, one_based=False)
     return [
-        Entry(partial(_pitowsky_svozil, match, options), match[1], f"line {number}")
+        Entry(partial(_pitowsky_svozil, match.groups(), options), match[1], f"line {number}")
         for number, match in matches
     ]
 
 
-def _pitowsky_svozil(line: re.Match[str], options: Options) -> Inequality:
-    _, bound, comparison, terms = line.groups()
+def _pitowsky_svozil(line: tuple[str, ...], options: Options) -> Inequality:
+    _, bound, comparison, terms = line
     turned = ">=" if comparison == "<=" else "<="
-    return read_expression(f"{_projectors(terms, 'abcd')} {turned} {bound}", options)
+    return flagged(
+        read_expression(f"{_projectors(terms, 'abcd')} {turned} {bound}", options), options
+    )
 
 
 def polynomial_entries(text: str, options: Options) -> list[Entry] | None:
@@ -156,7 +224,7 @@ def polynomial_entries(text: str, options: Options) -> list[Entry] | None:
 
 def _polynomial(text: str, scenario: Scenario, options: Options) -> Inequality:
     inequality = read_expression(_projectors(text, "XY"), Options(scenario))
-    return lifted(replace(inequality, minimize=options.minimize), options.scenario)
+    return lifted(flagged(inequality, options), options.scenario)
 
 
 def _projectors(text: str, letters: str) -> str:

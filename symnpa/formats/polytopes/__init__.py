@@ -1,0 +1,1 @@
+"""The output of polytope programs: PORTA, cdd, lrs and PANDA. Equations are skipped."""
