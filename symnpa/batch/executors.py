@@ -1,7 +1,9 @@
 """Where jobs run: in local processes, or on a Dask cluster. Both yield rows as they finish."""
 
 import logging
-from collections.abc import Generator, Iterable
+import time
+import warnings
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
@@ -9,12 +11,14 @@ from typing import Any
 
 from symnpa.batch.pool import Pool
 from symnpa.batch.results import Record
-from symnpa.errors import InputError, NoResultError
+from symnpa.errors import InputError, NoResultError, SymnpaWarning
 
 Requests = Iterable[tuple[int, bytes]]
 Finished = Generator[tuple[int, Record], None, None]
 
 _CONNECT_SECONDS = 15
+_LOOK_SECONDS = 2
+_REMIND_SECONDS = 60
 # The processes under one Dask worker. Jobs run there, and not in the Dask worker itself, so that
 # a time-out can kill them and a crash costs the cluster nothing.
 _cluster_pool = Pool()
@@ -44,14 +48,22 @@ def run_on_cluster(requests: Requests, timeout: float | None, scheduler: str) ->
 
     requests = iter(requests)
     running: dict[Any, int] = {}
+    reminders = _reminders(scheduler)
     try:
         while True:
-            room = max(2 * sum(client.nthreads().values()), 8) - len(running)
+            threads = sum(client.nthreads().values())
+            if threads:
+                reminders = _reminders(scheduler)
+            elif reminder := next(reminders):
+                warnings.warn(reminder, SymnpaWarning, stacklevel=2)
+            room = max(2 * threads, 8) - len(running)
             for row, request in islice(requests, max(room, 0)):
                 running[client.submit(_run_remotely, request, timeout, pure=False)] = row
             if not running:
                 return
-            for future in distributed.wait(list(running), return_when="FIRST_COMPLETED").done:
+            with suppress(TimeoutError):
+                distributed.wait(list(running), _LOOK_SECONDS, return_when="FIRST_COMPLETED")
+            for future in [future for future in running if future.done()]:
                 try:
                     record = future.result()
                 except distributed.KilledWorker:
@@ -67,6 +79,20 @@ def run_on_cluster(requests: Requests, timeout: float | None, scheduler: str) ->
             if client.status == "running":
                 client.run(_stop_remotely, on_error="ignore")
         client.close()
+
+
+def _reminders(scheduler: str) -> Iterator[str | None]:
+    """What to say while there is no worker. A queue may yet start some, so the batch waits."""
+    start, due = time.monotonic(), 0
+    yield (
+        f"the Dask cluster at {scheduler} has no workers, so the batch waits: start one with "
+        f"`dask worker {scheduler}`, or stop with Ctrl-C and resume later"
+    )
+    while True:
+        due = 2 * due or _REMIND_SECONDS
+        while time.monotonic() < start + due:
+            yield None
+        yield f"the Dask cluster at {scheduler} still has no workers after {due // 60} min"
 
 
 def _connect(scheduler: str) -> Any:

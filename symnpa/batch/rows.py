@@ -1,6 +1,8 @@
 """What is computed for one row."""
 
+import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from symnpa.algebra import Problem
@@ -11,7 +13,7 @@ from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
 from symnpa.bell.scenario import Scenario
-from symnpa.errors import SymnpaError
+from symnpa.errors import SymnpaError, SymnpaWarning
 from symnpa.formats.entry import Entry
 from symnpa.formats.options import Options
 from symnpa.formats.reading import bound_mismatch, source_entries
@@ -34,9 +36,9 @@ class Settings:
     max_memory: float | None = field(default=None, repr=False)
     max_work: float | None = field(default=None, repr=False)
 
-    def check(self, solver_is_here: bool) -> None:
+    def check(self, solver_is_here: bool, are_bell: bool) -> None:
         """Refuse at once what would fail in every row."""
-        if self.level is not None:
+        if self.level is not None and are_bell:  # A general problem names its own parties.
             Level.read(self.level, Scenario([[2]] * _MOST_PARTIES_IN_A_LEVEL).algebra)
         if self.solver is not None and solver_is_here:
             solver_name(self.solver)
@@ -47,13 +49,29 @@ def row_parts(entry: Entry, settings: Settings) -> Iterator[Record]:
     messages: list[str] = []
     status = None
     try:
-        with limited(settings.max_memory, settings.max_work):
+        with limited(settings.max_memory, settings.max_work), _warnings_into(messages):
             for part in _parts(entry, settings, messages):
                 status = part.get("status", status)
                 yield {**part, "message": "; ".join(messages)}
     except Exception as error:  # even a fault of ours must not stop the other rows
         messages.append(str(error) if isinstance(error, SymnpaError) else repr(error))
         yield {"status": status or "error", "message": "; ".join(messages)}
+
+
+@contextmanager
+def _warnings_into(messages: list[str]) -> Iterator[None]:
+    """Nobody reads what a worker prints, so our warnings go into the row."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, SymnpaWarning):
+            messages.append(str(message))
+
+    warnings.showwarning = show
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
 
 
 def warm_up() -> None:
@@ -71,6 +89,8 @@ def _parts(entry: Entry, settings: Settings, messages: list[str]) -> Iterator[Re
         yield {"scenario": str(problem.scenario), "stated": None if stated is None else str(stated)}
     yield {"local": _exact_bound(lambda p: local_bound(p).value, problem, messages)}
     relaxation = relax(problem, settings.level, symmetry=settings.symmetry)
+    # Python gives the same warning only once.
+    messages += [note for note in relaxation.group.notes if note not in messages]
     yield {"level": relaxation.level, "group_order": relaxation.group.order}
     yield {
         "sequence_length": relaxation.sequence_length,
@@ -78,7 +98,7 @@ def _parts(entry: Entry, settings: Settings, messages: list[str]) -> Iterator[Re
         "blocks": [block.size for block in relaxation.blocks],
     }
     result = relaxation.solve(settings.solver)
-    messages += filter(None, (result.reason, *result.notes))
+    messages += [note for note in (result.reason, *result.notes) if note and note not in messages]
     yield {"status": str(result.status), "value": result.value, "solver": result.solver}
     yield {"no_signalling": _exact_bound(no_signalling_bound, problem, messages)}
 

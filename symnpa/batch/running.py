@@ -13,7 +13,7 @@ from symnpa.batch.executors import run_locally, run_on_cluster
 from symnpa.batch.results import open_results
 from symnpa.batch.rows import Settings, row_parts
 from symnpa.errors import InputError
-from symnpa.formats.entry import Entry
+from symnpa.formats.entry import Entry, notice_ignored
 from symnpa.formats.options import Options
 from symnpa.formats.reading import select, source_entries
 from symnpa.formats.text import read_bytes
@@ -36,7 +36,8 @@ def complete_batch(
         raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}")
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
-    settings.check(solver_is_here=scheduler is None)
+    are_bell = not any(source.lower().endswith(".ncp") for source in sources)
+    settings.check(solver_is_here=scheduler is None, are_bell=are_bell)
     rows: list[tuple[str, int, Entry]] = []
     digest = hashlib.sha256(repr((options, settings, index)).encode())
     for source in sources:
@@ -47,6 +48,7 @@ def complete_batch(
             rows.append((source, index, select(entries, index)))
         contents = read_bytes(Path(source).expanduser()) if entries[0].file else os.fsencode(source)
         digest.update(hashlib.sha256(contents).digest())
+    notice_ignored([entry for _, _, entry in rows], options)
     # The letter keeps a spreadsheet from taking the digest for a number.
     with open_results(output, "r" + digest.hexdigest()[:12], len(rows)) as results:
         progress(len(results.statuses), len(rows))
