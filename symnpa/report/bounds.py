@@ -8,7 +8,7 @@ from symnpa.bell.equivalence import Comparison, Equivalence
 from symnpa.bell.games.merged import merged_answers
 from symnpa.bell.relabelling import describe_move
 from symnpa.numbers.algebraic import Number, sign
-from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
+from symnpa.report.document import Cell, Document, Expression, Fields, Paragraph, Part, Table
 from symnpa.report.figures import bound_text
 from symnpa.report.problems import problem_view
 from symnpa.report.relaxations import value_text
@@ -60,7 +60,7 @@ def _exact_row(value: Number, how: str) -> list[Cell]:
     remark = "exact" if isinstance(value, int) else f"exact ({decimals})"
     if len(text) > _LONGEST_EXACT:
         text, remark = decimals, f"exactly {text}"
-    return [text, f"{remark}; {how}" if how else remark]
+    return [Expression(text), f"{remark}; {how}" if how else remark]
 
 
 def _verdict(bounds: Bounds) -> list[Part]:
@@ -86,7 +86,9 @@ def comparison_view(comparison: Comparison) -> Document:
         verdict = "different: no relabelling, positive scale and shift makes them the same"
         return Document([*parts, Fields([("Verdict", verdict)])])
     rows = [("Verdict", "equivalent"), ("Second", _affine("the first", found))]
-    return Document([*parts, Fields([*rows, ("Relabelling", _relabelling_text(found))])])
+    return Document(
+        [*parts, Fields([*rows, ("Relabelling", Expression(_relabelling_text(found)))])]
+    )
 
 
 def _relabelling_text(equivalence: Equivalence) -> str:
