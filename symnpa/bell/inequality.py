@@ -55,7 +55,8 @@ class Inequality(Problem, Renderable):
         return scenario
 
     def text(self, polynomial: Polynomial) -> str:
-        if polynomial.degree and (written := self._records.get(polynomial)):
+        written = self._records.get(polynomial)
+        if written and polynomial.degree and not written.formula:
             return written.text(self.scenario, as_operator=True)
         layout = self._written[0].layout if self._written else None
         return fitting_text(polynomial, self.scenario, layout)
