@@ -29,7 +29,7 @@ def choices():
     )
     yield (
         "no alignment with reflections",
-        patch("symnpa.symmetry.decomposition.element_order", lambda _: 0),
+        patch("symnpa.symmetry.decomposition.components.element_order", lambda _: 0),
     )
 
 

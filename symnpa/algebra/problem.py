@@ -1,21 +1,44 @@
 """A noncommutative polynomial optimization problem."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Self
+from functools import wraps
+from typing import Any, Self, TypeVar, cast
 
 from symnpa.algebra.expectations import as_operator, unmarked
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
-from symnpa.errors import InputError
+from symnpa.errors import InputError, SymnpaWarning
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, is_real, terms_of
 from symnpa.numbers.floats import floats_in, printed_floats
 from symnpa.numbers.parsing import exact
 
 Images = tuple[Polynomial, ...]
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 _FLOAT_BITS = 460
+
+
+def warning_of_turns(method: Method) -> Method:
+    """For `with_objective`: warn if the default of `minimize`, and not the caller, maximises."""
+
+    @wraps(method)
+    def warning(self: Any, *arguments: Any, **named: Any) -> Any:
+        is_default = len(arguments) < 2 and "minimize" not in named
+        if is_default and getattr(self, "problem", self).minimize:
+            warnings.warn(
+                "with_objective maximises the new objective, though the old one was minimised. "
+                "Pass minimize=True or minimize=False, or use replace_objective, which keeps the "
+                "direction",
+                SymnpaWarning,
+                stacklevel=2,
+            )
+        return method(self, *arguments, **named)
+
+    return cast(Method, warning)
 
 
 def require_self_adjoint(polynomial: Polynomial, what: str) -> None:
@@ -89,6 +112,7 @@ class Problem:
         symmetries: Automorphisms to use, each as the images of all letters.
         name: For reports.
         ambient: Generators of a larger group Ω, in which the problem's stabiliser is wanted.
+        ground_state_of: A Hamiltonian, if only its ground states count.
     """
 
     objective: Polynomial
@@ -98,6 +122,7 @@ class Problem:
     symmetries: tuple[Images, ...] = ()
     name: str = ""
     ambient: tuple[Images, ...] = ()
+    ground_state_of: Polynomial | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.objective, Polynomial):
@@ -111,6 +136,8 @@ class Problem:
             self.objective.coerce(constraint.expression)
         for positive in self.positives:
             require_self_adjoint(self.objective.coerce(positive), "the positive operator")
+        if self.ground_state_of is not None:
+            require_self_adjoint(self.objective.coerce(self.ground_state_of), "the Hamiltonian")
 
     @property
     def algebra(self) -> Algebra:
@@ -119,8 +146,9 @@ class Problem:
 
     @property
     def polynomials(self) -> tuple[Polynomial, ...]:
-        """The objective, the constraints' slacks and the positive operators."""
-        return (self.objective, *(c.slack for c in self.constraints), *self.positives)
+        """The objective, the constraints' slacks, the positive operators and any Hamiltonian."""
+        own = self.objective, *(c.slack for c in self.constraints), *self.positives
+        return own if self.ground_state_of is None else (*own, self.ground_state_of)
 
     def require_float_range(self) -> None:
         """Refuse a polynomial whose largest coefficient has a square that floats cannot hold."""
@@ -156,8 +184,38 @@ class Problem:
         added = (as_operator(self.polynomial(p), "a positive operator") for p in operators)
         return replace(self, positives=(*self.positives, *added))
 
+    def in_ground_state(self, hamiltonian: str | Polynomial | None = None) -> Self:
+        """The problem in which only the ground states of a `hamiltonian` H count.
+
+        Those obey ⟨[H, u]⟩ = 0 and ⟨u†[H, u]⟩ ≥ 0, which tighten the relaxation. By default H is
+        the objective, or minus that if it is maximised; the optimum then stays the same.
+        """
+        if hamiltonian is not None:
+            return replace(
+                self, ground_state_of=as_operator(self.polynomial(hamiltonian), "a Hamiltonian")
+            )
+        if self.constraints:
+            raise InputError(
+                "under constraints the optimum need not be a ground state of the objective: "
+                "name the Hamiltonian, if only its ground states are meant"
+            )
+        return replace(
+            self, ground_state_of=unmarked(self.objective) * (1 if self.minimize else -1)
+        )
+
+    @warning_of_turns
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
-        """Another `objective` under the same constraints. It is maximised, unless `minimize`."""
+        """Another `objective` under the same constraints. It is maximised, unless `minimize`.
+
+        It warns if leaving `minimize` out turns a minimisation around; see `replace_objective`.
+        """
+        return self._aimed(objective, minimize)
+
+    def replace_objective(self, objective: str | Polynomial) -> Self:
+        """Another `objective` in the same direction, under the same constraints."""
+        return self._aimed(self.polynomial(objective), self.minimize)
+
+    def _aimed(self, objective: Polynomial, minimize: bool) -> Self:
         return replace(self, objective=objective, minimize=minimize, name="")
 
     def minimized(self) -> Self:

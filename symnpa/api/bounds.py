@@ -24,7 +24,7 @@ from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError, NoResultError, SymnpaError, SymnpaWarning, TooLargeError
 from symnpa.numbers.algebraic import Number, to_sympy
 from symnpa.progress import stage
-from symnpa.relaxation.sequence import LevelSource
+from symnpa.relaxation.sequences.reading import LevelSource
 from symnpa.rendering import Renderable
 
 KINDS = ("local", "attained", "npa", "no-signalling")

@@ -15,6 +15,7 @@ import numpy as np
 
 from symnpa.algebra import Polynomial, Problem
 from symnpa.algebra.equalities import settled
+from symnpa.algebra.problem import warning_of_turns
 from symnpa.api.groups import Source, as_problem, symmetry_group
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.scenario import scenario_of
@@ -26,7 +27,7 @@ from symnpa.relaxation.multiplicities import MultiplicityTable, in_table_order
 from symnpa.relaxation.multipliers import multipliers
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
-from symnpa.relaxation.sequence import LevelSource, read_level
+from symnpa.relaxation.sequences.reading import LevelSource, Words, read_level
 from symnpa.relaxation.solving import solve
 from symnpa.rendering import Renderable
 from symnpa.sdp.program import BlockProgram
@@ -49,7 +50,9 @@ def relax(
     level: LevelSource = None,
     group: SymmetryGroup | None = None,
     *,
+    words: Words | None = None,
     symmetry: bool = True,
+    continuous: bool = True,
 ) -> Relaxation:
     """The NPA relaxation of a problem, reduced by its symmetries.
 
@@ -58,15 +61,18 @@ def relax(
 
     Args:
         problem: A problem, or a name, expression or file that `load` reads.
-        level: Such as 2, "1+AB" or "local", or a list of your own words. By default, the smallest
-            level that holds the problem.
+        level: Such as 2, "1+AB", "local" or "near:3", or a list of your own words. By default,
+            the smallest level that holds the problem.
         group: Symmetries of the problem, which are checked. By default they are discovered.
+        words: More words or polynomials, beside those of the level.
         symmetry: False to use no group.
+        continuous: False to use only the finite group, and none of its Lie algebra.
     """
     problem = as_problem(problem)
     if not symmetry and group is not None:
         raise InputError("give either a group or symmetry=False")
-    return Relaxation(problem, level, group if symmetry else SymmetryGroup.trivial(problem.algebra))
+    group = group if symmetry else SymmetryGroup.trivial(problem.algebra)
+    return Relaxation(problem, level, group, words=words, continuous=continuous)
 
 
 class Relaxation(Renderable):
@@ -76,11 +82,21 @@ class Relaxation(Renderable):
         problem: The problem.
         level: As for `relax`, which is the usual way to make one.
         group: Symmetries of the problem, or None to discover them.
+        words: As for `relax`.
+        continuous: As for `relax`.
     """
 
-    def __init__(self, problem: Problem, level: LevelSource, group: SymmetryGroup | None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        level: LevelSource,
+        group: SymmetryGroup | None,
+        *,
+        words: Words | None = None,
+        continuous: bool = True,
+    ) -> None:
         self._stated, problem = problem, settled(problem)
-        generators = read_level(problem, level)  # Refused, if need be, before the search for G.
+        generators = read_level(problem, level, words)  # Refused, if need be, before G is sought.
         if group is None:
             group = symmetry_group(problem)
         elif not isinstance(group, SymmetryGroup) or group.algebra != problem.algebra:
@@ -88,7 +104,7 @@ class Relaxation(Renderable):
         else:
             require_invariant(group, problem)
         with stage("letters"):
-            self._reduction = Reduction(problem, generators, group)
+            self._reduction = Reduction(problem, generators, group, continuous)
         self._program = MomentProgram(problem, self._reduction)
 
     @property
@@ -98,7 +114,7 @@ class Relaxation(Renderable):
 
     @property
     def level(self) -> str:
-        """The level as text; "custom" for your own words."""
+        """The level as text; "custom" stands for your own words."""
         return self._reduction.level_text
 
     @property
@@ -114,7 +130,7 @@ class Relaxation(Renderable):
     @property
     def sequence(self) -> tuple[Polynomial, ...]:
         """The generating sequence Q in the problem's operators; your own, as it was given."""
-        return self._reduction.stated_sequence
+        return self._reduction.stated.polynomials
 
     @property
     def sequence_length(self) -> int:
@@ -124,7 +140,7 @@ class Relaxation(Renderable):
     @property
     def moments(self) -> int:
         """|M|, the number of moments, with the identity."""
-        return len(self._reduction.moments.words)
+        return self._reduction.moment_count
 
     @property
     def invariant_moments(self) -> int:
@@ -159,7 +175,8 @@ class Relaxation(Renderable):
             "the multipliers of those constraints are not sensitivities"
         )
         has_face = bool(self.null_operators) and not self._program.clash
-        return (*self._reduction.notes, *[face] * has_face)
+        ground = self.problem.ground_state_of is not None
+        return (*self._reduction.notes, *[face] * has_face, *[_ground_note(self.problem)] * ground)
 
     def multiplicity_table(self) -> MultiplicityTable:
         """The irreps that occur in ρ, with their dimensions d_i and multiplicities m_i."""
@@ -197,17 +214,23 @@ class Relaxation(Renderable):
         title = f"{self.problem.name or 'a problem'} at level {self.level}"
         return export_sdpa(self.program, self.problem.minimize, title, Path(path))
 
+    @warning_of_turns
     def with_objective(self, objective: str | Polynomial, minimize: bool = False) -> Self:
         """The same moments and blocks with another objective.
 
         Args:
             objective: An expression that the group fixes.
-            minimize: Whether to minimise it. The present direction is not kept.
+            minimize: Whether to minimise it. If leaving it out turns a minimisation around, that
+                gives a warning; `replace_objective` keeps the direction.
         """
         polynomial = self.problem.polynomial(objective)
         if self.is_real and not polynomial.is_real:
             raise InputError("this relaxation has real moments; relax a complex objective anew")
         return self._for(self.problem.with_objective(polynomial, minimize))
+
+    def replace_objective(self, objective: str | Polynomial) -> Self:
+        """The same moments and blocks with another `objective`, in the same direction."""
+        return self.with_objective(objective, self.problem.minimize)
 
     def with_value(self, value: Any, constraint: int = 0) -> Self:
         """The same moments and blocks with another `value` in the `constraint` of that number."""
@@ -232,8 +255,12 @@ class Relaxation(Renderable):
         except InputError as error:
             advice = "Relax the changed problem anew, or use a subgroup"
             raise InputError(f"{error}. {advice}") from None
+        return self._on(stated, problem, self._reduction.serving(problem))
+
+    def _on(self, stated: Problem, problem: Problem, reduction: Reduction) -> Self:
         other = copy.copy(self)
-        other._stated, other._program = stated, MomentProgram(problem, self._reduction)
+        other._stated, other._reduction = stated, reduction
+        other._program = MomentProgram(problem, reduction)
         return other
 
 
@@ -327,7 +354,8 @@ class Result(Renderable):
     def rank_table(self) -> MultiplicityTable:
         """The multiplicity table with the ranks of Z̃ and X̃."""
         reduction, rows = self.relaxation._reduction, []
-        ranks = {block.component: r for block, r in zip(reduction.blocks, self.ranks, strict=True)}
+        pairs = zip(reduction.blocks, self.ranks, strict=True)
+        ranks = {block.component: r for block, r in pairs if block.kind == "moments"}
         for row, component in reduction.multiplicities:
             moment_rank, sos_rank = ranks.get(component, (None, None))
             rows.append(replace(row, moment_rank=moment_rank, sos_rank=sos_rank))
@@ -379,6 +407,10 @@ class Result(Renderable):
         from symnpa.api.proofs import proved
 
         program, digits = self.relaxation._program, self._digits if digits is None else digits
+        if program.nulls.operators and (plain := program.reduction.plain) is not program.reduction:
+            # The terms of a null operator can be averaged only over what the verifier knows.
+            finite = self.relaxation._on(self.relaxation.problem, program.problem, plain)
+            return finite.solve(digits=digits).certify(exact, time_limit, strategy)
         try:
             return proved(program, self._solution, exact, time_limit, strategy, digits)
         except NoResultError:
@@ -386,12 +418,22 @@ class Result(Renderable):
             if own.problem.algebra.confluent or not own.group.generators:
                 raise
         # With relations that were not completed, the verifier may be unable to see a symmetry.
-        level = own.sequence if own.level == "custom" else own.level
-        plain = relax(own.problem, level, symmetry=False)
-        return plain.solve(digits=digits).certify(exact, time_limit, strategy)
+        level = own.level if own._reduction.level else own.sequence
+        return (
+            relax(own.problem, level, symmetry=False)
+            .solve(digits=digits)
+            .certify(exact, time_limit, strategy)
+        )
 
     @property
     def _optimum(self) -> Optimum:
         if self._solution.optimum is None:
             raise NoResultError(f"there is no solution to read: the status is {self.status}")
         return self._solution.optimum
+
+
+def _ground_note(problem: Problem) -> str:
+    energy = problem.objective * (1 if problem.minimize else -1)
+    if energy == problem.ground_state_of and not problem.constraints:
+        return "the conditions that hold in a ground state were used"
+    return "only ground states of the Hamiltonian count, and the bound says nothing of other states"

@@ -31,8 +31,7 @@ from symnpa.certificates.certificate import Certificate
 from symnpa.errors import InputError, NoResultError
 from symnpa.formats.behaviours import read_observed
 from symnpa.progress import stage
-from symnpa.relaxation.levels import Level
-from symnpa.relaxation.sequence import read_level
+from symnpa.relaxation.sequences.reading import read_level
 from symnpa.rendering import Renderable
 
 _DIGITS = 30
@@ -145,7 +144,6 @@ def membership(
     if observed.rounding > 100 * FLOAT_ROUNDING:
         notes.append(f"the entries are taken to be right to within {float(observed.rounding):.0e}")
     stated = read_level(fixed, level)
-    assert isinstance(stated, Level)
     answer = _Question(observed, stated.text, solver, symmetry).answer(fixed)
     return replace(answer, distance=distance, notes=(*answer.notes, *notes))
 

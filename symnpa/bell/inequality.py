@@ -104,8 +104,8 @@ class Inequality(Problem, Renderable):
         )
         return replace(problem, _written=(*self._written, *records))
 
-    def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:
-        return replace(super().with_objective(objective, minimize), claimed_bound=None)
+    def _aimed(self, objective: Polynomial, minimize: bool) -> Self:
+        return replace(super()._aimed(objective, minimize), claimed_bound=None)
 
     def minimized(self) -> Self:
         return self if self.minimize else replace(self, minimize=True, claimed_bound=None)

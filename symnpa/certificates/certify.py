@@ -78,7 +78,7 @@ def certify(
 def _of_infeasibility(program: MomentProgram, solution: Solution, limit: float) -> Certificate:
     """It proves that the expression 0 is at most −1."""
     problem = program.problem
-    aimless = MomentProgram(problem.with_objective(problem.objective * 0), program.reduction)
+    aimless = MomentProgram(problem.with_objective(problem.objective * 0, False), program.reduction)
     if clash := program.clash:
         # Irrational multipliers are rounded. Their remainder is small, and the factor 2 covers it.
         near = {

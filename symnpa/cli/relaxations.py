@@ -133,6 +133,6 @@ def run_plot(args: Namespace) -> Output:
 def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation:
     problem = problem or problem_of(args)
 
-    level = args.level if args.words is None else [w for w in args.words.split(";") if w.strip()]
+    words = None if args.words is None else [w for w in args.words.split(";") if w.strip()]
     group = None if args.subgroup is None else group_of(args, problem)
-    return relax(problem, level, group, symmetry=not args.no_symmetry)
+    return relax(problem, args.level, group, words=words, symmetry=not args.no_symmetry)

@@ -1,7 +1,7 @@
 """How a group, the adjoint and complex conjugation act on lists of words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.sparse import Sparse
 from symnpa.relaxation.levels import Level
-from symnpa.relaxation.words import WordList
+from symnpa.relaxation.words import Lexicon, WordList, WordSums
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, WorkingLetters
 
@@ -21,24 +21,34 @@ class Action:
 
     group: SymmetryGroup
     letters: WorkingLetters
+    lexicon: Lexicon
+    _images: dict[Permutation, list[Floats]] = field(default_factory=dict)
+
+    def images(self, g: Permutation) -> list[Floats]:
+        """Of the working letters."""
+        if g not in self._images:
+            self._images[g] = self.letters.action(self.group, g)
+        return self._images[g]
 
     def element(self, g: Permutation, words: WordList) -> Sparse:
-        return self._substitution(self.letters.action(self.group, g), words)
+        return words.matrix(self.substituted(self.images(g), words.rows))
 
     def on_coefficients(self, words: WordList, g: Permutation) -> Sparse:
         """The transpose, which multiplies a column of coefficients."""
         return self.element(g, words).T
 
-    def conjugation(self, words: WordList, which: np.ndarray | None = None) -> Sparse:
-        return self._substitution(self.letters.conjugation, words, which)
+    def conjugation(self, words: WordList) -> Sparse:
+        return words.matrix(self.conjugated(words.rows))
 
-    def adjoint(self, words: WordList, which: np.ndarray | None = None) -> Sparse:
+    def conjugated(self, rows: np.ndarray) -> WordSums:
+        return self.substituted(self.letters.conjugation, rows)
+
+    def adjoints(self, rows: np.ndarray) -> WordSums:
         ring = self.letters.ring
-        return words.mapped(lambda word: ring.normal_form(ring.adjoint_word(word)), True, which)
+        return self.lexicon.mapped(rows, lambda w: ring.normal_form(ring.adjoint_word(w)), True)
 
-    def _substitution(
-        self, images: Sequence[Floats], words: WordList, which: np.ndarray | None = None
-    ) -> Sparse:
+    def substituted(self, images: Sequence[Floats], rows: np.ndarray) -> WordSums:
+        """The words with each letter replaced by its image."""
         ring = self.letters.ring
         known: dict[Word, Floats] = {(): {(): 1.0}}
 
@@ -48,7 +58,23 @@ class Action:
                 known[word] = ring.reduce((u + v, a * b) for u, a in start for v, b in last)
             return known[word]
 
-        return words.mapped(image, factor_permutation(ring.factors, images) is not None, which)
+        return self.lexicon.mapped(
+            rows, image, factor_permutation(ring.factors, images) is not None
+        )
+
+    def derived(self, images: Sequence[Floats], rows: np.ndarray) -> WordSums:
+        """The words under the derivation with these images of the letters, by Leibniz's rule."""
+        ring = self.letters.ring
+
+        def image(word: Word) -> Floats:
+            changes = (
+                (k, term) for k, letter in enumerate(word) for term in images[letter].items()
+            )
+            return ring.reduce((word[:k] + v + word[k + 1 :], c) for k, (v, c) in changes)
+
+        moves = ((k, word[0]) for k, terms in enumerate(images) for word in terms if word)
+        by_factor = all(ring.factors[k] == ring.factors[j] for k, j in moves)
+        return self.lexicon.derived(rows, image, by_factor)
 
 
 def factor_permutation(factors: Sequence[int], images: Sequence[Floats]) -> list[int] | None:

@@ -8,18 +8,29 @@ from symnpa.relaxation.levels import Level
 from symnpa.sdp.solvers.costs import interior_cost, least_cost
 
 _BYTES_PER_MOMENT = 400
+_BYTES_PER_WORD = 5000
 _BYTES_PER_ENTRY = 600
 
 
 def require_level_fits(level: Level, order: int | None) -> None:
-    """Refuse a level that needs too much memory. Before G is known, only the moments count."""
+    """Refuse a level that needs too much memory. Before G is known, only its words count."""
+    _require(level, order, _level_bytes(level, order))
 
+
+def require_listing_fits(level: Level | None, moments: int) -> None:
+    """Refuse to list all the moments, of which there are at most so many."""
+    if level:
+        _require(level, 1, moments * (_BYTES_PER_MOMENT + 16 * len(level.algebra.factor_letters)))
+    else:
+        require_memory(_BYTES_PER_MOMENT * moments / 4, "listing the moments of these words")
+
+
+def _require(level: Level, order: int | None, needed: float) -> None:
     def fits(lower: Level) -> bool:
         variables = lower.doubled.size // (2 * (order or 1))
         memory = _level_bytes(lower, order or 1)
         return memory <= allowed_bytes() and _step_work(variables, []) <= allowed_operations()
 
-    needed = _level_bytes(level, order)
     if needed > allowed_bytes():
         words = level.size
         what = f"level {level.text}, with {words:{',' if words < 1e9 else '.1e'}} words,"
@@ -53,11 +64,9 @@ def _advice(level: Level, fits: Callable[[Level], bool]) -> str:
 
 
 def _level_bytes(level: Level, order: int | None) -> float:
-    moments = level.doubled.size
-    needed: float = moments * (_BYTES_PER_MOMENT + 16 * len(level.algebra.factor_letters))
+    needed = level.size * (_BYTES_PER_WORD + 16 * len(level.algebra.factor_letters))
     if order is not None:
         needed += _BYTES_PER_ENTRY * (level.size**2 // order)
-        needed += _solver_bytes(moments // (2 * order), [])
     return needed
 
 

@@ -18,8 +18,8 @@ from symnpa.algebra.polynomial import LARGEST_DEGREE
 from symnpa.limits import require_memory
 from symnpa.numbers.algebraic import reciprocal, sign
 from symnpa.numbers.sparse import tidy
-from symnpa.relaxation.moments import Moments
-from symnpa.relaxation.words import OutsideList, WordList
+from symnpa.relaxation.moments.invariant import Moments
+from symnpa.relaxation.words import OutsideList, WordList, all_pairs
 from symnpa.symmetry.centring import centred_letters
 from symnpa.symmetry.letters import Floats, WorkingLetters
 
@@ -48,9 +48,8 @@ def face_equalities(
     rows = []
     for k in range(len(kernel)):
         vector = vectors[[k]]
-        entries = (
-            moments.words.products(sequence.rows, sequence.rows[vector.indices]) @ moments.basis
-        )
+        pairs = all_pairs(sequence.rows, sequence.rows[vector.indices])
+        entries = moments.vectors(sequence.lexicon.products(*pairs)) @ moments.basis
         rows.append(tidy(sp.kron(sp.eye_array(len(sequence)), vector.data[None]) @ entries))
     stacked = sp.vstack(rows)
     stacked = tidy(sp.vstack([stacked.real, stacked.imag]))

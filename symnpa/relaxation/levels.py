@@ -14,7 +14,7 @@ import numpy as np
 from symnpa.algebra import Algebra, Word
 from symnpa.algebra.polynomial import LARGEST_DEGREE
 from symnpa.errors import InputError, TooLargeError
-from symnpa.relaxation.words import Lexicon, WordList
+from symnpa.relaxation.words import Lexicon, WordList, packed, stacked
 
 
 @dataclass(frozen=True, order=True)
@@ -48,9 +48,9 @@ class Level:
 
     @classmethod
     def read(cls, level: str | int, algebra: Algebra) -> Level:
-        text = re.sub(r"\s", "", str(level)).upper().replace("LOCAL", "local")
+        parts = level_parts(level, algebra)
         return cls(
-            text, _maximal(_shape(part, algebra, level) for part in text.split("+")), algebra
+            "+".join(parts), _maximal(_shape(part, algebra, level) for part in parts), algebra
         )
 
     @property
@@ -86,24 +86,33 @@ class Level:
 
     @cached_property
     def size(self) -> int:
-        """The number of words, without listing them; shapes that overlap count twice."""
-        algebra = self.algebra
-        counts = [_counts(algebra, letters, self.degree) for letters in algebra.factor_letters]
-        total = 0
-        for shape in self.shapes:
-            by_spare = Counter({0: 1})
-            for local, allowed in zip(counts, shape.pattern, strict=True):
-                grown: Counter[int] = Counter()
-                for spent, count in by_spare.items():
-                    for length in range(allowed + shape.spare - spent + 1):
-                        grown[spent + max(0, length - allowed)] += count * local[length]
-                by_spare = grown
-            total += by_spare.total()
-        return total
+        """The number of words, without listing them."""
+        return self.sizes.total()
+
+    @cached_property
+    def sizes(self) -> Counter[int]:
+        """The number of words of each length."""
+        algebra, shapes = self.algebra, sorted(self.shapes)
+        # The words so far, by their length and the spare letters that they leave to each shape.
+        states = Counter({(0, tuple(shape.spare for shape in shapes)): 1})
+        for factor, letters in enumerate(algebra.factor_letters):
+            grown: Counter[tuple[int, tuple[int, ...]]] = Counter()
+            longest = max(shape.pattern[factor] + shape.spare for shape in shapes)
+            for length, count in enumerate(_counts(algebra, letters, longest)):
+                costs = [max(0, length - shape.pattern[factor]) for shape in shapes]
+                for (total, spares), before in states.items() if count else ():
+                    left = tuple(max(-1, a - b) for a, b in zip(spares, costs, strict=True))
+                    if max(left) >= 0:
+                        grown[total + length, left] += before * count
+            states = grown
+        sizes: Counter[int] = Counter()
+        for (total, _), count in states.items():
+            sizes[total] += count
+        return sizes
 
     def words(self, lexicon: Lexicon) -> WordList:
         shapes = sorted(self.shapes)
-        return WordList(lexicon, np.concatenate([_rows(shape, lexicon) for shape in shapes]))
+        return WordList(lexicon, stacked([_rows(shape, lexicon) for shape in shapes]))
 
 
 def smallest_level(algebra: Algebra, words: Iterable[Word], is_local: bool) -> Level:
@@ -124,19 +133,49 @@ def _lengths(word: Word, algebra: Algebra) -> list[int]:
     return [counts[factor] for factor in range(len(algebra.factor_letters))]
 
 
+def level_parts(level: str | int, algebra: Algebra) -> list[str]:
+    """The terms of a sum such as 2+AB, in their usual spelling."""
+    names = parties(algebra)
+
+    def spelled(part: str) -> str:
+        if re.fullmatch("local|near:.*", part.lower()):
+            return part.lower()
+        return "".join(a if a in names or a.swapcase() not in names else a.swapcase() for a in part)
+
+    return list(map(spelled, re.sub(r"\s", "", str(level)).split("+")))
+
+
+@lru_cache(maxsize=16)
+def parties(algebra: Algebra) -> dict[str, list[int]]:
+    """The factors of each party. Unless they are named, a party is all operators with one initial,
+    provided that those commute with all others.
+    """
+    if algebra.parties:
+        return {name: [factor] for factor, name in enumerate(algebra.parties)}
+    initials = [{algebra.names[k][0] for k in letters} for letters in algebra.factor_letters]
+    mixed = {name for own in initials if len(own) > 1 for name in own}
+    names = dict.fromkeys(name for own in initials for name in own - mixed)
+    return {name: [f for f, own in enumerate(initials) if name in own] for name in names}
+
+
 def _shape(part: str, algebra: Algebra, level: str | int) -> Shape:
-    factors = len(algebra.factor_letters)
+    factors, names = len(algebra.factor_letters), parties(algebra)
     if part == "local":
         return Shape((1,) * factors, 0)
     if re.fullmatch("[0-9]+", part):
         if len(part) > 9 or 2 * int(part) > LARGEST_DEGREE:
             raise TooLargeError(f"the highest level is {LARGEST_DEGREE // 2}")
         return Shape((0,) * factors, int(part))
-    if part and set(part) <= set(algebra.parties):
-        return Shape(tuple(map(part.count, algebra.parties)), 0)
-    choices = "1, 2, ... or local"
-    if algebra.parties:
-        choices = f"1, 2, ..., local, or a sum like 1+AB in the parties {' '.join(algebra.parties)}"
+    if part and all(len(names.get(name, ())) == 1 for name in part):
+        counts = Counter(names[name][0] for name in part)
+        return Shape(tuple(counts[factor] for factor in range(factors)), 0)
+    choices = "1, 2, ..., local" + ", near:K" * (not algebra.parties)
+    if names:
+        example = "".join(names)[:2]
+        choices += f", or a sum like 1+{example} in the parties {' '.join(names)}"
+    initials = {name[0].upper() for name in algebra.names} - set(map(str.upper, names))
+    if stray := sorted(initials & set(part.upper())) * part.isalpha():
+        choices += f". {stray[0]} is no party: its operators do not commute with all the others"
     raise InputError(f"cannot read the level '{level}': write {choices}")
 
 
@@ -191,4 +230,4 @@ def _rows(shape: Shape, lexicon: Lexicon) -> np.ndarray:
             grown_rows.append(np.column_stack([before, np.tile(numbers, fits.sum())]))
             grown_spent.append(np.repeat(cost[fits], len(numbers)))
         rows, spent = np.concatenate(grown_rows), np.concatenate(grown_spent)
-    return rows[np.lexsort((*rows.T[::-1], *(rows.T[::-1] == 0)))]
+    return packed(rows[np.lexsort((*rows.T[::-1], *(rows.T[::-1] == 0)))])

@@ -11,6 +11,7 @@ import scipy.linalg
 
 from symnpa.numbers.sparse import Sparse, largest
 from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.words import WordList
 
 
 def multipliers(program: MomentProgram, duals: list[np.ndarray]) -> tuple[float, ...]:
@@ -30,7 +31,11 @@ def _of_inequalities(program: MomentProgram, duals: list[np.ndarray]) -> list[fl
     rows = program.sdp.blocks[first:]
     sizes = [largest(row) or 1.0 for row in rows]
     averages = list(map(_direction, rows))
-    rays = [_direction(program.reduction.vectors([slack])) for slack in slacks]
+    sums = program.unfolded(slacks)
+    vectors = (
+        WordList.of(program.reduction.action.lexicon, [()]).extended(sums.rows).matrix(sums, 0)
+    )
+    rays = [_direction(vectors[[k]]) for k in range(len(slacks))]
     totals: dict[bytes, float] = dict.fromkeys(averages, 0.0)
     for average, size, dual in zip(averages, sizes, duals[first:], strict=True):
         totals[average] += size * dual.item()

@@ -13,8 +13,10 @@ from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.vectors import Vector
 from symnpa.progress import stage
 from symnpa.relaxation.faces import face_equalities
+from symnpa.relaxation.ground_states import independent_rows
 from symnpa.relaxation.nulls import Nulls, nulls_of
 from symnpa.relaxation.reduction import Reduction
+from symnpa.relaxation.words import WordList, WordSums, stacked
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.witness import Margins
 
@@ -49,9 +51,23 @@ class MomentProgram:
         return BlockProgram(
             objective=-rows[0] if self.problem.minimize else rows[0],
             blocks=(*blocks, *(sp.csr_array(row[None]) for row in rows[1:][~self._is_equality])),
-            equalities=np.vstack([rows[1:][self._is_equality], face]),
-            is_independent=reduction.level is not None,
+            equalities=np.vstack([rows[1:][self._is_equality], face, self.stationarity[0]]),
+            is_independent=reduction.is_independent,
         )
+
+    @cached_property
+    def stationarity(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The equalities of a ground state, their errors, and their places among all of those."""
+        blocks, width = self.reduction.ground_blocks, len(self.reduction.sizes)
+        parts = [block.equalities() for block in blocks]
+        rows = sp.vstack([sp.csr_array((0, width)), *parts], format="csr")
+        errors = (
+            np.repeat([2.0 * b.error for b in blocks], [p.shape[0] for p in parts])
+            if blocks
+            else np.zeros(0)
+        )
+        places = independent_rows(rows)
+        return rows[places].toarray(), errors[places], places
 
     @cached_property
     def margins(self) -> Margins:
@@ -67,12 +83,14 @@ class MomentProgram:
                 abs(stated @ np.linalg.pinv(invariant.T @ stated, 1e-12) @ invariant.T) @ doubts
             )
         blocks = [error for _, error in reduction.coefficients]
+        implied = 1e-15 * abs(face) @ reduction.sizes
+        implied[len(face) - len(self.stationarity[1]) :] += self.stationarity[1]
         return Margins(
             sizes=reduction.sizes,
             is_normed=not reduction.letters.unbounded,
             objective=errors[0],
             blocks=np.append(blocks, errors[1:][~is_equality]),
-            equalities=np.append(errors[1:][is_equality], 1e-15 * abs(face) @ reduction.sizes),
+            equalities=np.append(errors[1:][is_equality], implied),
             block_tolerances=np.append(np.zeros(len(blocks)), 2 * tolerances[~is_equality]),
             equality_tolerances=np.append(doubts, np.zeros(len(face))),
             rank=self._rank(stated, face),
@@ -85,14 +103,26 @@ class MomentProgram:
         reduction, slacks = self.reduction, self._equalities
         if not slacks:
             return np.zeros((0, 0))
-        vectors, gram = reduction.vectors(slacks), np.zeros((len(slacks), len(slacks)))
+        action, sums = reduction.action, self.unfolded(slacks)
+        moved = [
+            sums.then(action.substituted(action.images(g), sums.rows))
+            for g in reduction.group.generators
+        ]
+        words = WordList.of(action.lexicon, [()]).extended(
+            stacked([s.rows for s in (sums, *moved)])
+        )
+        vectors, gram = words.matrix(sums, 0), np.zeros((len(slacks), len(slacks)))
         sizes = abs(vectors).max(axis=1).toarray().ravel()
         sizes[sizes == 0] = 1
-        for g in reduction.group.generators:
-            change = vectors @ reduction.action.element(g, reduction.moments.words) - vectors
+        for images in moved:
+            change = words.matrix(images, 0) - vectors
             gram += (change @ change.conj().T).real.toarray() / np.outer(sizes, sizes)
         values, directions = np.linalg.eigh(gram)
         return directions[:, values < 1e-12] / sizes[:, None]
+
+    def unfolded(self, polynomials: list[Polynomial]) -> WordSums:
+        """In working letters, with no symmetry applied."""
+        return self.reduction.action.lexicon.sums(list(map(self.reduction.convert, polynomials)))
 
     @property
     def _equalities(self) -> list[Polynomial]:

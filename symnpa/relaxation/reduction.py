@@ -1,138 +1,175 @@
 """The stages of a relaxation that depend on neither its objective nor its constraints' values.
 
-The group picks the working letters. In those, the level gives the generating sequence Q and the
-moments M. The group folds M into the invariant moments and splits Q into irreps, and each irrep
-gives one block, whose entries are linear in the invariant moments (arXiv:2112.10803).
+The group picks the working letters. In those, the level gives the generating sequence Q. The group
+splits Q into irreps, and each irrep gives one block, whose entries are linear in the invariant
+moments (arXiv:2112.10803).
 """
 
+import math
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
+import scipy.sparse as sp
 
 from symnpa.algebra import Algebra, Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
-from symnpa.algebra.spans import Span
 from symnpa.errors import InputError
-from symnpa.numbers.sparse import Sparse
-from symnpa.numbers.vectors import echelon
+from symnpa.groups.permutations import Permutation
+from symnpa.limits import require_memory
+from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.progress import detail, stage
 from symnpa.relaxation.action import Action, subgroup_keeping
-from symnpa.relaxation.blocks import Block, block_coefficients
-from symnpa.relaxation.estimate import require_level_fits
+from symnpa.relaxation.blocks import Block, Table, hermitian, products, tables_of
+from symnpa.relaxation.estimate import require_level_fits, require_listing_fits
+from symnpa.relaxation.ground_states import Entries, GroundBlock, ground_blocks
 from symnpa.relaxation.levels import Level
-from symnpa.relaxation.moments import Moments, invariant_moments
+from symnpa.relaxation.moments.invariant import Moments, listed_moments, orbit_moments
+from symnpa.relaxation.moments.monomials import MonomialGroup
+from symnpa.relaxation.moments.orbits import Orbits
 from symnpa.relaxation.multiplicities import Multiplicity, component_labels
-from symnpa.relaxation.sequence import (
-    GeneratingSequence,
-    Generators,
-    product_words,
-    sequence_of_polynomials,
-    sequence_of_words,
-)
-from symnpa.relaxation.words import Lexicon, OutsideList
-from symnpa.symmetry.decomposition import Component, Decomposition, decompose
+from symnpa.relaxation.precise.monomial import NotMonomial
+from symnpa.relaxation.rotations import Rotations, rotations_of
+from symnpa.relaxation.sequences.reading import Generators
+from symnpa.relaxation.sequences.spans import GeneratingSequence, StatedSequence, sequence_of_words
+from symnpa.relaxation.words import Lexicon, OutsideList, WordList, WordSums, all_pairs, stacked
+from symnpa.symmetry.conjugation import is_reversible, reversal_signs
+from symnpa.symmetry.decomposition.components import Component, Decomposition, decompose
+from symnpa.symmetry.decomposition.unitary import UnitaryRepresentation
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, working_letters
 
-_ROUNDING = 2.0**-50
-"""Of a coefficient, relative to itself."""
+FEW_MOMENTS = 20_000
+"""Up to this many are listed, which is quicker than to search for representatives."""
 
 
 class Reduction:
-    """Each stage past the letters is built on first use."""
+    """Each stage past the letters is built on first use.
 
-    def __init__(self, problem: Problem, generators: Generators, group: SymmetryGroup) -> None:
-        self.generators, self.positives = generators, problem.positives
+    Without `continuous` only the finite group is used, and without `reversal` only plain
+    conjugation counts as an antilinear symmetry.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        generators: Generators,
+        group: SymmetryGroup,
+        continuous: bool = True,
+        reversal: bool = True,
+    ) -> None:
+        self._given = problem, generators, group
+        self.positives, self.hamiltonian = problem.positives, problem.ground_state_of
+        self.degree, level, whole = generators.degree, generators.level, group
         self._notes = []
-        if isinstance(generators, Level):
-            self.degree, whole = generators.degree, group
-            group = subgroup_keeping(whole, generators)
-            if group.order < whole.order:
-                self._notes.append(
-                    f"level {generators.text} is not closed under the group of order "
-                    f"{whole.order}, so the subgroup of order {group.order} that keeps it is used"
-                )
-        else:
-            self.degree = max(polynomial.degree for polynomial in generators)
+        group = subgroup_keeping(whole, level)
+        if group.order < whole.order:
+            self._notes.append(
+                f"level {level.text} is not closed under the group of order "
+                f"{whole.order}, so the subgroup of order {group.order} that keeps it is used"
+            )
         algebra = completed(problem.algebra, 2 * self.degree, map(group.images, group.generators))
         if not algebra.confluent:
             self._notes.append(
                 f"the relations have no known finite rewriting system; their consequences were "
                 f"used up to degree {2 * self.degree}, so the bound is valid but may be loose"
             )
-        self.group = group._within(algebra)
-        polynomials = [*problem.polynomials, *self.group.points]
-        if isinstance(generators, Level):
-            if algebra is not generators.algebra:
-                self.generators = generators = replace(generators, algebra=algebra)
-            require_level_fits(generators, group.order)
-        else:
-            polynomials += generators
+        self.group, self._continuous = (
+            group._within(algebra),
+            getattr(whole, "_continuous", None) if continuous else None,
+        )
+        if algebra is not level.algebra:
+            generators = replace(generators, level=replace(level, algebra=algebra))
+        self.generators, self._polynomials = generators, problem.polynomials
+        require_level_fits(generators.level, group.order)
+        polynomials = [*problem.polynomials, *self.group.points, *generators.others]
         self.is_real = algebra.is_real and all(p.is_real for p in polynomials)
+        """Whether conjugating the coefficients is a symmetry."""
         self.letters = working_letters(self.group, problem)
-        self.action, self._lexicon = Action(self.group, self.letters), Lexicon(self.letters.ring)
+        if reversal and not self.is_real:
+            lines = [p for p in generators.others if len(p.terms) > 1]
+            self.letters = replace(
+                self.letters, signs=reversal_signs(self.group, problem.polynomials, lines)
+            )
+        self.has_conjugation = self.is_real or self.letters.signs is not None
+        """Whether it is one, perhaps with signs on the letters. The blocks are then real."""
+        self.action = Action(self.group, self.letters, Lexicon(self.letters.ring))
+        self.stated = StatedSequence(generators, self.action, self.has_conjugation)
+
+    def serving(self, problem: Problem) -> "Reduction":
+        """This one; or a new one, if another problem that the finite group keeps lacks the rest."""
+        lie, signs = self.rotations.lie_algebra, self.letters.signs
+        keeps_signs = not signs or all(is_reversible(p, signs) for p in problem.polynomials)
+        if keeps_signs and (not lie or lie.keeping(problem.polynomials) is lie):
+            return self
+        return Reduction(problem, *self._given[1:], self._continuous is not None)
+
+    @cached_property
+    def plain(self) -> "Reduction":
+        """The one that uses only the finite group and plain conjugation."""
+        if not (self.letters.signs or self.rotations.derivations):
+            return self
+        return Reduction(*self._given, continuous=False, reversal=False)
 
     @property
     def level(self) -> Level | None:
-        """None for the user's own sequence."""
-        return self.generators if isinstance(self.generators, Level) else None
+        """None if the sequence has other words."""
+        return self.generators.level if self.generators.is_level else None
 
     @property
     def level_text(self) -> str:
-        return self.level.text if self.level else "custom"
+        return self.generators.text
 
     @property
     def notes(self) -> tuple[str, ...]:
         added = self.sequence.added
         closing = f"{added} polynomials were added to close the sequence under the group"
-        return (*self._notes, *[closing] * bool(added))
+        return (*self._notes, *[closing] * bool(added), *self.rotations.notes)
 
-    @cached_property
-    def stated_sequence(self) -> tuple[Polynomial, ...]:
-        """Q in the problem's own operators."""
-        if not isinstance(self.generators, Level):
-            return self.generators
-        algebra = self.letters.source
-        words = self.generators.words(Lexicon(algebra)).words
-        return tuple(Polynomial(algebra, {word: 1}) for word in words)
-
-    @cached_property
+    @property
     def sequence(self) -> GeneratingSequence:
-        if isinstance(self.generators, Level):
-            return self._level_sequence(self.generators)
-        are_words = all(len(p.terms) <= 1 for p in self.generators)
-        polynomials = map(self.convert, self.generators if are_words else self.own_basis)
-        found = sequence_of_polynomials(
-            list(filter(None, polynomials)), self._lexicon, self.action, self.is_real
+        return self.stated.span
+
+    @cached_property
+    def rotations(self) -> Rotations:
+        """The part of the continuous symmetries that is used."""
+        if not self._continuous:
+            return Rotations(self.action)
+        positives = (p for p in self.positives if rewritten(p, self.group.algebra))
+        sequences = [self.sequence, *map(self.localising_sequence, positives)]
+        return rotations_of(
+            self._continuous, self._polynomials, self.action, sequences, self.has_conjugation
         )
-        given = Span(rewritten(p, self.group.algebra) for p in self.generators)
-        return replace(found, added=len(found) - len(given))
 
     @cached_property
-    def own_basis(self) -> list[Polynomial]:
-        """An exact basis of the least span that holds the user's own sequence and that the group
-        keeps. Each member leads with its largest coefficient, so that floats can tell them apart.
-        """
-        group, basis = self.group, list[Polynomial]()
-        spanning = [rewritten(p, group.algebra) for p in self.stated_sequence]
-        while True:
-            rows = echelon(
-                (p.terms for p in spanning), lambda p: max(p, key=lambda w: abs(complex(p[w])))
+    def moment_words(self) -> WordList:
+        """All of M, which only small problems and some extras need."""
+        lexicon, rows = self.action.lexicon, self.sequence.words.rows
+        require_listing_fits(self.level, self._most_moments)
+        if self.level:
+            return self.level.doubled.words(lexicon)
+        words = WordList.of(lexicon, [()])
+        for left in np.array_split(rows, 1 + len(rows) ** 2 // 2_000_000):
+            words = words.extended(lexicon.products(*all_pairs(left, rows)).rows)
+        return words
+
+    @cached_property
+    def moment_count(self) -> int:
+        """|M|."""
+        if self.level:
+            return self.level.doubled.size
+        if (orbits := self.moments.orbits) is None:
+            return len(self.moment_words)
+        rows, found = self.sequence.words.rows, []
+        lefts = orbits.representatives(rows)[0]
+        for left in np.array_split(lefts, 1 + len(lefts) * len(rows) // 1_000_000):
+            found.append(
+                orbits.representatives(self.action.lexicon.products(*all_pairs(left, rows)).rows)[0]
             )
-            if len(rows) == len(basis):
-                return basis
-            basis = [Polynomial(group.algebra, terms) for terms in rows.values()]
-            spanning = basis + [group.apply(g, p) for g in group.generators for p in basis]
-
-    @cached_property
-    def moments(self) -> Moments:
-        with stage("invariant moments"):
-            if self.level:
-                words = self.level.doubled.words(self._lexicon)
-            else:
-                words = product_words(self.sequence)
-            return invariant_moments(words, self.action, self.is_real)
+        return orbits.representatives(stacked(found))[1]
 
     @cached_property
     def decomposition(self) -> Decomposition:
@@ -142,7 +179,7 @@ class Reduction:
     def multiplicities(self) -> list[tuple[Multiplicity, Component]]:
         components = self.decomposition.components
         with stage("labels"):
-            labels = component_labels(self.group.permutations, self.decomposition)
+            labels = component_labels(self.decomposition, self.rotations)
         return [
             (Multiplicity(label, c.dimension, c.multiplicity, c.type), c)
             for label, c in zip(labels, components, strict=True)
@@ -150,44 +187,38 @@ class Reduction:
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
-        """The moment matrix's blocks, then those of one localising matrix for each orbit."""
-        blocks = _blocks(self.decomposition, self.sequence, None)
-        seen: set[Polynomial] = set()
-        group = self.group
-        for positive in self.positives:
-            start = rewritten(positive, group.algebra)
-            if not start or start in seen:
-                continue
-
-            def act(g: tuple[int, ...], polynomial: Polynomial) -> Polynomial:
-                seen.add(image := group.apply(g, polynomial))
-                return image
-
-            stabiliser = group.stabiliser(start, act)
-            sequence = self.localising_sequence(start)
-            blocks += _blocks(self._decompose(stabiliser, sequence), sequence, positive)
-        return tuple(blocks)
+        """Of the moment matrix, of one localising matrix for each orbit, and of a ground state."""
+        ground = (block for block, _ in self._ground_positives)
+        return (*(block for own in self._matrices for block in own), *ground)
 
     @cached_property
-    def coefficients(self) -> tuple[tuple[Sparse, float], ...]:
+    def coefficients(self) -> tuple[Entries, ...]:
         """The entries of each block in terms of the variables, and a bound on its error's norm."""
-        moments, blocks, found = self.moments, self.blocks, []
-        with stage("blocks"):
-            for number, block in enumerate(blocks, 1):
-                detail(f"{number} of {len(blocks)}")
-                positive = block.weight or Polynomial.word(self.letters.source)
-                weight, lost = self.letters.convert_with_error(
-                    rewritten(positive, self.letters.source)
-                )
-                entries, errors = block_coefficients(block, weight, moments)
-                bounds = (errors + _ROUNDING * abs(entries)) @ self.sizes
-                rows = bounds.reshape(block.size, block.size).sum(axis=1)
-                found.append((entries, rows.max() + lost * block.size * self.sizes.max()))
-        return tuple(found)
+        return (*self._entries, *(entries for _, entries in self._ground_positives))
 
     @cached_property
+    def ground_blocks(self) -> list[GroundBlock]:
+        if self.hamiltonian is None:
+            return []
+        blocks, hamiltonian = self._matrices[0], self.convert(self.hamiltonian)
+        entries = self._entries[: len(blocks)]
+        with stage("ground state"):
+            return ground_blocks(blocks, entries, hamiltonian, self.letters, self.sizes)
+
+    @property
+    def moments(self) -> Moments:
+        return self._moments_and_tables[0]
+
+    @property
     def sizes(self) -> np.ndarray:
-        return self.moments.sizes(self.letters)
+        return self.moments.sizes
+
+    @cached_property
+    def is_independent(self) -> bool:
+        """Whether the blocks are known to determine the variables."""
+        words, rules = self.sequence.words, self.letters.ring.rules.values()
+        is_plain = len(words) == len(self.sequence) and all(len(right) < 2 for right in rules)
+        return bool(self.level) or is_plain
 
     @cached_property
     def conjugates(self) -> tuple[int, ...] | None:
@@ -205,21 +236,20 @@ class Reduction:
         return self.letters.convert(rewritten(polynomial, self.letters.source))
 
     def vectors(self, polynomials: list[Polynomial]) -> Sparse:
-        """The coefficients of each polynomial on the moments' words."""
+        """Coefficients on the moments' words that give each polynomial's expectation value."""
         return self._vectors(polynomials, list(map(self.convert, polynomials)))
 
     def _vectors(self, polynomials: list[Polynomial], converted: list[Floats]) -> Sparse:
-        try:
-            return self.moments.words.vectors(converted)
-        except OutsideList:
-            if len(polynomials) > 1:
-                for polynomial in polynomials:
-                    self.vectors([polynomial])
-            text = str(polynomials[0])
-            raise InputError(
-                f"the level is too small: its moments do not hold "
-                f"{text if len(text) < 60 else text[:50] + ' ...'}"
-            ) from None
+        moments, sums = self.moments, self.action.lexicon.sums(converted)
+        with suppress(OutsideList, NotMonomial):
+            # A word that vanishes by symmetry is in no list, but the level must still hold it.
+            words = {word for terms in converted for word in terms} if moments.orbits else ()
+            if not self.level or all(map(self.level.doubled.holds, words)):
+                return moments.vectors(sums, 0)
+        if len(polynomials) > 1:
+            for polynomial in polynomials:
+                self.vectors([polynomial])
+        raise _too_small(polynomials[0])
 
     def rows(self, polynomials: list[Polynomial]) -> tuple[np.ndarray, np.ndarray]:
         """The real part of each expectation value in terms of the variables, and its error."""
@@ -227,41 +257,164 @@ class Reduction:
         pairs = [self.letters.convert_with_error(rewritten(p, source)) for p in polynomials]
         vectors = self._vectors(polynomials, [terms for terms, _ in pairs])
         rows = (vectors @ self.moments.basis).real.toarray()
-        is_noise = abs(rows) < 1e-13 * abs(vectors).max(axis=1).toarray().reshape(-1, 1)
-        errors = (abs(rows) * (is_noise + _ROUNDING)) @ self.sizes + [lost for _, lost in pairs]
-        return np.where(is_noise, 0, rows), errors
+        largest = [max(map(abs, terms.values()), default=0) for terms, _ in pairs]
+        is_noise = abs(rows) < 1e-13 * np.reshape(largest, (-1, 1))
+        errors = (abs(rows) * (is_noise + self.moments.rounding)) @ self.sizes
+        return np.where(is_noise, 0, rows), errors + [lost for _, lost in pairs]
 
     def moment_matrix(self, y: np.ndarray) -> np.ndarray:
         """The unreduced matrix ⟨Q_i* Q_j⟩ at these variables, on the stated sequence."""
         words, values = self.sequence.words, self.moments.basis @ y
-        entries = self.moments.words.products(words.rows, words.rows) @ values
-        change = words.vectors(list(map(self.convert, self.stated_sequence)))
+        require_memory(200 * len(words) ** 2, "the unreduced moment matrix")
+        entries = (
+            self.moments.vectors(words.lexicon.products(*all_pairs(words.rows, words.rows)))
+            @ values
+        )
+        change = words.vectors(list(map(self.convert, self.stated.polynomials)))
         matrix = change.conj() @ (change @ entries.reshape(len(words), -1).T).T
         return matrix.real if self.is_real else matrix
 
-    def localising_sequence(self, positive: Polynomial) -> GeneratingSequence:
-        return self._level_sequence(self._localising_level(rewritten(positive, self.group.algebra)))
+    def variables_at(self, values: np.ndarray) -> np.ndarray:
+        """1 and the variables, for the mean over the group of these values of `moment_words`."""
+        return self.moments.variables_at(
+            self.moment_words, values, self.action, self.has_conjugation
+        )
 
-    def _level_sequence(self, level: Level) -> GeneratingSequence:
-        words = level.words(self._lexicon)
-        return sequence_of_words(words, self.action, self.is_real)
+    def localising_sequence(self, positive: Polynomial) -> GeneratingSequence:
+        words = self._localising_level(rewritten(positive, self.group.algebra)).words(
+            self.action.lexicon
+        )
+        return sequence_of_words(words, self.action, self.has_conjugation)
 
     def _localising_level(self, positive: Polynomial) -> Level:
         """The words u and v such that the moments hold every u* p v."""
-        ring, lengths = self._lexicon.ring, self.moments.words.lengths
-        self.vectors([positive])
+        ring, stated = self.letters.ring, self.generators.level
+        if self.level:
+            sizes = self.level.doubled.sizes
+        else:
+            sizes = Counter(self.moment_words.lengths.tolist())
+            if (
+                self.moment_words.places(self.action.lexicon.rows(self.convert(positive))) < 0
+            ).any():
+                raise _too_small(positive)
         k = 0
         while (degree := 2 * (k + 1) + positive.degree) <= 2 * self.degree:
-            if Level.read(degree, ring).size > (lengths <= degree).sum():
+            if Level.read(degree, ring).size > sum(sizes[n] for n in range(degree + 1)):
                 break
             k += 1
-        level, shapes = Level.read(k, ring), self.level.around(positive.terms) if self.level else ()
+        level, shapes = Level.read(k, ring), stated.around(positive.terms)
         return replace(level, shapes=level.shapes | {s for s in shapes if any(s.pattern)})
 
+    @cached_property
+    def _matrices(self) -> list[list[Block]]:
+        matrices = [_blocks(self.decomposition, self.sequence, None)]
+        seen: set[Polynomial] = set()
+        group = self.group
+        for positive in self.positives:
+            start = rewritten(positive, group.algebra)
+            if not start or start in seen:
+                continue
+
+            def act(g: Permutation, polynomial: Polynomial) -> Polynomial:
+                seen.add(image := group.apply(g, polynomial))
+                return image
+
+            stabiliser = group.stabiliser(start, act)
+            sequence = self.localising_sequence(start)
+            matrices.append(_blocks(self._decompose(stabiliser, sequence), sequence, positive))
+        return matrices
+
+    @cached_property
+    def _ground_positives(self) -> list[tuple[Block, Entries]]:
+        return [b.positive(h) for b in self.ground_blocks if (h := self.hamiltonian) is not None]
+
+    @cached_property
+    def _moments_and_tables(self) -> tuple[Moments, list[tuple[Table, Sparse]]]:
+        """The moments, and the entries of each table in terms of their variables."""
+        tables = list(map(tables_of, self._matrices))
+        with stage("invariant moments"):
+            sums = [
+                products(own[0].sequence, some, self._weight(own[0])[0])
+                for own, some in zip(self._matrices, tables, strict=True)
+            ]
+            moments, sums = self._moments(sums)
+        found = []
+        with stage("blocks"):
+            for some, own in zip(tables, sums, strict=True):
+                vectors, end = moments.words.matrix(own, 0), 0
+                for table in some:
+                    start, end = end, end + math.prod(map(len, table.places))
+                    found.append((table, table.entries(vectors[start:end] @ moments.basis)))
+            if moments.clusters is not None and not self.letters.unbounded:
+                moments, change = moments.aligned(
+                    tidy(sp.vstack([entries for _, entries in found]))
+                )
+                found = [(table, tidy(entries @ change, 1e-15)) for table, entries in found]
+        return moments, found
+
+    def _moments(self, needed: list[WordSums]) -> tuple[Moments, list[WordSums]]:
+        """With the sums that the blocks need, in the words of those moments."""
+        derivations = self.rotations.derivations
+        if orbits := self._orbits():
+            with suppress(NotMonomial):
+                folded = list(map(orbits.folded, needed))
+                rows = stacked([sums.rows for sums in folded])
+                return orbit_moments(rows, orbits, self.has_conjugation, derivations), folded
+        return listed_moments(
+            self.moment_words, self.action, self.has_conjugation, derivations
+        ), needed
+
+    def _orbits(self) -> Orbits | None:
+        if self.group.order == 1 or self._most_moments <= FEW_MOMENTS:
+            return None
+        group = MonomialGroup.of(self.action, self.group.permutations)
+        is_plain = len(self.sequence) == len(self.sequence.words)
+        return Orbits(group) if group and is_plain and group.permutes_words() else None
+
+    @property
+    def _most_moments(self) -> int:
+        return self.level.doubled.size if self.level else len(self.sequence.words) ** 2
+
+    def _weight(self, block: Block) -> tuple[Floats, float]:
+        source = self.letters.source
+        if block.weight is None:
+            return {(): 1}, 0
+        return self.letters.convert_with_error(rewritten(block.weight, source))
+
+    @cached_property
+    def _entries(self) -> list[Entries]:
+        (moments, tables), found = self._moments_and_tables, list[Entries]()
+        with stage("blocks"):
+            for table, whole in tables:
+                weight, lost = self._weight(table.blocks[0])
+                for block in table.blocks:
+                    detail(f"{len(found) + 1} of {sum(map(len, self._matrices))}")
+                    entries, errors = hermitian(
+                        table.block_entries(block, whole), max(map(abs, weight.values()))
+                    )
+                    bounds = (errors + moments.rounding * abs(entries)) @ self.sizes
+                    rows = bounds.reshape(block.size, block.size).sum(axis=1)
+                    found.append((entries, rows.max() + lost * block.size * self.sizes.max()))
+        return found
+
     def _decompose(self, group: SymmetryGroup, sequence: GeneratingSequence) -> Decomposition:
+        def diagonal() -> Sequence[Permutation]:
+            monomials = MonomialGroup.of(self.action, group.permutations)
+            return monomials.diagonal.elements if monomials else ()
+
         with stage("irreps"):
             rho = partial(self.action.on_coefficients, sequence.words)
-            return decompose(group.permutations, rho, sequence.space, self.is_real)
+            derivations = self.rotations.matrices(sequence.words)
+            unitary = UnitaryRepresentation(group.permutations, rho, sequence.space, derivations)
+            return decompose(unitary, self.has_conjugation, diagonal)
+
+
+def _too_small(polynomial: Polynomial) -> InputError:
+    text = str(polynomial)
+    return InputError(
+        f"the level is too small: its moments do not hold "
+        f"{text if len(text) < 60 else text[:50] + ' ...'}"
+    )
 
 
 def _blocks(

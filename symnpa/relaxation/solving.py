@@ -162,10 +162,8 @@ class _Choice:
 
     def _is_within(self, limits: tuple[int, int, float]) -> bool:
         reduction, (words, moments, work) = self.program.reduction, limits
-        is_short = (
-            len(reduction.sequence.words) <= words and len(reduction.moments.words) <= moments
-        )
-        return is_short and self._precise.work <= work
+        is_short = len(reduction.sequence.words) <= words and reduction.moment_count <= moments
+        return is_short and reduction.hamiltonian is None and self._precise.work <= work
 
     @cached_property
     def _precise(self) -> PreciseProgram:

@@ -93,9 +93,14 @@ def average(matrices: list[Sparse], vectors: np.ndarray) -> np.ndarray:
     raise NoResultError("averaging over the group did not converge; try --no-symmetry")
 
 
-def _echelon(basis: np.ndarray, rows: np.ndarray) -> Entries:
-    preferred = basis * np.where(rows == 0, 1e6, 1)[:, None]
+def echelon_basis(basis: np.ndarray, is_preferred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A basis of the same span that is the identity at some well-chosen rows, and those."""
+    preferred = basis * np.where(is_preferred, 1e6, 1)[:, None]
     pivots = scipy.linalg.qr(preferred.T, mode="r", pivoting=True)[1][: basis.shape[1]]
-    echelon = np.linalg.solve(basis[pivots].T, basis.T).T
+    return np.linalg.solve(basis[pivots].T, basis.T).T, pivots
+
+
+def _echelon(basis: np.ndarray, rows: np.ndarray) -> Entries:
+    echelon, pivots = echelon_basis(basis, rows == 0)
     i, j = np.nonzero(abs(echelon) > 1e-11)
     return rows[i], rows[pivots[j]], echelon[i, j]

@@ -10,7 +10,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, partial
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
 
 from symnpa.algebra import Algebra, Polynomial, Problem, Word
 from symnpa.algebra.measurements import measurements, projector_rules, projectors
@@ -18,6 +22,7 @@ from symnpa.algebra.polynomial import substituted
 from symnpa.algebra.shifts import shifted_algebra
 from symnpa.groups.permutations import Permutation, orbits
 from symnpa.numbers.algebraic import Number, reciprocal, root_of_unity, to_float
+from symnpa.numbers.sparse import Sparse
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.outcome_characters import Labelling, labellings
 from symnpa.symmetry.scales import letter_sizes
@@ -40,6 +45,8 @@ class WorkingLetters:
     """The terms of `meanings` and of `originals`: exact, or as floats."""
     norms: Sequence[float]
     """A proved bound on each working letter's norm, or infinity."""
+    signs: Sequence[int] | None = None
+    """Those that `conjugation` gives to the source's letters, if any is negative."""
 
     @cached_property
     def unbounded(self) -> list[str]:
@@ -116,16 +123,56 @@ class WorkingLetters:
         """Replace letters by polynomials in working letters, and drop what cancels."""
         return _without_noise(substituted(terms.items(), images, self.ring))
 
+    @property
+    def conversion(self) -> list[Floats]:
+        """Each source letter in working letters."""
+        return self._floats[1]
+
     def action(self, group: SymmetryGroup, g: Permutation) -> list[Floats]:
         """The image of each working letter under g."""
-        images = [self.convert(image) for image in group.images(g)]
-        return [self.substitute(terms, images) for terms in self._floats[0]]
+        return self._induced(group.images(g), {(): 1})
+
+    def derivation(self, images: Sequence[Polynomial]) -> list[Floats]:
+        """The image of each working letter, from those of the source's under a derivation."""
+        return self._induced(images, {})
+
+    def _induced(self, images: Sequence[Polynomial], of_one: Floats) -> list[Floats]:
+        meanings, originals = self._matrices
+        moved = affine_matrix([floats(image.terms) for image in images], of_one)
+        return affine_images(meanings @ moved @ originals)
+
+    @cached_property
+    def _matrices(self) -> tuple[Sparse, Sparse]:
+        """The change of letters in both directions, on 1 and the letters."""
+        originals = [self.ring.reduce(terms.items()) for terms in self._floats[1]]
+        return affine_matrix(self._floats[0], {(): 1}), affine_matrix(originals, {(): 1})
 
     @cached_property
     def conjugation(self) -> list[Floats]:
         """The image of each working letter when the source's coefficients are conjugated."""
-        conjugates = ({w: c.conjugate() for w, c in terms.items()} for terms in self._floats[0])
+        signs = self.signs or [1] * len(self.source.names)
+        conjugates = (
+            {w: c.conjugate() * (signs[w[0]] if w else 1) for w, c in terms.items()}
+            for terms in self._floats[0]
+        )
         return [self.substitute(terms, self._floats[1]) for terms in conjugates]
+
+
+def affine_matrix(images: Sequence[Floats], of_one: Floats) -> Sparse:
+    """A row for 1 and for each letter, with the coefficients of its image."""
+    rows = [of_one, *images]
+    values = np.array([c for terms in rows for c in terms.values()]) * 1.0
+    columns = [word[0] + 1 if word else 0 for terms in rows for word in terms]
+    return sp.csr_array((values, columns, np.cumsum([0, *map(len, rows)])), (len(rows),) * 2)
+
+
+def affine_images(matrix: Sparse) -> list[Floats]:
+    rows = sp.csr_array(matrix)
+    words = [(), *((k,) for k in range(rows.shape[0]))]
+    terms = list(
+        zip(map(words.__getitem__, rows.indices.tolist()), rows.data.tolist(), strict=True)
+    )
+    return [_without_noise(dict(terms[a:b])) for a, b in pairwise(rows.indptr[1:].tolist())]
 
 
 def _without_noise(terms: Floats) -> Floats:

@@ -7,6 +7,7 @@ from random_bell import events, inequality_of, moved, planted, random_relabellin
 
 import symnpa
 from symnpa.groups.permutations import compose, random_elements
+from symnpa.relaxation.words import all_pairs
 
 SEEDS = range(14)
 
@@ -115,7 +116,9 @@ def test_the_blocks_have_the_spectrum_of_the_moment_matrix(relaxations):
     for relaxation in relaxations:
         moments, words = relaxation._reduction.moments, relaxation._reduction.sequence.words
         y = np.random.default_rng(0).normal(size=relaxation.variables + 1)
-        entries = moments.words.products(words.rows, words.rows) @ (moments.basis @ y)
+        entries = moments.vectors(words.lexicon.products(*all_pairs(words.rows, words.rows))) @ (
+            moments.basis @ y
+        )
         whole = np.linalg.eigvalsh(entries.reshape(len(words), -1))
         parts = [
             np.repeat(np.linalg.eigvalsh(z), block.dimension * (1 + (block.type == "complex")))

@@ -14,7 +14,7 @@ def test_words_are_counted_as_they_are_listed(scenario, level):
     read = Level.read(level, algebra)
     words = read.words(Lexicon(algebra)).words
     assert all(algebra.normal_form(word) == {word: 1} and read.holds(word) for word in words)
-    assert len(words) == read.size if len(read.shapes) == 1 else len(words) < read.size
+    assert len(words) == read.size
 
 
 def test_the_sequence_starts_as_in_the_paper():

@@ -8,7 +8,8 @@ from small_groups import QUATERNION, SMALL_GROUPS, cyclic, dihedral, product
 from symnpa.groups.characters import character_table, label_irreps
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import compose, elements
-from symnpa.symmetry.decomposition import decompose
+from symnpa.symmetry.decomposition.components import decompose
+from symnpa.symmetry.decomposition.unitary import UnitaryRepresentation
 
 # Products have many irreps that a few group elements do not tell apart.
 GROUPS = {name: group for name, (group, order) in SMALL_GROUPS.items() if order <= 64} | {
@@ -31,7 +32,7 @@ def test_the_regular_representation_holds_each_irrep_by_its_dimension(name, is_r
     def regular(g):
         return sp.csr_array((np.ones(n), ([place[compose(g, h)] for h in listed], range(n))))
 
-    found = decompose(group, regular, sp.eye_array(n, format="csr"), is_real)
+    found = decompose(UnitaryRepresentation(group, regular, sp.eye_array(n, format="csr")), is_real)
     labels = label_irreps(group, found.characters)
     table = {irrep.label: irrep for irrep in character_table(group).irreps}
     assert {

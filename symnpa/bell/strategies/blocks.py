@@ -15,7 +15,7 @@ def averaged_blocks(
     """The blocks Z̃ in the state Σ |v⟩⟨v|; `vectors` has an axis for each party, and a last one."""
     reduction = program.reduction
     values = _moments(program, effects, vectors)
-    variables = reduction.moments.variables_at(values, reduction.action, reduction.is_real)
+    variables = reduction.variables_at(values)
     pairs = zip(reduction.coefficients, reduction.blocks, strict=True)
     return [(entries @ variables).reshape(block.size, block.size) for (entries, _), block in pairs]
 
@@ -32,7 +32,7 @@ def _moments(program: MomentProgram, effects: Effects, vectors: np.ndarray) -> n
         terms = (to_float(c) * (originals[w[0]][1] if w else unit) for w, c in letter.terms.items())
         letters.append((party, sum(terms, 0 * unit)))
     operator = operator_on(vectors, letters, to_float)
-    words = program.reduction.moments.words.words
+    words = program.reduction.moment_words.words
     return np.array(
         [np.vdot(vectors, operator(Polynomial(working.algebra, {w: 1}))) for w in words]
     )

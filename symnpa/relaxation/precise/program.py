@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from symnpa.algebra import Algebra, Polynomial, Terms, Word, rewritten
 from symnpa.algebra.equalities import widened
+from symnpa.errors import NoResultError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation, random_elements
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, height_bits, reciprocal
@@ -88,6 +89,8 @@ def working_problem(
     Its inequalities and its vanishing polynomials start with the problem's constraints.
     """
     problem, reduction = program.problem, program.reduction
+    if problem.ground_state_of is not None:
+        raise NoResultError("long arithmetic does not take the conditions of a ground state")
     words = reduction.sequence.words.words
     sequences: list[tuple[int | None, Polynomial, list[Word]]]
     sequences = [(None, Polynomial.word(algebra), words)]
@@ -116,7 +119,9 @@ def working_problem(
 def _own_basis(reduction: Reduction, algebra: Algebra) -> list[Polynomial]:
     """The user's polynomials with their images under the group; with i times each, if complex."""
     units = [1] if reduction.is_real else [1, IMAGINARY_UNIT]
-    return [reduction.in_letters(p, algebra) * unit for p in reduction.own_basis for unit in units]
+    return [
+        reduction.in_letters(p, algebra) * unit for p in reduction.stated.basis for unit in units
+    ]
 
 
 def monomial_symmetries(
@@ -128,7 +133,7 @@ def monomial_symmetries(
     """
 
     def monomial(g: Permutation) -> MonomialMap | None:
-        return as_monomial(algebra, reduction.letters.action(reduction.group, g))
+        return as_monomial(algebra, reduction.action.images(g))
 
     def monomials(elements: Iterable[Iterable[int]]) -> list[MonomialMap]:
         return list(filter(None, (monomial(tuple(g)) for g in elements)))

@@ -14,7 +14,7 @@ from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number
 from symnpa.numbers.normal_form import NO_TURN
 from symnpa.relaxation.precise.program import PreciseProgram
 from symnpa.relaxation.program import MomentProgram
-from symnpa.symmetry.decomposition import Component
+from symnpa.symmetry.decomposition.components import Component
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, floats
 
@@ -24,18 +24,15 @@ _LARGEST = Fraction(10) ** 100
 def projected_moments(precise: PreciseProgram, y: dict[int, float]) -> np.ndarray:
     """1 and the variables; NaN for one that the optimum leaves open."""
     reduction, exact = precise.program.reduction, precise.blocks.moments
-    moments, convert = reduction.moments, cache(float)
+    convert = cache(float)
 
     def value(word: Word, factor: Number) -> float:
         form = exact.form([(word, NO_TURN, factor)])
         return sum(convert(c) * y.get(v, 0) for v, c in form.items())
 
-    values = np.array(
-        [complex(value(w, 1), value(w, -IMAGINARY_UNIT)) for w in moments.words.words]
-    )
-    known = np.where(abs(values) < float(_LARGEST), values, 0)
-    variables = moments.variables_at(known, reduction.action, reduction.is_real)
-    return np.where(known[moments.pivots] == values[moments.pivots], variables, math.nan)
+    words = reduction.moment_words.words
+    values = np.array([complex(value(w, 1), value(w, -IMAGINARY_UNIT)) for w in words])
+    return reduction.variables_at(np.where(abs(values) < float(_LARGEST), values, math.nan))
 
 
 def projected_squares(
@@ -62,12 +59,12 @@ def projected_squares(
                 basis = [reduction.letters.substitute(terms, images) for terms in basis]
             vectors = words.vectors(basis)
             total += vectors.T @ (vectors.conj().T @ _matrix(gram, exact.size)).T
-        if reduction.is_real:
+        if reduction.has_conjugation:
             mirror = reduction.action.conjugation(words).T
             total = (total + mirror @ (mirror @ total.conj()).conj().T) / 2
         found |= block.decomposition.gram_blocks(total)
     duals = [
-        found[b.component] * (2 if reduction.is_real and b.type == "complex" else 1)
+        found[b.component] * (2 if reduction.has_conjugation and b.type == "complex" else 1)
         for b in reduction.blocks
     ]
     for c, own in constraint_multipliers(precise, program.problem.constraints, grams):

@@ -1,0 +1,1 @@
+"""The invariant moments, of which a relaxation's variables are made."""

@@ -1,0 +1,1 @@
+"""Generating sequences: how they are named, and what they span."""

@@ -1,0 +1,1 @@
+"""A representation split into irreps, from a few group elements and no character table."""
