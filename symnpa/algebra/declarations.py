@@ -11,7 +11,7 @@ from numbers import Integral
 from typing import Any
 
 from symnpa.algebra.completion import algebra_from_relations
-from symnpa.algebra.expectations import as_operator, unmarked
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.images import read_images
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
@@ -187,7 +187,7 @@ class Operators:
             tuple(read_images(self.algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
             for maps in (symmetries, ambient)
         )
-        return Problem(unmarked(self[objective]), symmetries=stated, ambient=larger)
+        return Problem(self[objective], symmetries=stated, ambient=larger)
 
     def minimize(
         self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()

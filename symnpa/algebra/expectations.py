@@ -1,7 +1,8 @@
-"""Expectation values, which share their polynomials with operators but cannot stand for them."""
+"""Expectation values, which share their polynomials with operators but do not multiply."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra, Word
@@ -17,7 +18,10 @@ NOT_LINEAR = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expectation(Polynomial):
-    """The polynomial of a `text` that has <…> or P(…|…) at this `place`."""
+    """The polynomial of a `text` that has <…> or P(…|…) at this `place`.
+
+    It allows only sums and multiples. A problem keeps its operator, which is `unmarked`.
+    """
 
     text: str
     place: int
@@ -25,6 +29,36 @@ class Expectation(Polynomial):
     @classmethod
     def of(cls, algebra: Algebra, pairs: Iterable[tuple[Word, Number]]) -> Polynomial:
         return Polynomial.of(algebra, pairs)
+
+    def _like(self, result: Polynomial) -> Polynomial:
+        return Expectation(result.algebra, result.terms, self.text, self.place)
+
+    def adjoint(self) -> Polynomial:
+        return self._like(super().adjoint())
+
+    def conjugate(self) -> Polynomial:
+        return self._like(super().conjugate())
+
+    def __add__(self, other: Any) -> Polynomial:
+        return self._like(super().__add__(other))
+
+    __radd__ = __add__
+
+    def __neg__(self) -> Polynomial:
+        return self._like(super().__neg__())
+
+    def __mul__(self, other: Any) -> Polynomial:
+        if isinstance(other, Expectation) or self.coerce(other).degree:
+            raise InputError(NOT_LINEAR)
+        return self._like(super().__mul__(other))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> Polynomial:
+        return self * (self.coerce(1) / other)
+
+    def __rtruediv__(self, other: Any) -> Polynomial:
+        raise InputError("cannot divide by an expectation value: that is not linear")
 
 
 def as_operator(polynomial: Polynomial, role: str) -> Polynomial:

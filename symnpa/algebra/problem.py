@@ -72,6 +72,7 @@ class Constraint:
 
     def __post_init__(self) -> None:
         vars(self)["_floats"] = floats_in(self.value)
+        object.__setattr__(self, "expression", unmarked(self.expression))
         object.__setattr__(self, "value", exact(self.value))
         if self.comparison not in ("=", "<=", ">="):
             raise InputError(f"a constraint compares by =, <= or >=, not by {self.comparison!r}")
@@ -129,12 +130,14 @@ class Problem:
             raise InputError("the objective must be a polynomial in the problem's operators")
         for name in ("constraints", "positives", "symmetries", "ambient"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        object.__setattr__(self, "objective", unmarked(self.objective))
         require_self_adjoint(self.objective, "the expression")
         for constraint in self.constraints:
             if not isinstance(constraint, Constraint):
                 raise InputError(f"a constraint is a text or a Constraint, not {constraint!r}")
             self.objective.coerce(constraint.expression)
         for positive in self.positives:
+            as_operator(positive, "a positive operator")
             require_self_adjoint(self.objective.coerce(positive), "the positive operator")
         if self.ground_state_of is not None:
             require_self_adjoint(self.objective.coerce(self.ground_state_of), "the Hamiltonian")
@@ -167,6 +170,9 @@ class Problem:
             raise InputError(f"expected an expression without '{comparison}': {source}")
         return polynomial
 
+    def _word(self, source: Any) -> Polynomial:
+        return as_operator(self.polynomial(source), "a word of a level")
+
     def text(self, polynomial: Polynomial) -> str:
         """A polynomial in the notation that suits this problem; `polynomial` reads it back."""
         return str(polynomial)
@@ -181,8 +187,7 @@ class Problem:
 
     def with_positive(self, *operators: str | Polynomial) -> Self:
         """The problem in which these operators are positive semidefinite too."""
-        added = (as_operator(self.polynomial(p), "a positive operator") for p in operators)
-        return replace(self, positives=(*self.positives, *added))
+        return replace(self, positives=(*self.positives, *map(self.polynomial, operators)))
 
     def in_ground_state(self, hamiltonian: str | Polynomial | None = None) -> Self:
         """The problem in which only the ground states of a `hamiltonian` H count.
@@ -231,4 +236,4 @@ class Problem:
             raise InputError(f"a constraint needs =, <= or >=: {text}")
         if right.degree:
             return Constraint(left - right, comparison, 0)._read_from(text)
-        return Constraint(unmarked(left), comparison, right.constant)._read_from(text)
+        return Constraint(left, comparison, right.constant)._read_from(text)

@@ -71,7 +71,7 @@ def claim_of(program: MomentProgram) -> Claim:
         map(operators.polynomial, meanings)
     ) != algebra_letters(own):
         algebra = replace(working.algebra, names=_names(working.algebra, meanings, own))
-        originals = (problem.polynomial(name).substitute(working.originals) for name in own.names)
+        originals = (problem._sides(name)[0].substitute(working.originals) for name in own.names)
         letters = {
             "names": [[algebra.names[k] for k in factor] for factor in algebra.factor_letters],
             "rules": [

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem
 from symnpa.algebra.declarations import Operators
 from symnpa.algebra.equalities import settled
-from symnpa.algebra.expectations import as_operator, unmarked
+from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.images import images_text, read_images
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.problem import require_self_adjoint
@@ -201,7 +201,7 @@ def _objective(entries: list[_Entry], algebra: Algebra) -> Problem:
         (value, *others), _ = parse_chain(found[0].value, algebra)
         if others:
             raise InputError("an objective holds no comparison: state that as a constraint")
-        return Problem(unmarked(value), minimize=found[0].key == "minimize")
+        return Problem(value, minimize=found[0].key == "minimize")
 
 
 def _positives(text: str, algebra: Algebra) -> list[Polynomial]:
@@ -223,7 +223,7 @@ def _constraints(text: str, algebra: Algebra) -> list[Constraint]:
     if not comparisons:
         raise InputError("a constraint needs =, <= or >=, as in <X> <= 1")
     found = []
-    sides = pairwise(map(unmarked, values))
+    sides = pairwise(values)
     for (left, right), comparison in zip(sides, comparisons, strict=True):
         if right.degree and not left.degree:
             left, right, comparison = right, left, {"<=": ">=", ">=": "<="}.get(comparison, "=")

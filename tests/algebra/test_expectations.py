@@ -84,12 +84,13 @@ def test_what_is_linear_is_read(text, plain):
 def test_an_expectation_value_is_no_operator(text, from_file):
     readers = [
         lambda: CHSH.with_positive(text),
-        lambda: CHSH.with_positive(CHSH.polynomial(text)),
+        lambda: CHSH.with_positive(1 + CHSH.polynomial(text)),
+        lambda: relax(CHSH, ["A0", "A1", "B0", "B1", text]),
         lambda: symmetry_group(CHSH, [f"A0 -> {text}"]),
         lambda: QUBITS.maximize("A0").with_positive(text),
         lambda: QUBITS.maximize("A0", symmetries=[{text: "A0"}]),
         lambda: QUBITS.where(f"1 = {text}"),
-        lambda: QUBITS.where(QUBITS[text]),
+        lambda: QUBITS.where(QUBITS[text] - 1),
         lambda: from_file("a.ncp", f"{NCP}maximize: A0\npositive: 1 >= {text}"),
         lambda: from_file("a.ncp", f"{NCP}maximize: A0\nambient: A0 -> {text}"),
     ]
@@ -101,6 +102,21 @@ def test_an_expectation_value_is_no_operator(text, from_file):
 def test_a_probability_is_told_its_operator():
     with pytest.raises(InputError, match=r"as A\(a\|x\) B\(b\|y\)"):
         CHSH.with_positive("1/2 - P(0 0|0 0)")
+
+
+@pytest.mark.parametrize("read", [CHSH.polynomial, QUBITS.__getitem__])
+def test_an_expectation_value_stays_one_in_python(read):
+    a, b, mean = read("A0"), read("B0"), read("<A0>")
+    for product in (
+        lambda: (a - mean) ** 2,
+        lambda: (mean - a) * b,
+        lambda: b * (2 * mean / 3 + 1).adjoint(),
+        lambda: mean * mean,
+        lambda: b / (1 + a - mean),
+    ):
+        with pytest.raises(InputError, match="not linear"):
+            product()
+    assert b + 2 * mean / 4 - mean**1 == b - a / 2
 
 
 def test_expectation_values_from_python_can_be_bounded_and_proved():

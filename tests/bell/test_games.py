@@ -135,6 +135,8 @@ def test_constraints_are_in_the_original_answers():
         game.subject_to(symnpa.Constraint(renumbered, "=", 1))
     with pytest.raises(InputError, match="numbered anew"):
         game.with_objective(renumbered)
+    with pytest.raises(InputError, match="numbered anew"):
+        relax(game).solve().moment("A(1|0)")
     with pytest.raises(symnpa.TooLargeError, match="needs the game without merging"):
         merged(UNIFORM, padded_chsh(600)).subject_to("A(1|0) = 1")
 

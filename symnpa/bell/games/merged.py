@@ -49,24 +49,26 @@ class MergedGame(Inequality):
     def with_behaviour(self, behaviour: Any) -> Any:
         return self._unmerged().with_behaviour(behaviour)
 
+    def polynomial(self, source: Any) -> Polynomial:
+        for party, x in _questions(source, self.scenario) if isinstance(source, str) else ():
+            self._require_kept(party, x)
+        return super().polynomial(source)
+
     def _needs_originals(self, source: Any) -> bool:
         if not isinstance(source, str):
             return isinstance(source, Polynomial) and source.algebra != self.algebra
-        has_party_p = self.scenario.parties > PARTY_NAMES.index("P")
-        return any(
-            self._answers.is_merged(party, x)
-            for node in notation.read(plain_expression(source)).operators
-            for party, x, _ in notation.mentions(node.text, has_party_p)
-        )
+        return any(self._answers.is_merged(*asked) for asked in _questions(source, self.scenario))
 
     def _require_unmerged(self, polynomial: Polynomial) -> None:
         for letter in sorted({letter for word in polynomial.terms for letter in word}):
-            party, x, _ = self.scenario.letters[letter]
-            if self._answers.is_merged(party, x):
-                raise InputError(
-                    f"the answers of {PARTY_NAMES[party]} to question {x} were merged and numbered "
-                    "anew, so they cannot be named here. `from_array` reads a game without merging"
-                )
+            self._require_kept(*self.scenario.letters[letter][:2])
+
+    def _require_kept(self, party: int, question: int) -> None:
+        if self._answers.is_merged(party, question):
+            raise InputError(
+                f"the answers of {PARTY_NAMES[party]} to question {question} were merged and "
+                "numbered anew, so they cannot be named here. `from_array` does not merge"
+            )
 
     def _unmerged(self) -> Inequality:
         try:
@@ -92,6 +94,13 @@ class MergedGame(Inequality):
             name=self.name,
             claimed_bound=self.claimed_bound,
         )
+
+
+def _questions(text: str, scenario: Scenario) -> list[tuple[int, int]]:
+    """Each party and question that a text names."""
+    has_party_p = scenario.parties > PARTY_NAMES.index("P")
+    operators = notation.read(plain_expression(text)).operators
+    return [(p, x) for node in operators for p, x, _ in notation.mentions(node.text, has_party_p)]
 
 
 def _substituted(constraint: Constraint, images: list[Polynomial]) -> Constraint:

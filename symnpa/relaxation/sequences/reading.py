@@ -64,7 +64,7 @@ def read_level(problem: Problem, source: LevelSource, words: Words | None = None
 def _polynomials(problem: Problem, words: Words | None) -> tuple[Polynomial, ...]:
     if isinstance(words, str) or not isinstance(words, Iterable | None):
         raise InputError(f'words are a list, such as ["A0", "A0 B0"], not {words!r}')
-    return () if words is None else tuple(map(problem.polynomial, (1, *words)))
+    return () if words is None else tuple(map(problem._word, (1, *words)))
 
 
 def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> Generators:
