@@ -127,7 +127,7 @@ class _Rounding:
         unbounded = self.program.reduction.letters.unbounded
         ways = [self._from_long] * bool(self.solution.long)
         ways += [self._from_floats] * bool(not (unbounded or ways) and self.optimum.duals)
-        if not self.digits:
+        if not self.digits and self.program.problem.ground_state_of is None:
             ways.append(self._from_identity)
         found, cause = [], None
         for way in ways:

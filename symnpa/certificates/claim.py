@@ -99,12 +99,14 @@ def _statement(problem: Problem) -> dict[str, Any]:
             "relations": [relation.text for relation in defining_relations(problem.algebra)],
         }
     )
+    hamiltonian = problem.ground_state_of
     return {
         **operators,
         "direction": "minimize" if problem.minimize else "maximize",
         "expression": problem.text(problem.objective),
         "constraints": list(map(problem._constraint_text, problem.constraints)),
         "positive": list(map(problem.text, problem.positives)),
+        **({} if hamiltonian is None else {"ground_state_of": problem.text(hamiltonian)}),
     }
 
 

@@ -40,6 +40,10 @@ def solve(program: MomentProgram, solver: str | None, digits: int | None) -> Sol
     solver, reduction = solver and solver_name(solver), program.reduction
     if solver and digits is not None:
         raise InputError(f"{solver} works in floats: give either a solver or a number of digits")
+    if digits is not None and reduction.hamiltonian is not None:
+        raise InputError(
+            "the conditions of a ground state are solved in floats only, not to digits"
+        )
     sizes = [block.size for block in reduction.blocks]
     require_solve_fits(reduction.level, reduction.moments.variables, sizes)
     choice = _Choice(program, solver)

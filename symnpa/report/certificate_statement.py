@@ -21,6 +21,8 @@ def verification_view(verification: Verification) -> Document:
     if statement is None or number is None:
         return Document([Paragraph(f"Not valid: {verification.reason}.")])
     subject = "every quantum strategy" if statement.scenario else "all such operators and states"
+    if statement.ground_state_of is not None:
+        subject += " that is in a ground state" if statement.scenario else " that are ground states"
     claim = f"For {subject}, the expectation value obeys the bound"
     if verification.infeasible:
         claim = f"The conditions are infeasible: for {subject}, one of them fails"
@@ -47,12 +49,22 @@ def statement_view(statement: Statement, number: Bound) -> Document:
         f"{_in_probabilities(text, count)}, in expectation" for text in statement.constraints
     ]
     conditions += [f"{text} is a positive operator" for text in statement.positive]
+    if statement.ground_state_of is not None:
+        rows.append(("Ground state of", Expression(statement.ground_state_of, names)))
     rows += [
         ("" if k else "Subject to", Expression(text, names)) for k, text in enumerate(conditions)
     ]
     if is_absurd:
         return Document([Fields([*rows, ("Infeasible", "these conditions would make 0 negative")])])
-    return Document([Fields(rows + _bound_rows(number, statement.direction == "maximize"))])
+    rows += _bound_rows(number, statement.direction == "maximize")
+    if _is_energy(statement):
+        rows.append(("Meaning", "this bounds the ground energy of the expression"))
+    return Document([Fields(rows)])
+
+
+def _is_energy(statement: Statement) -> bool:
+    is_own = statement.ground_state_of == statement.expression and not statement.constraints
+    return is_own and statement.direction == "minimize"
 
 
 def _in_probabilities(text: str, parties: int) -> str:

@@ -17,7 +17,7 @@ from symnpa.report.formulas import latex_formula, latex_name
 from symnpa.report.latex import filled
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import Field
-from symnpa.verifier.identity import Expansion, Sum
+from symnpa.verifier.identity import STATIONARY, Expansion, Sum
 from symnpa.verifier.proof import Proof, check
 from symnpa.verifier.statement import Statement
 
@@ -76,7 +76,7 @@ def _equations(plain: list[tuple[str, str]], latex: list[tuple[str, str]]) -> Pa
     return Paragraph(Math(text, "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"))
 
 
-def _squares(document: dict[str, Any], proof: Proof) -> list[tuple[int | None, Algebra, Any]]:
+def _squares(document: dict[str, Any], proof: Proof) -> list[tuple[int | str | None, Algebra, Any]]:
     """Each square with its positive operator's number, and the algebra in which it is shown."""
     found = []
     for entry, squares in zip(document["squares"], proof.squares, strict=True):
@@ -135,7 +135,7 @@ def _rounded(x: float, latex: bool) -> str:
 def _formulas(
     document: dict[str, Any],
     proof: Proof,
-    squares: list[tuple[int | None, Algebra, Any]],
+    squares: list[tuple[int | str | None, Algebra, Any]],
     multipliers: list[fmpq_poly],
     write: Writer,
     latex: bool,
@@ -146,7 +146,11 @@ def _formulas(
         name = f"T_{{{k}}}" if latex else f"T{k}"
         middle = "" if positive is None else f"p_{{{positive}}} " if latex else f"p{positive} "
         adjoint = rf"{name}^\dagger" if latex else f"{name}'"
-        terms.append(_term(write(weight, latex), f"{adjoint} {middle}{name}", latex))
+        product = f"{adjoint} {middle}{name}"
+        if isinstance(positive, str):
+            real = r"\operatorname{Re}" if latex else "Re"
+            product = f"{real}({'i ' * (positive == STATIONARY)}{adjoint} [H, {name}])"
+        terms.append(_term(write(weight, latex), product, latex))
         definitions.append((name, _polynomial(total, algebra, write, latex)))
     for k, x in enumerate(multipliers):
         terms += [_term(write(x, latex), f"s_{{{k}}}" if latex else f"s{k}", latex)] if x else []
@@ -185,6 +189,8 @@ def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part
         remarks.append("the mean is over the images under the symmetry group")
     if statement["positive"]:
         remarks.append("p0, p1, … are the positive operators")
+    if "ground_state_of" in statement:
+        remarks.append("in a ground state of H, ⟨T'[H, T]⟩ is real and not negative")
     if statement["constraints"]:
         remarks.append("s0, s1, … are the constraints' slacks")
     if document["null"]:

@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb, arb, fmpq_mat, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, Word
-from symnpa.numbers.algebraic import Number, ball
+from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, ball
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.reading import Refusal
@@ -18,6 +18,7 @@ Matrix = list[list[fmpq_poly]]
 Pairs = Iterable[tuple[Word, Any]]
 Sum = dict[Word, Any]
 _MOST_BITS = 1 << 16
+GROUND, STATIONARY = "ground", "stationary"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Squares:
     """Σ gram[j][k]·T_j* p T_k with T_j = Σ rows[j][l]·basis[l], where p is `positive` or 1.
 
     `gram` holds a lower triangle; or, if `diagonal`, just one weight for each row.
+
+    With a `commutator`, `positive` is a Hamiltonian H, and p T stands for [H, T] if that is GROUND,
+    or for i [H, T] if it is STATIONARY. Only the self-adjoint part of the sum counts. In a ground
+    state the first is not negative, and the second, which is i [H, T* T] / 2, has the mean zero.
     """
 
     positive: Polynomial | None
@@ -32,6 +37,7 @@ class Squares:
     rows: Matrix
     gram: Matrix
     diagonal: bool
+    commutator: str | None = None
 
 
 def require_positive(field: Field, squares: Squares) -> None:
@@ -118,11 +124,15 @@ class Expansion:
         """The terms of an H for which H + H* is the sum of these squares."""
         basis, p = squares.basis, squares.positive
         lefts = [self._factors(b.adjoint()) for b in basis]
-        rights = [self._factors(b if p is None else p * b) for b in basis]
+        ends = [b if p is None else p * b for b in basis]
+        if is_whole := squares.commutator is not None:
+            phase = IMAGINARY_UNIT if squares.commutator == STATIONARY else 1
+            ends = [(end - b * p) * phase for end, b in zip(ends, basis, strict=True)]
+        rights = list(map(self._factors, ends))
         for j, row in enumerate(basis_gram(self.field, squares)):
-            for k, entry in enumerate(row[: j + 1]):
+            for k, entry in enumerate(row if is_whole else row[: j + 1]):
                 if entry:
-                    x = self.real(entry if k < j else entry / 2)
+                    x = self.real(entry / 2 if is_whole or k == j else entry)
                     yield from ((u + v, x * (a * b)) for u, a in lefts[j] for v, b in rights[k])
 
     def adjoint(self, total: Sum) -> Pairs:

@@ -14,11 +14,12 @@ from symnpa.verifier.reading import listed, parts, require
 
 @dataclass(frozen=True)
 class Premises:
-    """Constraints, positive operators and null operators, in the letters of the proof."""
+    """Constraints, positive and null operators, and any Hamiltonian, in the proof's letters."""
 
     constraints: Sequence[Constraint]
     positives: Sequence[Polynomial]
     nulls: Sequence[Polynomial]
+    hamiltonian: Polynomial | None
 
     def require_kept(self, images: Sequence[Polynomial]) -> None:
         """Refuse a symmetry unless the image of each premise follows from the premises."""
@@ -33,6 +34,8 @@ class Premises:
         span = Span(self.nulls)
         kept = not any(span.remainder(t.substitute(images)) for t in self.nulls)
         require(kept, "a symmetry does not keep the null operators")
+        kept = self.hamiltonian is None or self.hamiltonian.substitute(images) == self.hamiltonian
+        require(kept, "a symmetry does not keep the Hamiltonian")
 
 
 def _among(p: Polynomial, others: Sequence[Polynomial]) -> bool:

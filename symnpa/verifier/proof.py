@@ -19,7 +19,7 @@ from symnpa.algebra.parser import parse_operator
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
-from symnpa.verifier.identity import Expansion, Squares, Sum, require_positive
+from symnpa.verifier.identity import GROUND, STATIONARY, Expansion, Squares, Sum, require_positive
 from symnpa.verifier.premises import Premises, null_operators
 from symnpa.verifier.reading import Refusal, listed, parts, require
 from symnpa.verifier.statement import Operators, Statement, problem_of
@@ -68,9 +68,12 @@ def check(document: Any) -> Proof:
     algebra = one.algebra
     constraints = [replace(c, expression=convert(c.expression)) for c in problem.constraints]
     positives = list(map(convert, problem.positives))
-    premises = Premises(constraints, positives, null_operators(null, parse, constraints))
+    hamiltonian = None if problem.ground_state_of is None else convert(problem.ground_state_of)
+    premises = Premises(
+        constraints, positives, null_operators(null, parse, constraints), hamiltonian
+    )
     stages = [_stage(stage, parse, premises) for stage in listed(averages, "the averages")]
-    squares = [_squares(entry, field, parse, positives) for entry in listed(sums, "the squares")]
+    squares = [_squares(entry, field, parse, premises) for entry in listed(sums, "the squares")]
     linear = _linear_terms(multipliers, null["terms"] if null else [], field, parse, premises)
 
     numbers = chain([bound], *(row for s in squares for row in s.rows), (x for x, _ in linear))
@@ -128,12 +131,17 @@ def _stage(value: Any, parse: Parse, premises: Premises) -> list[list[Polynomial
     return stage
 
 
-def _squares(value: Any, field: Field, parse: Parse, positives: list[Polynomial]) -> Squares:
+def _squares(value: Any, field: Field, parse: Parse, premises: Premises) -> Squares:
     diagonal = isinstance(value, dict) and "weights" in value
     keys = "positive basis rows " + ("weights" if diagonal else "gram")
     place, texts, table, form = parts(value, "a sum of squares", keys)
-    known = place is None or (type(place) is int and 0 <= place < len(positives))
-    require(known, "a sum of squares names a positive operator that the statement lacks")
+    if place in (GROUND, STATIONARY):
+        middle, commutator = premises.hamiltonian, place
+        require(middle is not None, "a sum of squares needs a ground state, which is not stated")
+    else:
+        known = place is None or (type(place) is int and 0 <= place < len(premises.positives))
+        require(known, "a sum of squares names a positive operator that the statement lacks")
+        middle, commutator = None if place is None else premises.positives[place], None
     basis = list(map(parse, listed(texts, "a basis", str)))
     rows = [listed(row, "a row", length=len(basis)) for row in listed(table, "the rows")]
     require(basis and rows, "a sum of squares is empty")
@@ -142,8 +150,9 @@ def _squares(value: Any, field: Field, parse: Parse, positives: list[Polynomial]
         for j, entry in enumerate(listed(form, "the weights or the Gram matrix", length=len(rows)))
     ]
     rows, gram = ([list(map(field.read, row)) for row in matrix] for matrix in (rows, gram))
-    squares = Squares(None if place is None else positives[place], basis, rows, gram, diagonal)
-    require_positive(field, squares)
+    squares = Squares(middle, basis, rows, gram, diagonal, commutator)
+    if commutator != STATIONARY:
+        require_positive(field, squares)
     return squares
 
 

@@ -33,11 +33,15 @@ class Statement:
     expression: str
     constraints: tuple[str, ...]
     positive: tuple[str, ...]
+    ground_state_of: str | None = None
 
     @classmethod
     def read(cls, value: Any) -> "Statement":
         keys = "direction expression constraints positive"
-        scenario, operators, relations = None, [], []
+        scenario, operators, relations, hamiltonian = None, [], [], None
+        if isinstance(value, dict) and "ground_state_of" in value:
+            value = dict(value)
+            hamiltonian = _lines([value.pop("ground_state_of")], "the Hamiltonian")[0]
         if isinstance(value, dict) and "scenario" in value:
             parties, *rest = parts(value, "the statement", f"scenario {keys}")
             scenario = tuple(
@@ -57,6 +61,7 @@ class Statement:
             _lines([expression], "the expression")[0],
             _lines(constraints, "the constraints"),
             _lines(positive, "the positive operators"),
+            hamiltonian,
         )
 
     def is_absurd(self, bound: Bound) -> bool:
@@ -107,11 +112,15 @@ def problem_of(statement: Statement, operators: Operators) -> Problem:
     for text in statement.constraints:
         left, comparison, right = operators.sides(text)
         constraints.append(Constraint(left - (right or 0), comparison or "nothing"))
+    hamiltonian = statement.ground_state_of
     return Problem(
         operators.polynomial(statement.expression),
         statement.direction == "minimize",
         tuple(constraints),
         tuple(operators.operator(text, "a positive operator") for text in statement.positive),
+        ground_state_of=None
+        if hamiltonian is None
+        else operators.operator(hamiltonian, "a Hamiltonian"),
     )
 
 

@@ -13,8 +13,8 @@ from symnpa.algebra.declarations import Operators
 from symnpa.algebra.relations import defining_relations
 from symnpa.bell.catalogue.entries import lookup
 from symnpa.symmetry.continuous import discovery
+from symnpa.symmetry.continuous.derivations import derived
 from symnpa.symmetry.continuous.discovery import continuous_symmetries
-from symnpa.symmetry.continuous.lie_algebra import derived
 from symnpa.symmetry.discovery import general_symmetries
 from symnpa.symmetry.group import SymmetryGroup
 

@@ -1,7 +1,6 @@
 """A rational bound: round the numerical squares, and let the bound absorb what is left over."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +10,7 @@ import scipy.linalg
 from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.certificates.claim import Claim, averaging_stages
 from symnpa.certificates.rational.polishing import polished_factors
+from symnpa.certificates.rational.squares import Square, squares_of
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.dense import independent_columns
 from symnpa.progress import stage
@@ -21,18 +21,6 @@ from symnpa.verifier.proof import Proof, Shortfall, check
 
 _DIGITS = 14
 """Of the coefficients in the squares."""
-
-
-@dataclass(frozen=True, eq=False)
-class _Square:
-    """T* p T, for the positive operator p of this number and T = Σ coefficient · word."""
-
-    positive: int | None
-    terms: dict[Word, complex]
-
-    @property
-    def size(self) -> float:
-        return sum(map(abs, self.terms.values())) ** 2
 
 
 def rounding_unit(scale: float, digits: int, finest: int) -> Fraction:
@@ -52,10 +40,11 @@ def rounded_document(
     reduction, scale = program.reduction, bound_scale(program, optimum)
     with stage("polishing"):
         factors = polished_factors(program, optimum)
-        value, multipliers, null_terms = _multipliers(program, claim, factors)
+        value, multipliers, null_terms, stationarity = _multipliers(program, claim, factors)
     unit = rounding_unit(scale, digits=9, finest=12)
     with stage("rounding"):
-        squares, dropped = _without_smallest(_squares(program, claim, factors), float(unit) / 4)
+        squares = squares_of(program, factors, stationarity)
+        squares, dropped = _without_smallest(squares, float(unit) / 4)
         document = claim.document(
             bound=None,
             field=None,
@@ -81,8 +70,11 @@ def rounded_document(
 
 def _multipliers(
     program: MomentProgram, claim: Claim, factors: list[np.ndarray]
-) -> tuple[float, list[float], dict[tuple[int, Polynomial], float]]:
-    """The bound that X gives, with the multipliers and null terms that complete its identity."""
+) -> tuple[float, list[float], dict[tuple[int, Polynomial], float], np.ndarray]:
+    """The bound that X gives, with what completes its identity.
+
+    That is the multipliers, the null terms, and the multipliers of a ground state's equalities.
+    """
     sdp, reduction = program.sdp, program.reduction
     constraints, nulls = program.problem.constraints, claim.nulls
     residual = sdp.objective + sdp.traces([r @ r.conj().T for r in factors])
@@ -91,37 +83,25 @@ def _multipliers(
     rows = [reduction.rows(slacks)[0] if slacks else np.zeros((0, len(residual)))]
     if cofactors:
         multiples = [floats((u * nulls.operators[k]).terms) for k, u in cofactors]
-        vectors = reduction.moments.words.vectors(multiples)
+        vectors = reduction.moments.vectors(reduction.action.lexicon.sums(multiples), 0)
         rows.append(2 * (vectors @ reduction.moments.basis).real.toarray())
-    free = np.vstack(rows)
+    free = np.vstack([*rows, program.stationarity[0]])
     weights = np.zeros(len(free))
     if used := independent_columns(free[:, 1:].T):
         weights[used] = scipy.linalg.lstsq(free[used, 1:].T, -residual[1:])[0]
     equalities = map(float, weights)
     scalars = (abs(r.item()) ** 2 for r in factors[len(reduction.blocks) :])
     multipliers = [next(equalities if c.comparison == "=" else scalars) for c in constraints]
-    null_terms = {key: x for key, x in zip(cofactors, equalities, strict=True) if x}
-    return float(residual[0] + weights @ free[:, 0]), multipliers, null_terms
+    null_terms = {key: x for key, x in zip(cofactors, equalities, strict=False) if x}
+    return (
+        float(residual[0] + weights @ free[:, 0]),
+        multipliers,
+        null_terms,
+        np.array(list(equalities)),
+    )
 
 
-def _squares(program: MomentProgram, claim: Claim, factors: list[np.ndarray]) -> list[_Square]:
-    squares = []
-    for block, factor in zip(program.reduction.blocks, factors, strict=False):
-        positives, words = program.problem.positives, block.sequence.words
-        place = None if block.weight is None else positives.index(block.weight)
-        for column in (block.component.basis @ factor).T:
-            # A square does not see a common phase.
-            column = column * np.exp(-1j * np.angle(column[abs(column).argmax()]))
-            terms = {words[k]: column[k] for k in np.flatnonzero(column)}
-            if block.type != "real" and (mirror := claim.conjugates):
-                terms = {word: c * 0.5**0.5 for word, c in terms.items()}
-                conjugate = {tuple(mirror[a] for a in w): c.conjugate() for w, c in terms.items()}
-                squares.append(_Square(place, conjugate))
-            squares.append(_Square(place, terms))
-    return squares
-
-
-def _without_smallest(squares: list[_Square], allowance: float) -> tuple[list[_Square], float]:
+def _without_smallest(squares: list[Square], allowance: float) -> tuple[list[Square], float]:
     """The squares that matter, the largest first, and a bound on the norm of the others."""
     kept, dropped = sorted(squares, key=lambda square: -square.size), 0.0
     while kept and dropped + kept[-1].size <= allowance:
@@ -129,14 +109,14 @@ def _without_smallest(squares: list[_Square], allowance: float) -> tuple[list[_S
     return kept, dropped
 
 
-def _by_support(squares: list[_Square]) -> list[list[_Square]]:
+def _by_support(squares: list[Square]) -> list[list[Square]]:
     """Squares on the same words go together, since the verifier then multiplies these once."""
-    groups: list[tuple[set[Word], list[_Square]]] = []
+    groups: list[tuple[set[Word], list[Square]]] = []
     for square in sorted(squares, key=lambda square: -len(square.terms)):
         for words, group in groups:
             extra = len(square.terms.keys() - words)
             cheaper = (len(words) + extra) ** 2 < len(words) ** 2 + len(square.terms) ** 2
-            if group[0].positive == square.positive and cheaper:
+            if group[0].kind == square.kind and cheaper:
                 words.update(square.terms)
                 group.append(square)
                 break
@@ -145,7 +125,7 @@ def _by_support(squares: list[_Square]) -> list[list[_Square]]:
     return [group for _, group in groups]
 
 
-def _rounded(squares: list[_Square], claim: Claim, scale: float) -> dict[str, Any]:
+def _rounded(squares: list[Square], claim: Claim, scale: float) -> dict[str, Any]:
     """Whole coefficients on the words and on i times the words, under a common weight."""
     words = sorted({word for square in squares for word in square.terms}, key=word_order)
     exponent = _DIGITS - math.ceil(math.log10(scale) / 2)
@@ -154,10 +134,10 @@ def _rounded(squares: list[_Square], claim: Claim, scale: float) -> dict[str, An
     basis = [Polynomial(claim.algebra, {w: c}) for c in (1, IMAGINARY_UNIT) for w in words]
     used = np.flatnonzero(rows.any(axis=0))
     return {
-        "positive": squares[0].positive,
+        "positive": squares[0].kind[0],
         "basis": [str(basis[k]) for k in used],
         "rows": [[str(int(x)) for x in row] for row in rows[:, used]],
-        "weights": [str(Fraction(100) ** -exponent)] * len(squares),
+        "weights": [str(squares[0].kind[1] * Fraction(100) ** -exponent)] * len(squares),
     }
 
 
