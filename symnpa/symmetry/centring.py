@@ -11,6 +11,7 @@ from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.spans import coordinates
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, root_of_unity, simplest, sqrt
+from symnpa.symmetry.closure import affine_image
 
 _HIGHEST_POWER = 8
 _MOST_TERMS = 5000
@@ -85,13 +86,13 @@ class CentredLetters:
     def images(self, g: Permutation) -> Images:
         """The images of the original letters under a permutation of the points."""
         moved = [self._points[g[own[0]]] for own in self.spans]
-        return tuple(x.substitute(moved) for x in self._originals)
+        return tuple(affine_image(moved, x) for x in self._originals)
 
     def permutation(self, images: Images) -> Permutation | None:
         """How an automorphism permutes the points, if it does."""
         moved: list[int] = []
         for v, m in zip(self.letters, self.orders, strict=True):
-            j, k = self._phases.get(v.substitute(images), (None, 0))
+            j, k = self._phases.get(affine_image(images, v), (None, 0))
             if j is None or self.orders[j] != m:
                 return None
             moved += [*self.spans[j][k:], *self.spans[j][:k]]

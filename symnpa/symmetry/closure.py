@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from symnpa.algebra import Algebra, Images, Terms, algebra_letters
+from symnpa.algebra import Algebra, Images, Polynomial, Terms, algebra_letters
 from symnpa.algebra.images import images_text
 from symnpa.errors import InputError, TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
@@ -32,8 +32,16 @@ def generated_group(algebra: Algebra, maps: Sequence[Images]) -> SymmetryGroup:
         if done == suspicious < found:
             _refuse_infinite_order(algebra, maps)
 
-    points, permutations = orbit_action(letters, maps, lambda g, p: p.substitute(g), watch)
+    points, permutations = orbit_action(letters, maps, affine_image, watch)
     return SymmetryGroup(algebra, tuple(points), PermutationGroup(len(points), permutations))
+
+
+def affine_image(images: Sequence[Polynomial], p: Polynomial) -> Polynomial:
+    """`p.substitute(images)` for degree at most one, without a look at the other images."""
+    one: Terms = {(): 1}
+    parts = ((c, images[word[0]].terms if word else one) for word, c in p.terms.items())
+    pairs = ((word, c * d) for c, terms in parts for word, d in terms.items())
+    return Polynomial.of(images[0].algebra, pairs)
 
 
 def _refuse_infinite_order(algebra: Algebra, maps: Sequence[Images]) -> None:

@@ -1,9 +1,9 @@
 """The symmetry group of a general problem."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import get_args
 
 from symnpa.algebra import Algebra, Images, Problem
 from symnpa.algebra.images import broken_relation
@@ -22,11 +22,12 @@ from symnpa.symmetry.group import OUT_OF_TIME, SymmetryGroup
 from symnpa.symmetry.invariance import features
 from symnpa.symmetry.search.graph import LetterGraph, all_candidates
 from symnpa.symmetry.search.phases import phase_orders
-from symnpa.symmetry.search.tables import Table, problem_tables, sketch
+from symnpa.symmetry.search.tables import Manner, Table, problem_tables, sketches
 
 _MOST_LETTERS_FOR_AMBIENT = 50
 _LONGEST_SEARCH = 500
 _SHORT_SEARCH = 16
+_FEW_GENERATORS = 20
 _TOO_INTRICATE = (
     "the problem has too many long terms for a complete search for symmetries, so the group may be "
     "only a subgroup. Bounds stay the same, but may take longer. State the symmetries to use more"
@@ -57,12 +58,12 @@ def _discovered(problem: Problem) -> SymmetryGroup:
         return SymmetryGroup.trivial(problem.algebra)
     search, kept = _Search(problem), features(problem)
     letters, is_whole = signed, False
-    for literal in (False, True):
-        if not (is_whole or search.is_late) and (tables := problem_tables(signed, kept, literal)):
+    for manner in get_args(Manner):
+        if not (is_whole or search.is_late) and (tables := problem_tables(signed, kept, manner)):
             letters = signed.with_orders(phase_orders(signed, tables))
-            is_whole = search.through(letters, tables) and not literal
+            is_whole = search.through(letters, tables, manner == "brief") and manner != "literal"
             if not (is_whole or search.is_late) and letters != signed:
-                search.through(signed, tables)
+                search.through(signed, tables, manner == "brief")
     group = search.group
     if is_whole and all(signed.permutation(group.images(g)) for g in group.generators):
         letters = signed
@@ -84,20 +85,21 @@ class _Search:
         self.group = SymmetryGroup.trivial(problem.algebra)
         self.is_late = False
 
-    def through(self, letters: CentredLetters, tables: Sequence[Table]) -> bool:
+    def through(self, letters: CentredLetters, tables: list[Table], is_rough: bool) -> bool:
         """Add the symmetries that keep these tables. Whether that is known to be all of them."""
-        rest, overlaps = sketch(tables) or (tables, [])
-        attempts = [([*rest, *overlaps], _SHORT_SEARCH)] if overlaps else []
-        for drawn, longest in (*attempts, ([*tables, *overlaps], None)):
+        attempts = sketches(tables)
+        for drawn in attempts:
             try:
                 graph = LetterGraph(letters, drawn)
             except TooLargeError:
                 break
             if (candidates := graph.automorphisms_in_time()) is None:
                 self.is_late = True
-                self.within(letters, graph.automorphisms_fixing(graph.bare), _SHORT_SEARCH)
+                some = graph.automorphisms_fixing(graph.bare).generators[:_FEW_GENERATORS]
+                self.within(letters, PermutationGroup(graph.degree, some), _SHORT_SEARCH)
                 break
-            if self.within(letters, candidates, longest):
+            is_last = drawn is attempts[-1] and not is_rough
+            if self.within(letters, candidates, None if is_last else _SHORT_SEARCH):
                 return True
         return False
 

@@ -15,6 +15,7 @@ from symnpa.symmetry.representatives import Monomial
 from symnpa.symmetry.search.tables import MOST_ENTRIES, Place, Table, exponents, require_room
 
 _FEW_CHOICES = 8
+_LURES = 10
 # Coefficients are compared after rounding. An irrational grid keeps simple ones off its edges.
 _GRID = math.e * 1e8
 
@@ -45,6 +46,10 @@ class LetterGraph(ColouredGraph):
                         self._ends[point] = pair
                 if len(own) > 2:
                     self.vertex("turn", (point, self.vertex("from", (own[k - 1],))))
+        # bliss branches on the vertices that touch the most kinds of others. Placing a bare letter
+        # says nothing about phases, and would make it try all permutations: so draw it to points.
+        for kind, point in product(range(_LURES), range(self.degree)):
+            self.vertex(("lure", kind), (point,))
         for factor in letters.algebra.factor_letters:
             self.vertex("factor", (self.bare[letter] for letter in factor))
         sizes: Counter[str] = Counter()

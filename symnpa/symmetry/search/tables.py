@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from symnpa.algebra import Polynomial
 from symnpa.algebra.relations import defining_relations
@@ -13,11 +12,15 @@ from symnpa.errors import TooLargeError
 from symnpa.symmetry.centring import CentredLetters
 from symnpa.symmetry.invariance import Feature
 from symnpa.symmetry.representatives import NEGLIGIBLE, Monomial, Representatives, Vector
+from symnpa.symmetry.search.overlaps import Matrix, peeled, vector_overlaps
 
 MOST_ENTRIES = 300_000
 _MOST_SPAN_ENTRIES = 3000
 _FEW_LONG_TERMS = 200
+_TERMS_FOR_A_LETTER = 10
+_SHORT_WORD = 4
 
+Manner = Literal["brief", "full", "literal"]
 Place = tuple[Monomial | None, Monomial]
 """The row, which is None in a vector, and the column."""
 Entries = dict[Place, complex]
@@ -34,32 +37,34 @@ class Table(NamedTuple):
 
 
 def problem_tables(
-    letters: CentredLetters, features: Sequence[Feature], literal: bool = False
+    letters: CentredLetters, features: Sequence[Feature], manner: Manner = "full"
 ) -> list[Table] | None:
     """The tables of the relations and the features, or None if they would be huge.
 
-    `literal` ones are smaller, but take long rules and normal forms as they are written, so that
-    not every symmetry keeps them.
+    `brief` ones have overlaps in place of plain terms, and are None if there are few of those.
+    `literal` ones take long rules and normal forms as they are written, so that not every symmetry
+    keeps them.
     """
+    polynomials = [list(map(letters.centred, feature.polynomials)) for feature in features]
+    tables = []
+    if manner == "brief":
+        for feature, own in zip(features, polynomials, strict=True):
+            for k, p in enumerate(() if feature.is_span else own):
+                own[k], overlaps = peeled(p, letters)
+                tables += [_matrix(f"plain terms in the {feature.name}", overlaps)] * bool(overlaps)
+        if not tables:
+            return None
     degree = max((len(w) for r in defining_relations(letters.original) for w in r.terms), default=0)
-
-    def vector(polynomial: Polynomial) -> Vector:
-        total: Vector = {}
-        for monomial, c in representatives.of(letters.centred(polynomial)):
-            total[monomial] = total.get(monomial, 0) + c
-            require_room(len(total))
-        return total
-
     try:
-        representatives = Representatives(letters.algebra, literal)
+        representatives = Representatives(letters.algebra, manner == "literal")
         relations: Entries = {
             ((key,), (word,) if word else ()): c
             for key, row in representatives.relations(degree).items()
             for word, c in row.items()
         }
-        tables = [_table("relations", relations)]
-        for feature in features:
-            vectors = list(map(vector, feature.polynomials))
+        tables.append(_table("relations", relations))
+        for feature, own in zip(features, polynomials, strict=True):
+            vectors = [_vector(representatives, p) for p in own]
             if feature.is_span:
                 tables.append(_table(feature.name, _projector(vectors)))
             else:
@@ -79,37 +84,31 @@ def exponents(place: Place) -> Counter[int]:
     return found
 
 
-def sketch(tables: Sequence[Table]) -> tuple[list[Table], list[Table]] | None:
-    """Without the long terms of vectors that have many: what is left, and what stands for them.
-
-    Terms with equal sizes and a pattern of signs hide their structure from a search until several
-    letters are placed. Their overlaps show it at once. None if there are no such vectors.
-    """
+def sketches(tables: list[Table]) -> list[list[Table]]:
+    """The tables with the overlaps of their long terms; first without those, if they are dense."""
     rest, overlaps = [], []
     for name, entries in tables:
         long = {m: c for (row, m), c in entries.items() if row is None and sum(map(len, m)) > 2}
         if len(long) > _FEW_LONG_TERMS:
-            overlaps.append(_table(f"overlaps in the {name}", _overlaps(long)))
-            entries = {place: c for place, c in entries.items() if place[1] not in long}
+            overlaps.append(_matrix(f"long terms in the {name}", vector_overlaps(long)))
+            if len(long) > _TERMS_FOR_A_LETTER * len({a for m in long for w in m for a in w}):
+                entries = {place: c for place, c in entries.items() if place[1] not in long}
         rest.append(Table(name, entries))
-    return (rest, overlaps) if overlaps else None
+    return [[*own, *overlaps] for own in ([tables] if rest == tables else [rest, tables])]
 
 
-def _overlaps(vector: Vector) -> Entries:
-    """For letters a and b, Σ conj(c) c′ over terms that differ only by a against b in one place."""
-    contexts: dict[object, int] = {}
-    rows, letters, values = [], [], []
-    for monomial, c in vector.items():
-        for k, word in enumerate(monomial):
-            others = frozenset(monomial[:k] + monomial[k + 1 :])
-            for j, letter in enumerate(word):
-                rows.append(contexts.setdefault((others, word[:j], word[j + 1 :]), len(contexts)))
-                letters.append(letter)
-                values.append(c)
-    matrix = sp.csr_array((values, (rows, letters)))
-    gram = (matrix.conj().T @ matrix).tocoo()
-    found = zip(gram.row.tolist(), gram.col.tolist(), gram.data.tolist(), strict=True)
-    return {(((a,),), ((b,),)): c for a, b, c in found}
+def _vector(representatives: Representatives, polynomial: Polynomial) -> Vector:
+    total: Vector = {}
+    work = 0  # Each arrangement of a long word costs as much as many short terms.
+    for monomial, c in representatives.of(polynomial):
+        total[monomial] = total.get(monomial, 0) + c
+        work += any(len(word) > _SHORT_WORD for word in monomial)
+        require_room(max(len(total), 10 * (work - len(polynomial.terms))))
+    return total
+
+
+def _matrix(name: str, matrix: Matrix) -> Table:
+    return _table(name, {(((a,),), ((b,),)): c for (a, b), c in matrix.items()})
 
 
 def _table(name: str, entries: Entries) -> Table:
