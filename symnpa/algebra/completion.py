@@ -7,7 +7,7 @@ from itertools import combinations
 from symnpa.algebra.polynomial import Polynomial, rewritten
 from symnpa.algebra.relations import as_relations, free_algebra, rule_terms
 from symnpa.algebra.rewriting import RewritingSystem
-from symnpa.algebra.ring import Algebra, Relation, Terms, is_commutator
+from symnpa.algebra.ring import Algebra, Relation, Terms, Word, is_commutator, is_implicit
 
 _EXTRA_DEGREE = 12
 _FIRST_STEPS = 50_000
@@ -27,8 +27,11 @@ def algebra_from_relations(
     free = free_algebra(names, adjoints)
     stated = tuple(r for source in relations for r in as_relations(source, free))
     polynomials = [r.terms for r in stated if r.terms]
-    polynomials += [_adjoint(free, terms) for terms in polynomials]
-    algebra = _quotient(replace(free, relations=stated), polynomials)
+    factors = _factors(free.adjoints, polynomials)
+    longest = max((len(word) for p in polynomials for word in p), default=0)
+    polynomials = [p for p in polynomials if not is_implicit(p, factors)]
+    polynomials += [Polynomial(free, terms).adjoint().terms for terms in polynomials]
+    algebra = _quotient(replace(free, relations=stated, factors=factors), polynomials, longest)
     return completed(algebra, degree) if degree else algebra
 
 
@@ -58,24 +61,23 @@ def completed(
             overlap_length += 1
 
 
-def _adjoint(free: Algebra, terms: Terms) -> Terms:
-    return {free.adjoint_word(word): c.conjugate() for word, c in terms.items()}
+def _quotient(free: Algebra, polynomials: list[Terms], longest: int) -> Algebra:
+    """The commuting factors of `free` modulo polynomials whose ideal is closed under the adjoint.
 
-
-def _quotient(free: Algebra, polynomials: list[Terms]) -> Algebra:
-    """The free algebra modulo these polynomials, whose ideal is closed under the adjoint."""
-    factors = _factors(free.adjoints, polynomials)
+    `longest` is the highest degree of any relation.
+    """
+    factors = free.factors
     system = RewritingSystem([p for p in polynomials if len(_factors_of(p, factors)) < 2])
-    longest = max((len(word) for p in polynomials for word in p), default=0)
     system.resolve(2 * longest + _EXTRA_DEGREE, _FIRST_STEPS + system.allowance // 2)
-    algebra = _with_rules(replace(free, factors=factors), system)
+    algebra = _with_rules(free, system)
     if not any(_vanishing(algebra, combinations(own, 2)) for own in algebra.factor_letters):
         return algebra
     # Letters may turn out to commute, or a relation that joined two factors to be redundant.
     vanishing = _vanishing(algebra, combinations(range(len(factors)), 2))
     for generators in (polynomials + vanishing, rule_terms(algebra) + vanishing):
-        if max(_factors(free.adjoints, generators)) > max(factors):
-            return _quotient(free, generators)
+        if max(finer := _factors(free.adjoints, generators)) > max(factors):
+            longest = max(len(word) for p in generators for word in p)
+            return _quotient(replace(free, factors=finer), generators, longest)
     return algebra
 
 
@@ -107,15 +109,16 @@ def _factors_of(terms: Terms, factors: Sequence[int]) -> set[int]:
 
 def _factors(adjoints: Sequence[int], polynomials: list[Terms]) -> tuple[int, ...]:
     """The finest split into factors between which the only relations say that all commutes."""
-    commuting: set[frozenset[int]] = set()
+    commuting: set[Word] = set()
     links: list[Iterable[int]] = list(enumerate(adjoints))
     for terms in polynomials:
         if is_commutator(terms):
-            commuting.add(frozenset(next(iter(terms))))
+            a, b = next(iter(terms))
+            commuting.update(terms, [(adjoints[a], adjoints[b]), (adjoints[b], adjoints[a])])
         else:
             links.append({letter for word in terms for letter in word})
     letters = range(len(adjoints))
-    links += [pair for pair in combinations(letters, 2) if frozenset(pair) not in commuting]
+    links += [pair for pair in combinations(letters, 2) if pair not in commuting]
     labels = list(letters)
     for link in links:
         if len(joined := {labels[letter] for letter in link}) > 1:

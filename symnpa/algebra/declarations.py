@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,7 +23,7 @@ from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.syntax import FUNCTIONS
 
-MOST_LETTERS = 400
+MOST_LETTERS = 1200
 _RESERVED = ("i", "I", "pi", *FUNCTIONS)
 
 Names = str | Iterable[str]
@@ -277,6 +278,6 @@ def _checked(names: Iterable[str]) -> tuple[str, ...]:
     listed = tuple(names)
     if len(listed) > MOST_LETTERS:
         raise TooLargeError(f"there may be up to {MOST_LETTERS} operators, adjoints included")
-    if twice := [name for k, name in enumerate(listed) if name in listed[:k]]:
+    if twice := [name for name, count in Counter(listed).items() if count > 1]:
         raise InputError(f"the operator {twice[0]} is named twice")
     return listed

@@ -91,13 +91,25 @@ def require_automorphism(algebra: Algebra, images: Images) -> None:
 def broken_relation(algebra: Algebra, images: Images) -> Relation | None:
     """The first defining relation whose image is not found to hold, if there is one."""
     moved = {k for k, letter in enumerate(algebra_letters(algebra)) if images[k] != letter}
-    for relation in defining_relations(algebra):
+    are_enough = algebra.relations and _keeps_factors_apart(algebra, images)
+    for relation in algebra._inner_relations if are_enough else defining_relations(algebra):
         if all(moved.isdisjoint(word) for word in relation.terms):
             continue
         rest = Polynomial(algebra, relation.terms).substitute(images)
         if rest and completed(algebra, rest.degree + 2).reduce(rest.terms.items()):
             return relation
     return None
+
+
+def _keeps_factors_apart(algebra: Algebra, images: Images) -> bool:
+    """Whether letters of different factors go to different factors, and so still commute."""
+    sources: dict[int, int] = {}
+    return all(
+        sources.setdefault(algebra.factors[letter], factor) == factor
+        for factor, image in zip(algebra.factors, images, strict=True)
+        for word in image.terms
+        for letter in word
+    )
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

@@ -47,11 +47,13 @@ def relation(names: Sequence[str], left: Terms, right: Terms | None = None) -> R
     """The relation left = right, or left = 0."""
     right = right or {}
     terms = {word: c for word in {**left, **right} if (c := left.get(word, 0) - right.get(word, 0))}
-    texts = (
-        sum_text((" ".join(names[letter] for letter in word), c) for word, c in side.items())
-        for side in (left, right)
-    )
-    return Relation(terms, " = ".join(texts))
+    return Relation(terms, f"{_side_text(names, left)} = {_side_text(names, right)}")
+
+
+def _side_text(names: Sequence[str], terms: Terms) -> str:
+    pairs = [(" ".join([names[letter] for letter in word]), c) for word, c in terms.items()]
+    is_word = len(pairs) == 1 and pairs[0][0] and pairs[0][1] == 1
+    return pairs[0][0] if is_word else sum_text(pairs)
 
 
 def rule_terms(algebra: Algebra) -> list[Terms]:

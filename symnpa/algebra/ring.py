@@ -25,6 +25,11 @@ def is_commutator(terms: Terms) -> bool:
     return len(word) == 2 and other == word[::-1] and d == -c
 
 
+def is_implicit(terms: Terms, factors: Sequence[int]) -> bool:
+    """Whether these terms are the commutator of two letters of different factors."""
+    return is_commutator(terms) and factors[(word := next(iter(terms)))[0]] != factors[word[1]]
+
+
 @dataclass(frozen=True)
 class Relation:
     """An operator identity, Σ coefficient · word = 0, and how it was stated."""
@@ -86,6 +91,11 @@ class Algebra:
         return all(is_real(c) for terms in self.rules.values() for c in terms.values())
 
     @cached_property
+    def _inner_relations(self) -> tuple[Relation, ...]:
+        """The relations, less those that only say that letters of two factors commute."""
+        return tuple(r for r in self.relations if not is_implicit(r.terms, self.factors))
+
+    @cached_property
     def _rule_lengths(self) -> list[int]:
         return sorted({len(left) for left in self.rules})
 
@@ -107,10 +117,6 @@ class Algebra:
                 term = coefficient if c == 1 else coefficient * c
                 total[normal] = total[normal] + term if normal in total else term
         return {word: c for word, c in total.items() if c}
-
-    def is_implicit(self, terms: Terms) -> bool:
-        """Whether these terms are the commutator of two letters of different factors."""
-        return is_commutator(terms) and len({self.factors[k] for k in next(iter(terms))}) == 2
 
     def adjoint_word(self, word: Word) -> Word:
         """The adjoint of a word, not yet in normal form."""

@@ -2,12 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import get_args
 
-from symnpa.algebra import Algebra, Images, Problem
+from symnpa.algebra import Images, Problem
 from symnpa.algebra.images import broken_relation
-from symnpa.algebra.relations import defining_relations
 from symnpa.errors import TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.symmetry.automorphisms import (
@@ -149,25 +147,6 @@ class _Search:
         algebra, found = self._problem.algebra, []
         for g in candidates.generators:
             images = letters.images(g)
-            checked = self._inside_factors if _keeps_factors_apart(algebra, images) else algebra
-            if letters.permutation(images) == g and not broken_relation(checked, images):
+            if letters.permutation(images) == g and not broken_relation(algebra, images):
                 found.append(images)
         return found
-
-    @cached_property
-    def _inside_factors(self) -> Algebra:
-        """The algebra, less the relations that only say that letters of two factors commute."""
-        algebra = self._problem.algebra
-        relations = (r for r in defining_relations(algebra) if not algebra.is_implicit(r.terms))
-        return replace(algebra, relations=tuple(relations))
-
-
-def _keeps_factors_apart(algebra: Algebra, images: Images) -> bool:
-    """Whether letters of different factors go to different factors, and so still commute."""
-    sources: dict[int, int] = {}
-    return all(
-        sources.setdefault(algebra.factors[letter], factor) == factor
-        for factor, image in zip(algebra.factors, images, strict=True)
-        for word in image.terms
-        for letter in word
-    )

@@ -65,7 +65,7 @@ def test_problems_survive_pickling():
         (lambda: Operators("2X"), "'2X' cannot name"),
         (lambda: Operators("X", "X"), "X is named twice"),
         (lambda: Operators([1, 2]), "expected names"),
-        (lambda: Operators([f"x{k}" for k in range(401)]), "up to 400"),
+        (lambda: Operators([f"x{k}" for k in range(1201)]), "up to 1200"),
         (lambda: Operators("X").commuting("X Y"), "unknown operator 'Y'"),
         (lambda: Operators("X Y").commuting("X Y", "Y"), "Y is named twice"),
         (lambda: Operators("X").anticommuting("X"), "at least two"),

@@ -124,6 +124,17 @@ def test_no_signed_permutation_is_missed(seed):
             assert [places[p.substitute(images)] for p in group.points] in group.permutations
 
 
+def test_a_ring_of_over_400_operators():
+    assert general_symmetries(heisenberg(134)).order == 268 * 24
+
+
+def test_a_map_that_merges_factors_must_keep_them_commuting():
+    operators = Operators("x y z").commuting("x y", "z")
+    x, y, z = operators
+    assert broken_relation(operators.algebra, (y, x, z)) is None
+    assert broken_relation(operators.algebra, (x, z, y)).text == "x z = z x"
+
+
 def test_stated_symmetries_are_used_and_checked():
     assert general_symmetries(FREE.maximize("x + y + z", symmetries="x <-> y")).order == 2
     with pytest.raises(InputError, match="does not fix the objective"):
