@@ -30,6 +30,8 @@ class Expression:
     """Its operators, unless they are those of a Bell scenario."""
     is_list: bool = False
     """Whether spaces part separate items, rather than factors."""
+    is_answer: bool = False
+    """Whether readers will want to copy it: its text then stays, as a comment or a tooltip."""
 
     def __str__(self) -> str:
         return self.text

@@ -68,7 +68,8 @@ def _part(part: Part) -> str:
             for name, cell in part.rows
             for k, text in enumerate(_paragraphs(cell))
         ]
-        return _tabulars("l", rows, _FIELD)
+        answers = (c for _, c in part.rows if isinstance(c, Expression) and c.is_answer)
+        return "".join(f"% {answer}\n" for answer in answers) + _tabulars("l", rows, _FIELD)
     if isinstance(part, Table):
         title = f"\\noindent {latex_text(part.title)}\n\n" if part.title else ""
         return title + "\n\n\\medskip\n".join(_panels(part))

@@ -43,7 +43,8 @@ def _html_cell(cell: Cell, in_table: bool) -> str:
     """A table's symbols stay in Unicode: MathJax would take minutes for a character table."""
     if isinstance(cell, Expression):
         runs = typeset(cell)
-        return "".join(_html_math(run) if is_math else _html_text(run) for is_math, run in runs)
+        shown = "".join(_html_math(run) if is_math else _html_text(run) for is_math, run in runs)
+        return f'<span title="{html.escape(cell.text)}">{shown}</span>' if cell.is_answer else shown
     if isinstance(cell, Math) and not in_table:
         return _html_math(cell.latex)
     return _html_text(str(cell))

@@ -26,8 +26,9 @@ def membership_view(found: Membership) -> Document:
         bound, violation = found.certificate._number.high, found._violation
         decimals = max(_DECIMALS, 2 - math.floor(math.log10(violation)))
         upper, value = math.ceil(bound * 10**decimals), round((bound + violation) * 10**decimals)
+        text = re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality))
         rows = [
-            ("Inequality", Expression(re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality)))),
+            ("Inequality", Expression(text, is_answer=True)),
             ("Proved bound", _decimal(upper, decimals)),
             ("Value", f"{_decimal(value, decimals)}, which passes it by {float(violation):.4g}"),
         ]
