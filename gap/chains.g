@@ -6,11 +6,17 @@
 # Whether a group with about so many levels is better served here than by GAP's chains.
 Symnpa.IsLong := length -> length > 16;
 
+# The same for a group that knows its size.
+Symnpa.IsHuge := group -> Symnpa.IsLong(LogInt(Size(group), 4));
+
 # A function that gives nearly uniform elements, by product replacement with an accumulator.
 Symnpa.Shaker := function(generators)
     local slots, product, next, k;
-    slots := Concatenation(generators, ListWithIdenticalEntries(10, ()));
     product := ();
+    if not IsEmpty(generators) then
+        product := One(generators[1]);
+    fi;
+    slots := Concatenation(generators, ListWithIdenticalEntries(10, product));
     next := function()
         local i, j;
         i := Random(GlobalMersenneTwister, 1, Length(slots));
@@ -120,4 +126,16 @@ Symnpa.Size := function(group)
         fi;
     fi;
     return Size(group);
+end;
+
+# A group of this size, on as few of its uniform elements from `next` as happen to generate it.
+Symnpa.SampledGroup := function(next, size)
+    local generators, group;
+    generators := [];
+    while Symnpa.LevelsSize(Symnpa.LongLevels(generators, size)) < size do
+        Append(generators, List([1 .. Maximum(6, Length(generators))], k -> next()));
+    od;
+    group := Group(generators, ());
+    SetSize(group, size);
+    return group;
 end;

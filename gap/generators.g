@@ -10,7 +10,7 @@ Symnpa.Plainness := g -> [Order(g), NrMovedPoints(g), g];
 # The levels of the stabiliser chain whose base is the smallest in lexicographic order.
 Symnpa.Levels := function(group)
     local chain, levels;
-    if Symnpa.IsLong(LogInt(Size(group), 4)) then
+    if Symnpa.IsHuge(group) then
         return Symnpa.LongLevels(GeneratorsOfGroup(group), Size(group));
     fi;
     chain := MinimalStabChain(group);
@@ -84,7 +84,7 @@ Symnpa.Generate := function(elements, group)
     if Length(OrbitsPerms(elements, points))
        > Length(OrbitsPerms(GeneratorsOfGroup(group), points)) then
         return false;
-    elif Symnpa.IsLong(LogInt(Size(group), 4)) then
+    elif Symnpa.IsHuge(group) then
         return Symnpa.LevelsSize(Symnpa.LongLevels(elements, Size(group))) = Size(group);
     fi;
     subgroup := Group(elements, ());

@@ -21,20 +21,23 @@ Symnpa.Reduced := {group, degree} -> rec(
 
 Symnpa.Exported.Order := data -> Symnpa.Size(Symnpa.Group(data));
 
-Symnpa.Exported.Contains := data -> Symnpa.Perm(data.element) in Symnpa.Group(data);
+Symnpa.Exported.Contains := function(data)
+    local group, g, level;
+    group := Symnpa.Group(data);
+    g := Symnpa.Perm(data.element);
+    Symnpa.Size(group);
+    if not Symnpa.IsHuge(group) then
+        return g in group;
+    fi;
+    for level in Symnpa.Levels(group) do
+        if IsBound(level.transversal[level.orbit[1] ^ g]) then
+            g := g * level.transversal[level.orbit[1] ^ g];
+        fi;
+    od;
+    return g = ();
+end;
 
 Symnpa.Exported.Reduced := data -> Symnpa.Reduced(Symnpa.Group(data), data.degree);
 
 Symnpa.Exported.Intersection := data -> Symnpa.Reduced(
     Intersection(Symnpa.Group(data), Symnpa.Group(data.other)), data.degree);
-
-# The stabiliser of point 0 in another action, which `action` gives for each generator.
-Symnpa.Exported.Stabiliser := function(data)
-    local group, action;
-    group := Symnpa.Group(data);
-    action := List(data.action, Symnpa.Perm);
-    Symnpa.Size(group);
-    return Symnpa.Reduced(
-        Stabilizer(group, [1 .. Length(data.action[1])], 1, GeneratorsOfGroup(group), action),
-        data.degree);
-end;

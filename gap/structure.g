@@ -33,7 +33,7 @@ Symnpa.Factors := function(generators, size)
     if n >= 5 and 2 * size >= Factorial(n) then
         return Concatenation([[-Factorial(n) / 2, Concatenation("A", String(n))]],
                              Symnpa.Factors([], 2 * size / Factorial(n)));
-    elif not Symnpa.IsLong(LogInt(size, 4)) then
+    elif not Symnpa.IsHuge(group) then
         return Symnpa.SeriesFactors(group);
     fi;
     parts := OrbitsPerms(generators, points);

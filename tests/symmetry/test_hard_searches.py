@@ -66,6 +66,20 @@ def test_dozens_of_unused_settings():
     assert group.structure == "composition factors A30^2, C2^66"
 
 
+def test_questions_to_a_huge_group():
+    size = 40
+    cycle, swap = (*range(1, size), 0), (1, 0, *range(2, size))
+    whole = PermutationGroup(size, [cycle, swap])
+    halves = whole.stabiliser(frozenset([3, 7]), lambda g, own: frozenset(g[k] for k in own))
+    assert halves.order == 2 * math.factorial(size - 2)
+    assert all({g[3], g[7]} == {3, 7} for g in halves.generators)
+    assert swap in halves and cycle not in halves
+    fixing = whole.ask("PointwiseStabiliser", points=[9, 2, 9])
+    assert all((g[2], g[9]) == (2, 9) for g in fixing["generators"])
+    assert PermutationGroup(size, fixing["generators"]).order == fixing["order"]
+    assert fixing["order"] == math.factorial(size - 2)
+
+
 def test_unused_outcomes_parties_and_operators():
     scenario = symnpa.Scenario([[2, 5, 5, 5, 5, 5]] + [[6]] * 7)
     group = symnpa.symmetry_group(scenario.projector(0, 0, 0))
