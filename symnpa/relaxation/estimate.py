@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from symnpa.limits import allowed_bytes, allowed_operations, require_memory
 from symnpa.relaxation.levels import Level
-from symnpa.sdp.solvers.costs import interior_cost, least_cost
+from symnpa.sdp.costs import interior_cost, least_cost
 
 _BYTES_PER_MOMENT = 400
 _BYTES_PER_WORD = 5000

@@ -11,10 +11,8 @@ _ROUNDS, _ITERATIONS = 4, 300
 
 def polished(program: BlockProgram, factors: list[np.ndarray]) -> list[np.ndarray]:
     """Gauss-Newton steps on the factors, which cannot leave the positive cone."""
-    free = np.zeros((program.variables, 0))
-    if program.equalities is not None and program.equalities.size:
-        free, sizes, _ = np.linalg.svd(program.equalities[:, 1:].T, full_matrices=False)
-        free = free[:, sizes > 1e-11 * sizes.max(initial=0)]
+    span = program.span
+    free = span.right[span.values > 1e-11 * span.values.max(initial=0)].T
 
     def projected(form: np.ndarray) -> np.ndarray:
         return form - free @ (free.T @ form)

@@ -12,7 +12,12 @@ import scipy.sparse as sp
 
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, largest, tidy
+from symnpa.sdp.costs import SPARSE_OPERATION
 from symnpa.sdp.program import BlockProgram
+
+# Below this many operations, a sparse product is quick however full its factors are.
+_SMALL = 10**6
+_SLICE = 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +69,12 @@ def presolve(program: BlockProgram) -> Presolved:
         np.zeros((0, width)) if program.equalities is None else program.equalities
     )
     has_equalities = substitution.shape[0] > substitution.shape[1]
+    is_full = SPARSE_OPERATION * substitution.nnz > max(np.prod(substitution.shape), _SMALL)
+    factor = substitution.toarray() if is_full and has_equalities else substitution
     blocks, placements = [], []
     for number, (block, size) in enumerate(zip(program.blocks, program.sizes, strict=True)):
         scale, rows = largest(block) or 1.0, np.arange(size)
-        block = tidy(block @ substitution / scale, 1e-14)
+        block = tidy((_product(block, factor) if has_equalities else block) / scale, 1e-14)
         if not block.nnz:
             continue
         if has_equalities or not program.is_independent:
@@ -93,8 +100,7 @@ def _independent(matrix: Sparse) -> tuple[np.ndarray, np.ndarray]:
     """A largest independent set of columns, however small, and a basis of the null space."""
     count = matrix.shape[1]
     require_memory(24 * count**2, "looking for dependent moments")
-    matrix = sp.csc_array(matrix)
-    gram = (matrix.conj().T @ matrix).toarray()
+    gram = _gram(matrix)
     norms = np.sqrt(gram.diagonal().real)
     norms[norms == 0] = 1
     gram /= np.outer(norms, norms)
@@ -108,6 +114,25 @@ def _independent(matrix: Sparse) -> tuple[np.ndarray, np.ndarray]:
             factor[:rank, :rank], factor[:rank, rank:]
         )
     return np.sort(order[:rank]), null * norms[order[rank:]] / norms[:, None]
+
+
+def _product(block: Sparse, factor: Sparse | np.ndarray) -> Sparse | np.ndarray:
+    is_full = SPARSE_OPERATION * block.nnz > np.prod(block.shape)
+    return (block.toarray() if is_full and isinstance(factor, np.ndarray) else block) @ factor
+
+
+def _gram(matrix: Sparse) -> np.ndarray:
+    """M† M, from dense slices of M if its rows are long."""
+    matrix, count = sp.csr_array(matrix), matrix.shape[1]
+    lengths = np.diff(matrix.indptr).astype(float)
+    used = np.flatnonzero(lengths)
+    if 4 * SPARSE_OPERATION * (lengths @ lengths) < max(len(used) * count**2, _SMALL):
+        return (matrix.conj().T @ matrix).toarray()
+    gram = np.zeros((count, count), np.result_type(float, matrix.dtype))
+    for rows in np.array_split(used, -(-len(used) * count // _SLICE)):
+        part = matrix[rows].toarray()
+        gram += part.conj().T @ part
+    return gram
 
 
 def _realified(block: Sparse, size: int) -> Sparse:
@@ -131,6 +156,6 @@ def _solutions(equalities: np.ndarray) -> Sparse:
     q, r, order = scipy.linalg.qr(rows[:, used], mode="economic", pivoting=True)
     rank = int((abs(np.diag(r)) > 1e-11).sum())
     pivots = used[order[:rank]]
-    solved = -scipy.linalg.solve_triangular(r[:rank, :rank], q[:, :rank].T @ rows)
     free = np.setdiff1d(np.arange(unit.shape[0]), pivots)
-    return tidy(unit[:, free] + unit[:, pivots] @ tidy(solved[:, free], 1e-15), 0)
+    solved = -scipy.linalg.solve_triangular(r[:rank, :rank], q[:, :rank].T @ rows[:, free])
+    return tidy(unit[:, free] + unit[:, pivots] @ tidy(solved, 1e-15), 0)

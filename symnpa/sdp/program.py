@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isqrt
 
 import numpy as np
 
 from symnpa.numbers.sparse import Sparse
+from symnpa.sdp.equalities import Equalities, decomposed
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,12 @@ class BlockProgram:
     @property
     def sizes(self) -> list[int]:
         return [isqrt(block.shape[0]) for block in self.blocks]
+
+    @cached_property
+    def span(self) -> Equalities:
+        """The equalities, scaled and decomposed."""
+        rows = self.equalities
+        return decomposed(np.zeros((0, len(self.objective))) if rows is None else rows)
 
     def matrices(self, y: np.ndarray) -> list[np.ndarray]:
         """Z(y), block by block."""

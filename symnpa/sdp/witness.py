@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
+from symnpa.sdp.equalities import Equalities
 from symnpa.sdp.program import BlockProgram
 
 ASSUMED_SIZE = 100
@@ -56,7 +57,7 @@ class Judge:
 
     def equalities_clash(self) -> bool:
         """Whether multipliers alone, without squares, show that nothing is feasible."""
-        rows, units, left, _, _ = self._equalities
+        rows, units, left = self._span.rows, self._span.units, self._span.left
         weights = (left @ (left.T @ rows[:, 0]) - rows[:, 0]) / units
         no_squares = [np.zeros((m, m)) for m in self.program.sizes]
         return self._priced(0 * self.program.objective, no_squares, self.margins.sizes, weights) < 0
@@ -71,9 +72,9 @@ class Judge:
         program, margins = self.program, self.margins
         if margins.is_normed:
             return True
-        rows, units, *_ = self._equalities
+        rows, units = self._span.rows, self._span.units
         form = objective + program.traces(duals)
-        weights = self._cancelling(form)
+        weights = self._span.cancelling(form)
         stacked = sp.vstack([*program.blocks, sp.csr_array(rows)], format="csc")
         used = np.flatnonzero((np.diff(stacked.indptr) > 0) | (objective != 0))
         part = stacked[:, used[used > 0]]
@@ -92,7 +93,7 @@ class Judge:
         Outside the `kept` rows, which are said to span each block, it need only hold to rounding.
         """
         program, margins, growth = self.program, self.margins, self._growth(y)
-        rows, units, _, values, _ = self._equalities
+        rows, units, values = self._span.rows, self._span.units, self._span.values
         if len(values) < margins.rank:
             return -np.inf
         misses = np.linalg.norm(abs(rows @ y) + growth * margins.equalities / units)
@@ -116,20 +117,15 @@ class Judge:
         weights: np.ndarray | None = None,
     ) -> float:
         margins, growth = self.margins, self._growth(y)
-        rows, units, *_ = self._equalities
+        rows, units = self._span.rows, self._span.units
         form = objective + self.program.traces(duals)
-        weights = self._cancelling(form) / units if weights is None else weights
+        weights = self._span.cancelling(form) / units if weights is None else weights
         form = form + (weights * units) @ rows
         traces = np.array([np.trace(x).real for x in duals])
         doubt = traces @ (growth * margins.blocks + margins.block_tolerances)
         doubt += abs(weights) @ (growth * margins.equalities + margins.equality_tolerances)
         remainder = abs(form[1:]) @ np.maximum(margins.sizes, abs(y))[1:]
         return float(form[0] + doubt + remainder * (1 if margins.is_normed else ASSUMED_SIZE))
-
-    def _cancelling(self, form: np.ndarray) -> np.ndarray:
-        """The weights of the scaled equalities that cancel the most of a form's variables."""
-        _, _, left, values, right = self._equalities
-        return -left @ (right @ form[1:] / values)
 
     def _growth(self, y: np.ndarray) -> float:
         return float((abs(y) / self.margins.sizes.clip(1e-300)).max())
@@ -140,16 +136,8 @@ class Judge:
         return [float(np.linalg.norm(b.data[b.indices > 0])) for b in self.program.blocks]
 
     @cached_property
-    def _equalities(self) -> tuple[np.ndarray, ...]:
-        """The rows divided by their sizes, those, and their singular value decomposition."""
-        rows = self.program.equalities
-        rows = np.zeros((0, len(self.program.objective))) if rows is None else rows
-        units = abs(rows[:, 1:]).max(axis=1, initial=0)
-        units[units == 0] = 1
-        rows = rows / units[:, None]
-        left, values, right = np.linalg.svd(rows[:, 1:], full_matrices=False)
-        count = min(self.margins.rank, (values > 1e-13).sum())
-        return rows, units, left[:, :count], values[:count], right[:count]
+    def _span(self) -> Equalities:
+        return self.program.span.of_rank(self.margins.rank)
 
 
 def positive_factors(duals: Sequence[np.ndarray]) -> list[np.ndarray]:

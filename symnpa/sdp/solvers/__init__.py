@@ -6,8 +6,9 @@ from functools import partial
 
 from symnpa.errors import InputError
 from symnpa.processes import worker
+from symnpa.sdp import costs
 from symnpa.sdp.program import BlockProgram
-from symnpa.sdp.solvers import costs, external, through_picos, through_scs, through_smcp
+from symnpa.sdp.solvers import external, through_cvxopt, through_picos, through_scs, through_smcp
 from symnpa.sdp.solvers.cone import Answer, Attempt, SolverFailure
 from symnpa.sdp.solvers.failures import Solve, guarded, one_line
 
@@ -15,6 +16,8 @@ _COMMANDS = {"sdpa": external.solve_with_sdpa, "csdp": external.solve_with_csdp}
 _OUTSIDE_PICOS = {"scs": through_scs.solve, **_COMMANDS}
 # These cannot be kept from printing, so they run in a child process.
 _NOISY = {"mskfsn": through_picos.solve, "smcp": through_smcp.solve}
+# Blocks times nonzeros.
+_PICOS_IS_TOO_SLOW = 3e6
 _DENSE_IS_FASTER = 3e6
 _DENSE_IS_TOO_SLOW = 1e11
 # A probe of SCS takes 250 steps or more, which must be little beside the solve that it may replace.
@@ -41,6 +44,9 @@ def run(program: BlockProgram, attempt: Attempt) -> Answer:
     other attempt with this solver can help. The message is one line, led by the solver's name.
     """
     solve: Solve = _OUTSIDE_PICOS.get(attempt.solver, through_picos.solve)
+    copied = len(program.blocks) * sum(block.nnz for block in program.blocks)
+    if attempt.solver == "cvxopt" and not attempt.is_dense and copied > _PICOS_IS_TOO_SLOW:
+        solve = through_cvxopt.solve
     if attempt.solver in _NOISY:
         solve = partial(worker.call, guarded, _NOISY[attempt.solver])
     try:

@@ -20,7 +20,8 @@ from symnpa.sdp.solvers.cone import (
     SolverUnavailable,
 )
 from symnpa.sdp.solvers.failures import imported, words
-from symnpa.sdp.solvers.schur import sparse_kkt
+from symnpa.sdp.solvers.normal import layout_of
+from symnpa.sdp.solvers.schur import kkt_solver
 
 SDP_SOLVERS = ("cvxopt", "qics", "mosek", "mskfsn", "smcp")
 _MODULES = {"mskfsn": "mosek.fusion"}
@@ -83,9 +84,9 @@ def _affine(name: str, matrix: Sparse, shape: tuple[int, int], y: Any) -> Any:
     coefficients = {
         (): cvxopt.matrix(matrix[:, [0]].toarray(), tc=kind),
         (y,): cvxopt.spmatrix(
-            linear.data.tolist(),
-            linear.row.tolist(),
-            linear.col.tolist(),
+            cvxopt.matrix(linear.data, tc=kind),
+            cvxopt.matrix(linear.row.astype(int), tc="i"),
+            cvxopt.matrix(linear.col.astype(int), tc="i"),
             (matrix.shape[0], y.dim),
             kind,
         ),
@@ -116,7 +117,8 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
         padded = replace(program, blocks=(*program.blocks, one))
     problem, chosen, turn = picos_problem(padded), options(attempt), ExitStack()
     if attempt.solver == "cvxopt":
-        chosen["cvxopt_kktsolver"] = "qr" if attempt.is_dense else sparse_kkt(cones, turn.close)
+        steps = "qr" if attempt.is_dense else kkt_solver(layout_of(cones), turn.close)
+        chosen["cvxopt_kktsolver"] = steps
     try:
         with turn, np.errstate(all="ignore"):
             turn.enter_context(_GLOBAL_OPTIONS)

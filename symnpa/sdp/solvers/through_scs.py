@@ -73,7 +73,6 @@ def _rounds(cones: Cones, attempt: Attempt) -> Iterator[tuple[int, float, dict[s
             {"l": cones.scalars.shape[0], "s": cones.sizes},
             verbose=False,
             eps_rel=0.0,
-            eps_infeas=attempt.tolerance,
             linear_solver="auto" if _factor_fits(data["A"]) else "cpu_indirect",
             **({} if attempt.is_rescaled else {"normalize": False, "scale": _scale(data)}),
         )
