@@ -23,6 +23,11 @@ _LAYOUTS = {
     "non-signaling collins-gisin": "cg",
     "non-signaling correlators": "fc",
 }
+_REPRESENTATIONS = {
+    "fp": "Signaling Probabilities",
+    "cg": "Non-signaling Collins-Gisin",
+    "fc": "Non-signaling Correlators",
+}
 
 
 def faacets_entries(text: str, options: Options) -> list[Entry]:
@@ -43,10 +48,11 @@ def faacets_entries(text: str, options: Options) -> list[Entry]:
 
 
 def write_faacets(inequality: Inequality) -> str:
-    """The text of a faacets file, in Collins-Gisin coordinates."""
+    """The text of a faacets file, in the notation that the inequality was given in."""
     import yaml
 
-    values, bound = arrays.to_table(inequality, "cg").ravel(order="F"), inequality.claimed_bound
+    layout, table = _given_table(inequality)
+    values, bound = table.ravel(order="F"), inequality.claimed_bound
     if any(isinstance(c, Algebraic) for c in (*values, bound)):
         raise InputError("faacets holds rational numbers only: write a .bell or a .csv file")
     denominator = math.lcm(*(c.denominator for c in values))
@@ -56,7 +62,7 @@ def write_faacets(inequality: Inequality) -> str:
     document = {
         "type": "BellExpression",
         "scenario": f"[{parties}]",
-        "representation": "Non-signaling Collins-Gisin",
+        "representation": _REPRESENTATIONS[layout],
         "coefficients": numerator if denominator == 1 else fraction,
         "lower" if inequality.minimize else "upper": {
             "bounds": {} if bound is None else {"local": str(bound)}
@@ -64,6 +70,18 @@ def write_faacets(inequality: Inequality) -> str:
         **({"shortName": inequality.name} if inequality.name else {}),
     }
     return yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
+
+
+def _given_table(inequality: Inequality) -> tuple[str, np.ndarray]:
+    """Probabilities only if they were given as a table, since many tables mean the same."""
+    table = arrays.to_table(inequality, "cg")
+    written = inequality._records.get(inequality.objective)
+    if written and written.layout == "fp" and isinstance(written.source, np.ndarray):
+        return "fp", written.source
+    is_binary = max(map(max, inequality.scenario.outcomes)) <= 2
+    if written and written.layout in ("fc", "xor") and is_binary:
+        return "fc", arrays.to_table(inequality, "fc")
+    return "cg", table
 
 
 def _value(node: Any, *keys: str) -> Any:

@@ -73,8 +73,8 @@ def _workbook_entries(sheets: dict[str, list[Row]], options: Options) -> list[En
         for title, rows in sheets.items()
         if len(sheets) == 1 or data_places(rows) or listings.holds_expressions(rows)
     }
-    for title in sheets.keys() - tables.keys():
-        if any(is_number(cell) for row in sheets[title] for cell in row.filled[:1]):
+    for title, rows in sheets.items():
+        if title not in tables and any(is_number(row.filled[0]) for row in rows):
             notice(f"the sheet {title} is skipped as notes: --variable reads it")
     if len(tables) == 1:
         return _row_entries(next(iter(tables.values())), options)

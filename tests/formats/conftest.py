@@ -15,6 +15,13 @@ def saved(tmp_path):
     return save
 
 
+@pytest.fixture
+def no_worker(monkeypatch):
+    """Reads workbooks and MATLAB files in this process, which is much quicker."""
+    for module in ("tables.grid", "arrays.matlab"):
+        monkeypatch.setattr(f"symnpa.formats.{module}.call", lambda read, *given: read(*given))
+
+
 @pytest.fixture(autouse=True)
 def no_unexpected_warning(recwarn):
     """A stated bound that differs from ours means that a test's file was misread."""

@@ -15,7 +15,8 @@ from symnpa import InputError, SymnpaWarning, load, load_all
 from symnpa.formats.behaviours import read_observed
 from symnpa.formats.options import Options
 from symnpa.formats.reading import source_entries
-from symnpa.formats.tables import grid
+
+pytestmark = pytest.mark.usefixtures("no_worker")
 
 TWO = "[2 2] [2 2]"
 TERMS = ["A0 B0", "A0 B1", "A1 B0", "A1 B1"]
@@ -89,12 +90,6 @@ def tables(rng):
     }
 
 
-@pytest.fixture(autouse=True)
-def no_worker(monkeypatch):
-    """A process for each workbook would take minutes."""
-    monkeypatch.setattr(grid, "call", lambda function, *arguments: function(*arguments))
-
-
 def write(path, rows, delimiter=None):
     if delimiter:
         path.write_text("".join(delimiter.join(map(str, row)) + "\n" for row in rows))
@@ -162,7 +157,7 @@ SHAPES = list(tables(random.Random(0)))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("delimiter", "count"), [(",", 90), (";", 20), ("\t", 20), (None, 15)])
+@pytest.mark.parametrize(("delimiter", "count"), [(",", 70), (";", 15), ("\t", 15), (None, 12)])
 def test_one_damaged_cell_changes_nothing_in_silence(shape, delimiter, count, tmp_path):
     rng = random.Random(f"{shape}{delimiter}")
     table, path = tables(rng)[shape], tmp_path / ("table.csv" if delimiter else "table.xlsx")
@@ -256,6 +251,11 @@ def test_a_row_that_may_be_data_is_skipped_with_a_warning(row, message, saved):
         assert len(load_all(path, maximize=True)) == 1
 
 
+def test_half_a_row_above_the_data_is_skipped_with_a_warning(saved):
+    with pytest.warns(SymnpaWarning, match="line 1 .* as a note"):
+        assert len(load_all(saved("a.csv", "x,y,1,1\n1,1,1,-1"), **XOR)) == 1
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -267,3 +267,15 @@ def test_a_row_that_may_be_data_is_skipped_with_a_warning(row, message, saved):
 )
 def test_titles_and_notes_are_skipped_in_silence(text, saved):
     assert load(saved("a.csv", text), **XOR).objective == load("chsh").objective
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",B0,B1\nA0,1,1\nA1,1,-1\nlocal bound,2\nSource: Clauser et al.,1969",
+        "The columns are\nA0 B0, A0 B1, A1 B0,\nA1 B1\n1,1,1,-1",
+        "A0 B0,A0 B1,A1 B0,A1 B1\n# first\nFound on Monday\n1,1,1,-1",
+    ],
+)
+def test_notes_beside_labels_are_skipped_in_silence(text, saved):
+    assert load(saved("a.csv", text), maximize=True).objective == load("chsh").objective

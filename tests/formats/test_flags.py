@@ -45,7 +45,7 @@ def test_a_general_problem_has_no_local_bound(saved):
 
 
 @pytest.mark.parametrize("name", ["a.bell", "a.yaml", "a.csv", "a.mat"])
-def test_going_against_the_direction_of_a_file_is_announced(name, tmp_path):
+def test_going_against_the_direction_of_a_file_is_announced(name, tmp_path, no_worker):
     save(load("chsh"), path := tmp_path / name, "fc" if name in ("a.csv", "a.mat") else None)
     assert load(path, maximize=True).claimed_bound == 2
     with pytest.warns(SymnpaWarning, match="--minimize goes against .* drops its bound 2"):
@@ -67,7 +67,7 @@ def test_a_list_that_says_two_things(text, message, saved):
         load_all(saved("a.csv", text))
 
 
-def test_the_direction_chooses_between_upper_and_lower_bounds(tmp_path):
+def test_the_direction_chooses_between_upper_and_lower_bounds(tmp_path, no_worker):
     bounds = {"local_upper_bounds": 2, "local_lower_bounds": -2}
     savemat(path := tmp_path / "a.mat", {"M": np.array([[1, 1], [1, -1]]), **bounds})
     assert load(path, maximize=True, **XOR).claimed_bound == 2

@@ -35,7 +35,7 @@ def test_other_spellings_of_operators(terms, saved):
         assert load(source, maximize=True).objective == CHSH
 
 
-@pytest.mark.parametrize("text", [",b0,b1\na0,1,1\na1,1,-1", ",B,B'\nA,1,1\nA',1,-1"])
+@pytest.mark.parametrize("text", [",b0,b1\nA0,1,1\nA1,1,-1", ",B,B'\nA,1,1\nA',1,-1"])
 def test_other_spellings_along_a_matrix(text, saved):
     assert load(saved("a.csv", text), maximize=True).objective == CHSH
 
@@ -66,8 +66,9 @@ def test_a_file_is_shown_and_written_in_its_notation(layout, row, text, saved, t
     for source in (saved("a.txt", row), tmp_path / "a.npy"):
         read = load(source, **options)
         assert str(read) == text
-        save(read, tmp_path / "a.bell")
-        assert str(load(tmp_path / "a.bell")) == text
+        for name in ("a.bell", "a.yaml"):
+            save(read, tmp_path / name)
+            assert str(load(tmp_path / name)) == text
 
 
 def test_labels_and_faacets_keep_their_notation(saved):
@@ -95,12 +96,12 @@ def cells(*items):
         {"z": TABLE, "a": {"M": 2 * TABLE}},
     ],
 )
-def test_matlab_cells_and_structs(variables, tmp_path):
+def test_matlab_cells_and_structs(variables, tmp_path, no_worker):
     savemat(path := tmp_path / "a.mat", variables)
     assert [p.objective for p in load_all(path, **FC)] == [CHSH, 2 * CHSH]
 
 
-def test_a_struct_may_be_chosen_or_hold_something_else(tmp_path):
+def test_a_struct_may_be_chosen_or_hold_something_else(tmp_path, no_worker):
     savemat(path := tmp_path / "a.mat", {"M": TABLE, "s": {"N": 2 * TABLE, "grid": [1, 2]}})
     assert load(path, variable="s.N", **FC).objective == 2 * CHSH
     with pytest.warns(SymnpaWarning, match="the struct s is skipped"):

@@ -19,6 +19,7 @@ from symnpa.formats.tables.grid import Row
 from symnpa.formats.tables.headers import parties_named
 
 _TOTAL = re.compile(r"(?:grand )?(?:total|sum)s?:?", re.IGNORECASE)
+_CAPTION = re.compile(r"[A-Za-z ]+:(?!\d)|(?:\w+ )?bound\b", re.IGNORECASE)
 
 
 def data_places(rows: list[Row]) -> list[int]:
@@ -82,15 +83,18 @@ class _Shape:
     def has_header(self, row: Row) -> bool:
         cells = self._cells(row)
         terms = sum(bool(parties_named([cell])) for cell in cells)
-        words = sum(not _is_value(cell) for cell in cells)
-        fits = len(row.cells) == self.width or row.delimiter != " "
-        return fits and 2 * terms > len(self.columns) and words > 1
+        words, size = sum(not _is_value(cell) for cell in cells), len(self.columns)
+        # A shorter line may be part of a list of terms in the text above.
+        fits = len(cells) == size and (row.delimiter != " " or len(row.cells) == self.width)
+        return fits and 2 * terms > size and words > 1
 
     def has_damaged(self, row: Row) -> bool:
         """Whether a row at the edge of the data is one of them."""
         cells = self._cells(row)
         values, size = sum(map(_is_value, cells)), len(self.columns)
         if row.is_comment or not values or (row.delimiter == " " and len(row.cells) != self.width):
+            return False
+        if len(cells) < size and _CAPTION.match(row.filled[0]):
             return False
         if any(map(spoilage, cells)) and 2 * values >= size and 2 * len(cells) > size:
             return True
@@ -109,8 +113,10 @@ class _Shape:
             least = max(size - 1, 1 if is_among or _is_value(words[0]) else 2)
             is_close = len(words) <= self.width + 2 and sum(map(_is_value, words)) >= least
             return is_close or (is_among and len(words) == self.width == 1)
+        if _CAPTION.match(row.filled[0]) and len(cells) < size:
+            return False
         if not is_among:
-            return self.has_damaged(row)
+            return len(cells) == size and 2 * values >= size > 0
         return values > 0 or 2 * len(cells) > max(size, 2 * (size > 1))
 
 

@@ -9,6 +9,7 @@ from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.pasted import plain_expression
 from symnpa.bell.scenario import PARTY_NAMES
+from symnpa.bell.spellings import in_capitals
 from symnpa.errors import InputError
 from symnpa.formats.bell_file import read_expression
 from symnpa.formats.options import Options
@@ -57,7 +58,7 @@ def from_terms(
     for number, labels in zip(numbers, terms, strict=True):
         factors = [label for label in labels if not CONSTANT.fullmatch(label)]
         if len(factors) > 1:
-            factors = [re.sub("[<>⟨⟩]", " ", factor) for factor in factors]
+            factors = [in_capitals(re.sub("[<>⟨⟩]", " ", factor)) for factor in factors]
         if factors:
             parts.append(f"({number}) " + " ".join(f"({factor})" for factor in factors))
         else:

@@ -103,7 +103,7 @@ def _entries(
         if 0 < len(odd) < len(lines):
             found += f" (the labels would name the terms, but for that of line {odd[0]})"
     titles = [title for title in header if not is_term(title)]
-    if titles and 2 * len(titles) <= len(header):
+    if titles and 2 * len(titles) <= len(header) and are_terms([*filter(is_term, header)]):
         found += f" (the header would name the terms, but for '{titles[0]}')"
     has_bounds = any(line.bound is not None for line in lines)
     first = replace(options, direction=direction, bound=0 if has_bounds else options.bound)
