@@ -6,7 +6,7 @@ from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
 
 _LEVEL = "1, 2, ..., 1+AB or local; default: the smallest"
-_SOLVER = "cvxopt, qics, sdpa, csdp, mosek, ...; default: by size"
+_SOLVER = "cvxopt, scs, qics, sdpa, csdp, mosek, ...; default: by size"
 
 
 def command_parser() -> ArgumentParser:

@@ -70,9 +70,5 @@ def _level_bytes(level: Level, order: int | None) -> float:
     return needed
 
 
-def _solver_bytes(variables: float, sizes: Sequence[float]) -> float:
-    return least_cost(variables, sizes).memory
-
-
 def _step_work(variables: float, sizes: Sequence[float]) -> float:
     return interior_cost(variables, sizes).work

@@ -19,7 +19,7 @@ from symnpa.sdp import costs, solvers
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.solvers import through_scs
 from symnpa.sdp.solvers.cone import Attempt, TooSlow
-from symnpa.sdp.solvers.silence import silence
+from symnpa.sdp.solvers.manners import keeping_ctrl_c, silence
 
 CGLMP3 = 1 + math.sqrt(11 / 3)
 RUN = solvers.run
@@ -202,6 +202,19 @@ class TestManners:
         finally:
             signal.signal(signal.SIGINT, before)
         assert statuses in ([scs.SIGINT], [])
+
+    def test_ctrl_c_is_not_lost_while_scs_holds_the_signal(self, stalling):
+        data = through_scs._data(cones := through_scs.Cones(presolve(stalling.program).program))
+        settings = {"verbose": False, "eps_abs": 0, "eps_rel": 0, "time_limit_secs": 1}
+        solver, caught = scs.SCS(data, {"s": cones.sizes}, **settings), []
+        before = signal.signal(signal.SIGINT, lambda *_: caught.append(True))
+        try:
+            (timer := threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])).start()
+            keeping_ctrl_c(solver.solve)
+            timer.join()
+        finally:
+            signal.signal(signal.SIGINT, before)
+        assert caught == [True]
 
     def test_other_threads_still_print(self, capfd):
         stdout = sys.stdout

@@ -20,10 +20,12 @@ from symnpa.progress import detail
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure, TooSlow, triangle
 from symnpa.sdp.solvers.failures import imported
-from symnpa.sdp.solvers.silence import silence
+from symnpa.sdp.solvers.manners import keeping_ctrl_c, silence
 
 # SCS adapts its scale only after 100 steps of a round.
 _ROUND = 125
+# It looks for Ctrl-C at the start of every so many steps, so a round ends just after one of those.
+_CHECKS = 25
 # The share of its steps that an attempt takes before its pace is held against it.
 _PATIENCE = 1 / 20
 # The witness pays for the remainders of all variables. Their sum may be this many tolerances.
@@ -67,19 +69,16 @@ def is_on_course(steps: list[int], errors: list[float], attempt: Attempt) -> boo
 def _rounds(cones: Cones, attempt: Attempt) -> Iterator[tuple[int, float, dict[str, Any]]]:
     """After each round: the steps so far, the error, and SCS's point."""
     scs, data = imported("scs"), _data(cones)
-    with silence():
-        solver = scs.SCS(
-            data,
-            {"l": cones.scalars.shape[0], "s": cones.sizes},
-            verbose=False,
-            eps_rel=0.0,
-            linear_solver="auto" if _factor_fits(data["A"]) else "cpu_indirect",
-            **({} if attempt.is_rescaled else {"normalize": False, "scale": _scale(data)}),
-        )
+    cone = {"l": cones.scalars.shape[0], "s": cones.sizes}
+    settings: dict[str, Any] = {"verbose": False, "eps_rel": 0.0}
+    settings["linear_solver"] = "auto" if _factor_fits(data["A"]) else "cpu_indirect"
+    if not attempt.is_rescaled:
+        settings.update(normalize=False, scale=_scale(data))
+    solver = keeping_ctrl_c(silence()(lambda: scs.SCS(data, cone, **settings)))
     steps, length, aim, start = 0, _ROUND, attempt.tolerance, dict[str, Any]()
     while True:
         with silence():
-            solver.update(max_iters=length, eps_abs=aim)
+            solver.update(max_iters=length - length % _CHECKS + 1, eps_abs=aim)
             point = solver.solve(warm_start=bool(start), **start)
         info, error = point["info"], math.inf
         status = info["status_val"]
@@ -89,7 +88,7 @@ def _rounds(cones: Cones, attempt: Attempt) -> Iterator[tuple[int, float, dict[s
         if status in (scs.INFEASIBLE, scs.UNBOUNDED):
             verdict = "infeasible" if status == scs.INFEASIBLE else "unbounded"
             raise SolverFailure(f"reports the problem as {verdict}: {info['status']}")
-        steps += max(info["iter"], 1)
+        steps += max(info["iter"] - info["iter"] % _CHECKS, 1)
         if status in (scs.SOLVED, scs.SOLVED_INACCURATE):
             start, length = {key: point[key] for key in "xys"}, max(_ROUND, steps // 8)
             remainders = abs(data["A"].T @ point["y"] + data["c"]).sum() / _REMAINDERS

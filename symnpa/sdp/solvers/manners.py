@@ -1,8 +1,10 @@
-"""Keeping one thread from printing. SCS writes its warnings to sys.stdout, whatever it is told."""
+"""Manners for SCS, which prints warnings whatever it is told, and takes Ctrl-C for itself."""
 
+import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,3 +40,15 @@ def silence() -> Iterator[None]:
             _silent.discard(threading.get_ident())
             if not _silent and isinstance(sys.stdout, _Filter):
                 sys.stdout = sys.stdout.unfiltered
+
+
+def keeping_ctrl_c(work: Callable[[], Any]) -> Any:
+    """Call what installs a handler of Ctrl-C and never looks at it. Ours is put back meanwhile."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        return work()
+    with ThreadPoolExecutor(1) as pool:
+        job = pool.submit(work)
+        while wait([job], timeout=0.01).not_done:
+            signal.signal(signal.SIGINT, handler)
+    return job.result()
