@@ -14,6 +14,12 @@ Symnpa.Group := function(data)
     return group;
 end;
 
+# The record of a group on the generators that it happens to have.
+Symnpa.Record := {group, degree} -> rec(
+    generators := List(GeneratorsOfGroup(group), g -> Symnpa.Images(g, degree)),
+    order := Size(group),
+    arbitrary := true);
+
 # The record of a group on its canonical generators.
 Symnpa.Reduced := {group, degree} -> rec(
     generators := List(Symnpa.CanonicalGenerators(group), g -> Symnpa.Images(g, degree)),

@@ -40,18 +40,19 @@ Symnpa.Exported.PointwiseStabiliser := function(data)
     else
         stabiliser := Stabilizer(group, data.points + 1, OnTuples);
     fi;
-    return rec(
-        generators := List(GeneratorsOfGroup(stabiliser), g -> Symnpa.Images(g, data.degree)),
-        order := Size(stabiliser));
+    return Symnpa.Record(stabiliser, data.degree);
 end;
 
 # The stabiliser of point 0 in another action, which `action` gives for each generator.
+# In the largest groups, canonical generators would cost far more than the stabiliser itself.
 Symnpa.Exported.Stabiliser := function(data)
     local group, action;
     group := Symnpa.Group(data);
     action := List(data.action, Symnpa.Perm);
     Symnpa.Size(group);
-    if Symnpa.IsHuge(group) then
+    if Size(group) > 10 ^ 50 then
+        return Symnpa.Record(Symnpa.HugeStabiliser(group, action), data.degree);
+    elif Symnpa.IsHuge(group) then
         return Symnpa.Reduced(Symnpa.HugeStabiliser(group, action), data.degree);
     fi;
     return Symnpa.Reduced(

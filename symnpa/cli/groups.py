@@ -32,6 +32,7 @@ def run_group(args: Namespace) -> Output:
         keys: dict[str, Any] = {
             "order": group.order,
             "ambient_order": group.ambient_order,
+            "notes": group.notes,
             "structure": group.structure,
             "generator_names": group.generator_names,
             "generators": [group.describe(g) for g in group.generators],
@@ -79,6 +80,7 @@ def run_characters(args: Namespace) -> Output:
         keys = ("label", "dimension", "type", "kernel_order", "kernel_classes", "characters")
         irreps = [{key: getattr(irrep, key) for key in keys} for irrep in table.irreps]
         found: dict[str, Any] = {"order": group.order, "classes": classes, "irreps": irreps}
+        found["notes"] = group.notes
         if relaxation:
             found |= {"level": relaxation.level, "notes": relaxation.notes}
             for irrep in irreps:

@@ -115,7 +115,9 @@ def _is_permutation(g: Permutation, degree: int) -> bool:
 
 
 def reduced_group(degree: int, answer: dict[str, Any]) -> PermutationGroup:
-    """The group in an answer of GAP that gives canonical generators."""
+    """The group in an answer of GAP, whose generators are canonical unless it says otherwise."""
     group = PermutationGroup(degree, answer["generators"])
-    vars(group).update(order=answer["order"], _reduced=None)
+    vars(group)["order"] = answer["order"]
+    if not answer.get("arbitrary"):
+        vars(group)["_reduced"] = None
     return group

@@ -11,9 +11,15 @@ from symnpa.report.figures import count_text
 from symnpa.report.formulas import latex_formula
 from symnpa.symmetry.group import SymmetryGroup
 
+_PARTIAL = " (from an incomplete search, so perhaps only a subgroup)"
+
 
 def group_summary(group: SymmetryGroup) -> str:
     """The order and, where it comes at once, the structure."""
+    return _order_and_structure(group) + _PARTIAL * bool(group.notes)
+
+
+def _order_and_structure(group: SymmetryGroup) -> str:
     if not is_tabulated(group.permutations):
         return f"order {count_text(group.order)}"
     has_order = re.fullmatch(rf"\w+ of order {group.order}|trivial.*", group.structure)
@@ -32,7 +38,7 @@ def group_view(group: SymmetryGroup, matrices: bool = False) -> Document:
     within = f" (within {count_text(group.ambient_order)})" if group.ambient_order else ""
     found = group.presentation()
     rows: list[tuple[str, Cell]] = [
-        ("Order", count_text(group.order) + within),
+        ("Order", count_text(group.order) + within + _PARTIAL * bool(group.notes)),
         ("Structure", _structure(group.structure)),
         (
             "Presentation",

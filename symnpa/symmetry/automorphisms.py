@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from math import inf
 from typing import Any, TypeVar
 
 from symnpa.algebra import Algebra, Constraint, Images, Polynomial, Problem, rewritten
 from symnpa.algebra.images import images_text, read_images, require_automorphism
-from symnpa.errors import InputError
+from symnpa.errors import InputError, TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import Permutation
 from symnpa.symmetry.centring import centred_letters
 from symnpa.symmetry.closure import generated_group
 from symnpa.symmetry.group import SymmetryGroup
@@ -71,11 +73,22 @@ def problem_stabiliser(group: Group, problem: Problem) -> Group:
     return replace(feature_stabiliser(found, kept), ambient_order=group.order)
 
 
-def feature_stabiliser(group: Group, kept: Sequence[Feature]) -> Group:
-    """The subgroup that keeps these features, from the orbit of each in turn."""
+def feature_stabiliser(group: Group, kept: Sequence[Feature], most_terms: float = inf) -> Group:
+    """The subgroup that keeps these features, from the orbit of each in turn.
+
+    TooLargeError is raised if that takes the images of more than `most_terms` terms.
+    """
     images = cache(group.images)
+
+    def moved(g: Permutation, feature: Feature) -> Feature:
+        nonlocal most_terms
+        most_terms -= len(group.points) + sum(len(p.terms) for p in feature.stated)
+        if most_terms < 0:
+            raise TooLargeError("the orbit of the problem is too long")
+        return feature.moved(images(g))
+
     for feature in kept:
-        group = group.stabiliser(feature, lambda g, point: point.moved(images(g)))
+        group = group.stabiliser(feature, moved)
     return group
 
 

@@ -26,9 +26,10 @@ _MOST_LETTERS_FOR_AMBIENT = 50
 _LONGEST_SEARCH = 500
 _SHORT_SEARCH = 16
 _FEW_GENERATORS = 20
+_MOST_TERMS = 500_000
 _TOO_INTRICATE = (
-    "the problem has too many long terms for a complete search for symmetries, so the group may be "
-    "only a subgroup. Bounds stay the same, but may take longer. State the symmetries to use more"
+    "the problem is too intricate for a complete search for symmetries, so the group may be "
+    "only a subgroup. Bounds stay valid, but may take longer. State the symmetries to use more"
 )
 
 
@@ -69,7 +70,8 @@ def _discovered(problem: Problem) -> SymmetryGroup:
     if not is_whole and ambient and ambient.order <= _LONGEST_SEARCH * group.order:
         is_whole = search.within(letters, ambient, None)
     notes = () if is_whole else (OUT_OF_TIME if search.is_late else _TOO_INTRICATE,)
-    return replace(search.group, ambient_order=ambient.order if ambient else None, notes=notes)
+    order = ambient.order if ambient and ambient.order % search.group.order == 0 else None
+    return replace(search.group, ambient_order=order, notes=notes)
 
 
 class _Search:
@@ -121,7 +123,7 @@ class _Search:
             longest is None or candidates.order <= longest * self.group.order
         ):
             with suppress(TooLargeError):
-                self._add(feature_stabiliser(generated_group(algebra, maps), kept))
+                self._add(feature_stabiliser(generated_group(algebra, maps), kept, _MOST_TERMS))
                 return len(maps) == len(candidates.generators)
         return False
 

@@ -20,7 +20,7 @@ from symnpa.rendering import Renderable
 
 OUT_OF_TIME = (
     "the search for symmetries ran out of time or memory, so the group is only the subgroup that "
-    "was found by then. Bounds stay the same, but may take longer. State the symmetries, or allow "
+    "was found by then. Bounds stay valid, but may take longer. State the symmetries, or allow "
     "more with SYMNPA_MAX_SEARCH=SECONDS or --max-memory GB"
 )
 

@@ -66,8 +66,8 @@ def test_dozens_of_unused_settings():
     assert group.structure == "composition factors A30^2, C2^66"
 
 
-def test_questions_to_a_huge_group():
-    size = 40
+@pytest.mark.parametrize("size", [20, 50])
+def test_questions_to_a_huge_group(size):
     cycle, swap = (*range(1, size), 0), (1, 0, *range(2, size))
     whole = PermutationGroup(size, [cycle, swap])
     halves = whole.stabiliser(frozenset([3, 7]), lambda g, own: frozenset(g[k] for k in own))
@@ -99,6 +99,7 @@ def test_a_search_without_time_goes_on_with_a_subgroup(monkeypatch, problem, lev
         part = symnpa.relax(problem, level)
     assert part.group.order == order < whole.group.order
     assert "only the subgroup" in part.group.notes[0] and not whole.group.notes
+    assert "incomplete search" in str(part) and "incomplete search" in str(part.group)
     assert part.solve().value == pytest.approx(whole.solve().value, abs=1e-6)
 
 
