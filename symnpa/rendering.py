@@ -1,6 +1,12 @@
 """How results show themselves in a terminal, a notebook or a paper."""
 
+from collections.abc import Sequence
 from importlib import import_module
+
+
+def latex_formula(text: str, names: Sequence[str]) -> str:
+    """An expression in operators with these `names`, for LaTeX's math mode."""
+    return str(import_module("symnpa.report.formulas").latex_formula(text, names))
 
 
 class Renderable:

@@ -23,8 +23,10 @@ from symnpa.numbers.algebraic import (
     to_text,
 )
 from symnpa.numbers.parsing import exact
+from symnpa.rendering import latex_formula
 
 LARGEST_DEGREE = 200
+_MOST_TERMS_TYPESET = 500
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -153,6 +155,13 @@ class Polynomial:
 
     def __hash__(self) -> int:
         return hash(frozenset(self.terms.items()) if self.degree else self.constant)
+
+    def to_latex(self) -> str:
+        """LaTeX source for math mode."""
+        return latex_formula(repr(self), self.algebra.names)
+
+    def _repr_latex_(self) -> str | None:
+        return f"${self.to_latex()}$" if len(self.terms) <= _MOST_TERMS_TYPESET else None
 
     def __repr__(self) -> str:
         names = self.algebra.names

@@ -15,6 +15,7 @@ from symnpa.errors import InputError, SymnpaWarning
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, is_real, terms_of
 from symnpa.numbers.floats import floats_in, printed_floats
 from symnpa.numbers.parsing import exact
+from symnpa.rendering import Renderable
 
 Images = tuple[Polynomial, ...]
 Method = TypeVar("Method", bound=Callable[..., Any])
@@ -102,7 +103,7 @@ class Constraint:
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Renderable):
     """Maximise, or minimise, ⟨objective⟩ over all states and all operators of the algebra.
 
     Attributes:

@@ -33,6 +33,8 @@ def proved(
             raise InputError("a strategy must be a symnpa.Strategy, for a Bell inequality")
         value = strategy.value(problem)
     certificate = certify(program, solution, exact or strategy is not None, time_limit, digits)
+    if isinstance(problem, Inequality) and (written := problem._records.get(problem.objective)):
+        certificate = replace(certificate, _formula=written.formula)
     if certificate.tight and isinstance(problem, Inequality):
         with stage("strategies"):
             certificate = replace(certificate, attained_by=_witness(problem, certificate, strategy))

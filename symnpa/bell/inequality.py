@@ -15,11 +15,10 @@ from symnpa.bell.written import Written, fitting_text, from_syntax
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number, is_real
 from symnpa.numbers.parsing import exact
-from symnpa.rendering import Renderable
 
 
 @dataclass(frozen=True)
-class Inequality(Problem, Renderable):
+class Inequality(Problem):
     """A `Problem` whose operators are the projectors of a Bell scenario.
 
     It takes the `objective`, `minimize`, `constraints`, `positives`, `symmetries`, `name` and

@@ -31,6 +31,8 @@ class Certificate(Renderable):
     tightness: str | None = None
     attained_by: str | None = None
     notes: tuple[str, ...] = ()
+    _formula: str = ""
+    """The published formula of the expression, which is shown in place of its terms."""
 
     def __repr__(self) -> str:
         return f"<Certificate {'≥' if self.minimize else '≤'} {self.value}, {self.squares} squares>"

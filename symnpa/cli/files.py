@@ -12,7 +12,7 @@ from symnpa.errors import InputError
 from symnpa.formats.reading import load
 from symnpa.formats.writing import save
 from symnpa.report.document import Document, Fields
-from symnpa.report.problems import catalogue_view, problem_view
+from symnpa.report.problems import catalogue_view, stated_view
 
 
 def run_convert(args: Namespace) -> Output:
@@ -43,9 +43,8 @@ def run_convert(args: Namespace) -> Output:
 
     def report() -> Any:
 
-        rows = [("Stated bound", str(bound))] * (bound is not None)
-        rows += [("Written to", args.output)] * (args.output is not None)
-        return problem_view(problem) + Document([Fields(rows)])
+        rows = [("Written to", args.output)] * (args.output is not None)
+        return stated_view(problem) + Document([Fields(rows)])
 
     return Output(data, report)
 

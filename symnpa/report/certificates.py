@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from flint import fmpq_poly
@@ -42,7 +43,10 @@ def certificate_view(certificate: Certificate) -> Document:
         rows.append(("Attained", f"by {certificate.attained_by}: the quantum {side} is proved"))
     averaged = ", averaged over the symmetry group" if document["averages"] else ""
     rows.append(("Squares", f"{certificate.squares:,}{averaged}"))
-    head = statement_view(Statement.read(document["statement"]), certificate._number)
+    statement = Statement.read(document["statement"])
+    if certificate._formula and not certificate.infeasible:
+        statement = replace(statement, expression=certificate._formula)
+    head = statement_view(statement, certificate._number)
     notes = [Paragraph(f"Note: {note}.") for note in certificate.notes]
     return head + Document([Fields(rows), *_identity(document), *notes])
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 from string import ascii_uppercase
 
 import numpy as np
@@ -162,6 +163,13 @@ def test_latex_and_html_read_back_as_the_objective(source):
         assert symnpa.load(latex).objective == inequality.objective
 
 
+def test_general_problems_and_polynomials_are_typeset():
+    problem = symnpa.load(Path(__file__).parents[2] / "examples" / "localising.ncp")
+    assert "$X Y + Y X$" in problem.to_latex() and "$X Y$ ${}+ Y X$" in problem._repr_html_()
+    assert problem.polynomial("X/2 - sqrt(2) Y")._repr_latex_() == r"$\frac{1}{2} X - \sqrt{2} Y$"
+    assert symnpa.Scenario("[3]").projector(0, 1, 0).to_latex() == "A_{1|0}"
+
+
 def test_no_line_breaks_inside_a_coefficient():
     inequality = symnpa.load(WIDE)
     lines = render(inequality, "text").splitlines()
@@ -184,6 +192,11 @@ def test_no_line_breaks_inside_a_coefficient():
 )
 def test_a_statement_shows_joint_probabilities(stored, shown):
     assert _in_probabilities(stored, 2) == (shown or stored)
+
+
+def test_a_certificate_shows_the_formula_and_stores_the_terms():
+    certificate = symnpa.relax("cglmp:3", 1).solve().certify()
+    assert "P(A0 = B0) + P(B0 = A1)" in str(certificate) and "P(" not in certificate.to_json()
 
 
 def test_a_certificate_in_probabilities_verifies(tmp_path):
