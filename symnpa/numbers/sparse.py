@@ -12,8 +12,8 @@ Sparse = Any
 
 
 def tidy(matrix: Any, noise: float = 1e-12) -> Sparse:
-    """The matrix as CSR, without entries that are only rounding, and real if it can be."""
-    matrix = sp.csr_array(matrix)
+    """A copy as CSR, without entries that are only rounding, and real if it can be."""
+    matrix = sp.csr_array(matrix, copy=True)
     matrix.sum_duplicates()
     if np.iscomplexobj(matrix.data):
         matrix.data.real[abs(matrix.data.real) <= noise] = 0

@@ -8,6 +8,8 @@ projectors, as in Clifford's theory: one for each orbit of its own irreps.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 import scipy.linalg
@@ -97,32 +99,43 @@ def rotation_corners(rho: UnitaryRepresentation, is_real: bool, draw: int) -> li
     blocks = (dense_blocks(m, parts) for m in (splitter.real_h, splitter.link))
     pieces = [piece for own in zip(parts, *blocks, strict=True) for piece in split(*own)]
     irreps = same_irreps(pieces)
-    back, spaces = np.argsort(order), [_eigenspace(same, rho.size) for same in irreps]
-    bases, readers = [b[back] for b, _ in spaces], [r[:, back] for _, r in spaces]
+    spaces = [[(piece.rows, piece.vectors[:, _best(same)]) for piece in same] for same in irreps]
+    unit = sp.eye_array(rho.size, format="csc")[:, order]
+    bases = [_placed(own, unit) for own in spaces]
     corners = []
     for linked in _linked(bases, rotations[0], list(map(rho, rho.generators))):
-        basis = sp.hstack([bases[k] for k in linked], format="csr")
-        reader = sp.vstack([readers[k] for k in linked], format="csr")
+        pieces_of = sorted(
+            (pair for k in linked for pair in spaces[k]), key=lambda pair: pair[0].start
+        )
+        joined = [
+            (rows, np.hstack([v for _, v in own]))
+            for rows, own in groupby(pieces_of, itemgetter(0))
+        ]
+        inverses = _placed([(rows, _left_inverse(vectors).T) for rows, vectors in joined], unit)
+        share = len(irreps[linked[0]][0].spectrum)
         corners.append(
-            Corner(basis, reader, len(irreps[linked[0]][0].spectrum), rho.group, rotations)
+            Corner(_placed(joined, unit), sp.csr_array(inverses.T), share, rho.group, rotations)
         )
     return corners
 
 
-def _eigenspace(pieces: list[IsotypicPart], size: int) -> tuple[Sparse, Sparse]:
-    """The best separated eigenspace of one irrep, with a left inverse that takes few rows."""
-    best = np.min([piece.gaps for piece in pieces], axis=0).argmax()
-    bases, inverses, pivots = [piece.vectors[:, best] for piece in pieces], [], []
-    for piece, basis in zip(pieces, bases, strict=True):
-        own = scipy.linalg.qr(basis.T, mode="r", pivoting=True)[1][: basis.shape[1]]
-        inverses.append(np.linalg.inv(basis[own]))
-        pivots.append(piece.rows.start + own)
-    unit = sp.eye_array(size, format="csr")
-    support = np.concatenate([np.arange(piece.rows.start, piece.rows.stop) for piece in pieces])
-    return (
-        tidy(unit[:, support] @ sp.block_diag(bases, format="csr"), 1e-14),
-        tidy(sp.block_diag(inverses, format="csr") @ unit[np.concatenate(pivots)], 1e-14),
-    )
+def _best(pieces: list[IsotypicPart]) -> int:
+    """The best separated eigenvalue of one irrep."""
+    return int(np.min([piece.gaps for piece in pieces], axis=0).argmax())
+
+
+def _placed(parts: list[tuple[slice, np.ndarray]], unit: Sparse) -> Sparse:
+    """Columns, each given on a few of the columns of `unit`."""
+    support = np.concatenate([np.arange(rows.start, rows.stop) for rows, _ in parts])
+    return tidy(unit[:, support] @ sp.block_diag([vectors for _, vectors in parts]), 1e-14)
+
+
+def _left_inverse(vectors: np.ndarray) -> np.ndarray:
+    """One that takes only as many rows as there are columns."""
+    rows = scipy.linalg.qr(vectors.T, mode="r", pivoting=True)[1][: vectors.shape[1]]
+    inverse = np.zeros_like(vectors.T)
+    inverse[:, rows] = np.linalg.inv(vectors[rows])
+    return inverse
 
 
 def _linked(bases: list[Sparse], rotation: Sparse, elements: list[Sparse]) -> Iterator[np.ndarray]:
