@@ -15,6 +15,7 @@ from symnpa.groups.graph import ColouredGraph
 from symnpa.numbers.algebraic import Number, is_real, sign
 from symnpa.symmetry.automorphisms import require_invariant
 from symnpa.symmetry.group import OUT_OF_TIME
+from symnpa.symmetry.invariance import to_fix
 
 
 def bell_symmetries(inequality: Inequality) -> RelabellingGroup:
@@ -30,8 +31,9 @@ def _checked_group(inequality: Inequality, rounding: bool) -> RelabellingGroup:
     scenario = inequality.scenario
     graph = ColouredGraph([None] * len(scenario.leaves))
     nodes = draw_tree(graph, scenario, {leaf: k for k, leaf in enumerate(scenario.leaves)})
-    objective = centred_coefficients(inequality.objective, scenario)
-    graph.fix(_vector(graph, scenario, halved(objective, scenario)))
+    for name, polynomial in to_fix(inequality).items():
+        centred = centred_coefficients(polynomial, scenario)
+        graph.fix(_vector(graph, scenario, halved(centred, scenario)), name)
     kinds = {
         "positive": inequality.positives,
         "inequality": [c.slack for c in inequality.constraints if c.comparison != "="],

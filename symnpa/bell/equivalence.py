@@ -90,6 +90,8 @@ def equivalence(first: Inequality, second: Inequality) -> Equivalence | None:
     shapes = CentredForm(first), CentredForm(second)
     if first.constraints or second.constraints:
         raise NotApplicableError("the test of equivalence does not apply to constraints")
+    if first.ground_state_of is not None or second.ground_state_of is not None:
+        raise NotApplicableError("the test of equivalence does not apply to ground states")
     return match(*shapes)
 
 

@@ -48,7 +48,7 @@ def group_from_images(
 
 
 def require_invariant(group: SymmetryGroup, problem: Problem) -> None:
-    """Refuse a group unless it fixes the objective and keeps the constraints.
+    """Refuse a group unless it fixes the objective and any Hamiltonian, and keeps the constraints.
 
     It must keep the positive operators and the inequalities as sets, up to positive factors, and
     the span of the equalities.
@@ -119,8 +119,8 @@ def _generator_images(group: SymmetryGroup, problem: Problem) -> list[Images]:
 def _complaint(problem: Problem, feature: Feature, source: object, image: Polynomial) -> str:
     image = rewritten(image, problem.algebra)
     if feature.kind == "polynomial":
-        change = problem.text(image - problem.objective)
-        return f"does not fix the objective: it adds {_short(change)}"
+        change = problem.text(image - source)
+        return f"does not fix the {feature.name}: it adds {_short(change)}"
     if isinstance(source, Constraint):
         stated = f"<{_short(problem.text(source.expression))}> {source.comparison} {source.value}"
         outside = "does not follow from" if feature.is_span else "is not among"

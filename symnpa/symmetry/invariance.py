@@ -71,8 +71,16 @@ class Feature:
         return (p.substitute(letters) for p in self.stated)
 
 
+def to_fix(problem: Problem) -> dict[str, Polynomial]:
+    """What a symmetry must fix exactly, by name: the objective, and a Hamiltonian that differs."""
+    objective, hamiltonian = problem.objective, problem.ground_state_of
+    if hamiltonian is None or hamiltonian in (objective, -objective):
+        return {"objective": objective}
+    return {"objective": objective, "Hamiltonian": hamiltonian}
+
+
 def features(problem: Problem, automorphisms: Sequence[Images] = ()) -> list[Feature]:
-    """The objective, positive operators, inequalities and equalities, where the problem has any.
+    """The objective and any Hamiltonian, positive operators, inequalities and equalities.
 
     Their normal forms are complete enough for the automorphisms to act on them.
     """
@@ -85,7 +93,7 @@ def features(problem: Problem, automorphisms: Sequence[Images] = ()) -> list[Fea
     equalities = tuple(c for c in problem.constraints if c.comparison == "=")
     inequalities = tuple(c for c in problem.constraints if c.comparison != "=")
     found = [
-        Feature("objective", "polynomial", normal([problem.objective]), (problem.objective,)),
+        *(Feature(name, "polynomial", normal([p]), (p,)) for name, p in to_fix(problem).items()),
         Feature("positive operators", "set", normal(problem.positives), problem.positives),
         Feature("inequalities", "set", normal(c.slack for c in inequalities), inequalities),
         Feature("equalities", "span", normal(c.slack for c in equalities), equalities),
