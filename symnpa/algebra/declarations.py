@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, product
@@ -174,7 +174,11 @@ class Operators:
         return (Polynomial.word(self.algebra, letter) for letter in letters)
 
     def maximize(
-        self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()
+        self,
+        objective: str | Polynomial,
+        symmetries: Iterable = (),
+        ambient: Iterable = (),
+        continuous: Iterable = (),
     ) -> Problem:
         """The problem of the largest ⟨objective⟩. Its symmetries are discovered, unless given.
 
@@ -183,18 +187,31 @@ class Operators:
             symmetries: Generators of the group to use: texts such as "X -> Y, Y -> X", mappings
                 or matrices ω.
             ambient: Generators of a larger group, in which the problem's stabiliser is taken.
+            continuous: Generators of a compact group to use: derivations, such as
+                "X -> Y, Y -> -X", which send the operators that are not named to 0.
         """
         stated, larger = (
             tuple(read_images(self.algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
             for maps in (symmetries, ambient)
         )
-        return Problem(self[objective], symmetries=stated, ambient=larger)
+        derivations = tuple(
+            read_images(self.algebra, d, is_derivation=True)
+            for d in ([continuous] if isinstance(continuous, str | Mapping) else continuous)
+        )
+        return Problem(self[objective], symmetries=stated, ambient=larger, continuous=derivations)
 
     def minimize(
-        self, objective: str | Polynomial, symmetries: Iterable = (), ambient: Iterable = ()
+        self,
+        objective: str | Polynomial,
+        symmetries: Iterable = (),
+        ambient: Iterable = (),
+        continuous: Iterable = (),
     ) -> Problem:
-        """The problem of the least ⟨objective⟩, with `symmetries` or `ambient` as in `maximize`."""
-        return self.maximize(objective, symmetries, ambient).minimized()
+        """The problem of the least ⟨objective⟩.
+
+        `symmetries`, `ambient` and `continuous` are as in `maximize`.
+        """
+        return self.maximize(objective, symmetries, ambient, continuous).minimized()
 
     def __repr__(self) -> str:
         return f"<Operators {' '.join(self._names)} with {len(self._relations)} relations>"

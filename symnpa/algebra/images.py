@@ -24,13 +24,17 @@ _ROUNDING = 1e-13
 
 
 def read_images(
-    algebra: Algebra, source: Any, parse: Callable[[str], Polynomial] | None = None
+    algebra: Algebra,
+    source: Any,
+    parse: Callable[[str], Polynomial] | None = None,
+    is_derivation: bool = False,
 ) -> Images:
     """φ(X) for each letter X, from a text, a mapping, all the images in order, or a matrix ω.
 
     A text is like "X -> Y, Y -> -X" or "X <-> Y"; `parse` reads its operators, if they are not
     the letters. A letter is fixed unless its image follows, by linearity or by the adjoint, from
-    those given. For a matrix, φ(X) = ω⁻¹X with X = (1, X₁, …, X_N).
+    those given. For a matrix, φ(X) = ω⁻¹X with X = (1, X₁, …, X_N). A derivation sends 1 and the
+    other letters to 0.
     """
 
     def polynomial(value: Any) -> Polynomial:
@@ -42,11 +46,14 @@ def read_images(
 
     if isinstance(source, str | Mapping):
         pairs = _pairs(source) if isinstance(source, str) else source.items()
-        return _from_pairs(algebra, [(polynomial(x), polynomial(image)) for x, image in pairs])
+        given = [(polynomial(x), polynomial(image)) for x, image in pairs]
+        return _from_pairs(algebra, given, is_derivation)
     rows = source.tolist() if hasattr(source, "tolist") else source
     if not isinstance(rows, Sequence):
         raise InputError(f"a symmetry is given by images or by a matrix, not by {source!r}")
     if any(isinstance(row, list | tuple) or getattr(row, "ndim", 0) for row in rows):
+        if is_derivation:
+            raise InputError("a continuous symmetry is given by images, not by a matrix")
         return _from_matrix(algebra, rows)
     if len(rows) != len(algebra.names):
         raise InputError(f"expected one image for each of {', '.join(algebra.names)}")
@@ -55,21 +62,27 @@ def read_images(
 
 def images_text(algebra: Algebra, images: Images) -> str:
     """The images of the letters that move, as `read_images` reads them."""
-    letters = algebra_letters(algebra)
-    moves = [
+    return _moves(algebra, images, algebra_letters(algebra)) or "identity"
+
+
+def derivation_text(algebra: Algebra, images: Images) -> str:
+    """The images of a derivation that are not 0, as `read_images` reads them."""
+    return _moves(algebra, images, [0] * len(images)) or f"{algebra.names[0]} -> 0"
+
+
+def _moves(algebra: Algebra, images: Images, unnamed: Sequence[Polynomial | int]) -> str:
+    return ", ".join(
         f"{name} -> {image}"
         for k, (name, image, j) in enumerate(
             zip(algebra.names, images, algebra.adjoints, strict=True)
         )
-        if image != (letters[k] if k <= j else images[j].adjoint())
-    ]
-    return ", ".join(moves) or "identity"
+        if image != (unnamed[k] if k <= j else images[j].adjoint())
+    )
 
 
-def require_automorphism(algebra: Algebra, images: Images) -> None:
-    """Refuse a map unless it is affine, invertible, and respects the adjoint and the relations."""
-    names = algebra.names
-    for name, image, adjoint in zip(names, images, algebra.adjoints, strict=True):
+def require_affine(algebra: Algebra, images: Images) -> None:
+    """Refuse a map unless it is affine and respects the adjoint."""
+    for name, image, adjoint in zip(algebra.names, images, algebra.adjoints, strict=True):
         if image.degree > 1:
             raise InputError(f"it is not affine: the image of {name} has degree {image.degree}")
         if image.adjoint() != images[adjoint]:
@@ -77,6 +90,11 @@ def require_automorphism(algebra: Algebra, images: Images) -> None:
                 f"it does not respect the adjoint: the image of {name} has the adjoint "
                 f"{image.adjoint()}, but the adjoint of {name} goes to {images[adjoint]}"
             )
+
+
+def require_automorphism(algebra: Algebra, images: Images) -> None:
+    """Refuse a map unless it is affine, invertible, and respects the adjoint and the relations."""
+    require_affine(algebra, images)
     if broken := broken_relation(algebra, images):
         doubt = "" if algebra.confluent else ", as far as the relations were completed"
         raise InputError(
@@ -126,13 +144,16 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     return pairs
 
 
-def _from_pairs(algebra: Algebra, given: list[tuple[Polynomial, Polynomial]]) -> Images:
+def _from_pairs(
+    algebra: Algebra, given: list[tuple[Polynomial, Polynomial]], is_derivation: bool
+) -> Images:
     for x, _ in given:
         if x.degree > 1:
             raise InputError(f"only an operator can be given an image, and {x} is a product")
     one, letters = Polynomial.word(algebra), algebra_letters(algebra)
     adjoints = [(x.adjoint(), image.adjoint()) for x, image in given]
-    sources, targets = zip((one, one), *given, *adjoints, *((x, x) for x in letters), strict=True)
+    unit, *others = ((x, one.coerce(0) if is_derivation else x) for x in (one, *letters))
+    sources, targets = zip(unit, *given, *adjoints, *others, strict=True)
     images = tuple(
         Polynomial.sum(
             algebra, (c * target for c, target in zip(row or (), targets, strict=True) if c)
@@ -140,7 +161,7 @@ def _from_pairs(algebra: Algebra, given: list[tuple[Polynomial, Polynomial]]) ->
         for row in coordinates(letters, sources)
     )
     for x, image in given:
-        if (other := x.substitute(images)) != image:
+        if (other := (x - x.constant if is_derivation else x).substitute(images)) != image:
             raise InputError(f"{x} is given two images, {other} and {image}")
     return images
 

@@ -115,6 +115,7 @@ class Problem(Renderable):
         name: For reports.
         ambient: Generators of a larger group Ω, in which the problem's stabiliser is wanted.
         ground_state_of: A Hamiltonian, if only its ground states count.
+        continuous: Derivations that generate a compact group to use, each by its images.
     """
 
     objective: Polynomial
@@ -125,11 +126,12 @@ class Problem(Renderable):
     name: str = ""
     ambient: tuple[Images, ...] = ()
     ground_state_of: Polynomial | None = field(default=None, kw_only=True)
+    continuous: tuple[Images, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.objective, Polynomial):
             raise InputError("the objective must be a polynomial in the problem's operators")
-        for name in ("constraints", "positives", "symmetries", "ambient"):
+        for name in ("constraints", "positives", "symmetries", "ambient", "continuous"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "objective", unmarked(self.objective))
         require_self_adjoint(self.objective, "the expression")

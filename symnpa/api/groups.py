@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,9 @@ def as_problem(source: Source) -> Problem:
 def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> SymmetryGroup:
     """The group G that fixes the objective and keeps the constraints.
 
+    It carries the `lie_algebra` of the continuous symmetries that the problem states, or else of
+    those that are discovered with G.
+
     If the search is cut short, this is a subgroup. Its `notes` and a `SymnpaWarning` say so.
 
     >>> symmetry_group("cglmp:3").structure
@@ -49,13 +53,23 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
         if generators is not None:
             group = group_from_images(problem.algebra, generators, problem.polynomial)
             require_invariant(group, problem)
-            return group
-        if isinstance(problem, Inequality) and not problem.symmetries:
+        elif isinstance(problem, Inequality) and not problem.symmetries:
             group = bell_symmetries(problem)
         else:
             from symnpa.symmetry.discovery import general_symmetries
 
             group = general_symmetries(problem)
+        is_discovered = generators is None and not (problem.symmetries or problem.ambient)
+        if problem.continuous or (is_discovered and not isinstance(problem, Inequality)):
+            group = _with_lie_algebra(group, problem)
     for note in group.notes:
         warnings.warn(note, SymnpaWarning, stacklevel=2)
     return group
+
+
+def _with_lie_algebra(group: SymmetryGroup, problem: Problem) -> SymmetryGroup:
+    from symnpa.symmetry.continuous.discovery import continuous_symmetries
+    from symnpa.symmetry.continuous.stated import stated_symmetries
+
+    found = (stated_symmetries if problem.continuous else continuous_symmetries)(problem, group)
+    return replace(group, _continuous=found if found.basis else None)

@@ -35,6 +35,8 @@ class Settings:
     # A run may go on with other limits.
     max_memory: float | None = field(default=None, repr=False)
     max_work: float | None = field(default=None, repr=False)
+    continuous: bool = field(default=True, repr=False)
+    """It marks a stored run only if it is False."""
 
     def check(self, solver_is_here: bool, are_bell: bool) -> None:
         """Refuse at once what would fail in every row."""
@@ -88,7 +90,9 @@ def _parts(entry: Entry, settings: Settings, messages: list[str]) -> Iterator[Re
         stated = problem.claimed_bound
         yield {"scenario": str(problem.scenario), "stated": None if stated is None else str(stated)}
     yield {"local": _exact_bound(lambda p: local_bound(p).value, problem, messages)}
-    relaxation = relax(problem, settings.level, symmetry=settings.symmetry)
+    relaxation = relax(
+        problem, settings.level, symmetry=settings.symmetry, continuous=settings.continuous
+    )
     # Python gives the same warning only once.
     messages += [note for note in relaxation.group.notes if note not in messages]
     yield {"level": relaxation.level, "group_order": relaxation.group.order}

@@ -40,6 +40,7 @@ def complete_batch(
     settings.check(solver_is_here=scheduler is None, are_bell=are_bell)
     rows: list[tuple[str, int, Entry]] = []
     digest = hashlib.sha256(repr((options, settings, index)).encode())
+    digest.update(b"" if settings.continuous else b"no continuous symmetries")
     for source in sources:
         entries = source_entries(source, options)
         if index is None:

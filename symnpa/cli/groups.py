@@ -14,6 +14,7 @@ from symnpa.report.document import Document, Fields
 from symnpa.report.groups import (
     character_summary,
     character_view,
+    derivation_texts,
     generator_fields,
     group_summary,
     group_view,
@@ -37,6 +38,8 @@ def run_group(args: Namespace) -> Output:
             "generator_names": group.generator_names,
             "generators": [group.describe(g) for g in group.generators],
             "presentation": presentation and str(presentation),
+            "lie_algebra": group.lie_algebra,
+            "derivations": derivation_texts(group),
         }
         if args.matrices:
             keys["letters"] = ["1", *group.algebra.names]
@@ -109,8 +112,9 @@ def run_characters(args: Namespace) -> Output:
 
 
 def _relaxation(args: Namespace, problem: Problem) -> Relaxation:
+    """Its irreps are those of the finite group alone, as in the character table."""
     group = None if args.subgroup is None else group_of(args, problem)
-    return relax(problem, args.level, group, symmetry=not args.no_symmetry)
+    return relax(problem, args.level, group, symmetry=not args.no_symmetry, continuous=False)
 
 
 def group_of(args: Namespace, problem: Problem) -> SymmetryGroup:
@@ -118,4 +122,6 @@ def group_of(args: Namespace, problem: Problem) -> SymmetryGroup:
     if args.no_symmetry:
         return SymmetryGroup.trivial(problem.algebra)
     group = symmetry_group(problem)
+    if args.no_continuous:
+        group = replace(group, _continuous=None)
     return group if args.subgroup is None else group.subgroup(args.subgroup.split(","))

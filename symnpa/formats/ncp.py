@@ -11,7 +11,7 @@ from symnpa.algebra import Algebra, Constraint, Polynomial, Problem
 from symnpa.algebra.declarations import Operators
 from symnpa.algebra.equalities import settled
 from symnpa.algebra.expectations import as_operator
-from symnpa.algebra.images import images_text, read_images
+from symnpa.algebra.images import derivation_text, images_text, read_images
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.problem import require_self_adjoint
 from symnpa.algebra.relations import defining_relations
@@ -54,9 +54,10 @@ _ROUNDS: tuple[dict[str, Declare], ...] = (
     },
 )
 _OBJECTIVES = ("maximize", "minimize")
+_MAPS = ("symmetry", "ambient", "continuous")
 _KEYS = (
     *(key for keys in _ROUNDS for key in keys),
-    *("version", "positive", "constraint", "symmetry", "ambient", *_OBJECTIVES),
+    *("version", "positive", "constraint", *_MAPS, *_OBJECTIVES),
 )
 _SPELLINGS = {"maximise": "maximize", "minimise": "minimize", "operator": "operators"}
 
@@ -81,7 +82,7 @@ class _Entry:
         if place := re.search(r" \((?:line (\d+), )?(column \d+)\)\n", message):
             line = self.line + int(place[1] or 1) - 1
             message = message.replace(place[0], "\n", 1)
-            if self.key not in ("symmetry", "ambient"):
+            if self.key not in _MAPS:
                 return f"line {line}, {place[2]}: {message}"
         return f"line {self.line}: {message}"
 
@@ -103,7 +104,7 @@ def read_ncp(text: str, name: str = "") -> Problem:
     if not algebra.names:
         raise InputError("no operators are declared: add a line such as 'operators: X Y'")
     problem = _objective(entries, algebra)
-    added: dict[str, list] = {"positive": [], "constraint": [], "symmetry": [], "ambient": []}
+    added: dict[str, list] = {key: [] for key in ("positive", "constraint", *_MAPS)}
     for entry in entries:
         with entry.located():
             if entry.key == "positive":
@@ -112,13 +113,15 @@ def read_ncp(text: str, name: str = "") -> Problem:
                 found = _constraints(entry.value, algebra)
                 added[entry.key] += with_remarks(found, [lines[entry.line - 1]] * len(found))
             elif entry.key in added:
-                added[entry.key].append(read_images(algebra, entry.value))
+                is_derivation = entry.key == "continuous"
+                added[entry.key].append(read_images(algebra, entry.value, None, is_derivation))
     return replace(
         problem,
         positives=tuple(added["positive"]),
         constraints=tuple(added["constraint"]),
         symmetries=tuple(added["symmetry"]),
         ambient=tuple(added["ambient"]),
+        continuous=tuple(added["continuous"]),
         name=name,
     )
 
@@ -142,6 +145,9 @@ def write_ncp(problem: Problem) -> str:
     ]
     for key, maps in (("symmetry", problem.symmetries), ("ambient", problem.ambient)):
         lines += [f"{key}: {images_text(algebra, tuple(map(text, g)))}" for g in maps]
+    lines += [
+        f"continuous: {derivation_text(algebra, tuple(map(text, d)))}" for d in problem.continuous
+    ]
     lines.append(f"{_OBJECTIVES[problem.minimize]}: {text(problem.objective)}")
     return "\n".join(lines) + "\n"
 
@@ -183,7 +189,7 @@ def _entries(text: str) -> list[_Entry]:
 def _continues(entry: _Entry, line: str) -> bool:
     """Whether a line without a key surely goes on, so that two lines never multiply unnoticed."""
     before = entry.value.strip()
-    if entry.key not in ("relation", "positive", "constraint", "symmetry", "ambient", *_OBJECTIVES):
+    if entry.key not in ("relation", "positive", "constraint", *_MAPS, *_OBJECTIVES):
         return line[0].isspace()
     return not before or before[-1] in "+-−*=,([" or line.lstrip()[0] in "+-−*=,)]"
 

@@ -113,8 +113,9 @@ def source_entries(source: str | os.PathLike[str], options: Options) -> list[Ent
     ]
 
 
-def _named(text: str, options: Options) -> Inequality:
-    return flagged(read_named(text, options), options)
+def _named(text: str, options: Options) -> Problem:
+    problem = read_named(text, options)
+    return flagged(problem, options) if isinstance(problem, Inequality) else problem
 
 
 def select(entries: list[Entry], index: int | None) -> Entry:
@@ -157,8 +158,4 @@ def _is_path(text: str) -> bool:
     """Whether a text is meant as a file, even a missing one. A catalogue name comes first."""
     if not os.path.exists(text):
         return bool(_PATH.fullmatch(text)) and not _QUOTIENTS.fullmatch(text)
-    try:
-        catalogue.read_name(text)
-    except InputError:
-        return True
-    return False
+    return not catalogue.is_listed(text)

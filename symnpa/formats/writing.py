@@ -64,7 +64,10 @@ def _contents(problem: Problem, suffix: str, layout: str | None) -> tuple[str | 
         lost = isinstance(problem, Inequality)
         return write_ncp(problem), "a .ncp file holds no scenario and no local bound" * lost
     if not isinstance(problem, Inequality) or problem.positives or problem.symmetries:
-        raise InputError("only a .ncp file holds general operators, positive ones and symmetries")
+        raise InputError(
+            "only a .ncp file holds general operators, positive ones and symmetries: the other "
+            "formats are for plain Bell inequalities"
+        )
     if suffix == ".bell":
         return write_bell(problem), ""
     if problem.constraints:

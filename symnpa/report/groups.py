@@ -5,13 +5,25 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from symnpa.algebra.images import derivation_text
 from symnpa.groups.characters import CharacterTable, is_tabulated
-from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph, Part, Table
+from symnpa.report.document import (
+    SHOW_ALL,
+    Cell,
+    Document,
+    Expression,
+    Fields,
+    Math,
+    Paragraph,
+    Part,
+    Table,
+)
 from symnpa.report.figures import count_text
 from symnpa.report.formulas import latex_formula
 from symnpa.symmetry.group import SymmetryGroup
 
 _PARTIAL = " (from an incomplete search, so perhaps only a subgroup)"
+_MOST_DERIVATIONS = 15
 
 
 def group_summary(group: SymmetryGroup) -> str:
@@ -34,6 +46,25 @@ def generator_fields(group: SymmetryGroup) -> Fields:
     )
 
 
+def derivation_texts(group: SymmetryGroup) -> list[str]:
+    """A basis of the Lie algebra, as a problem would state it."""
+    basis = group._continuous.basis if group._continuous else ()
+    return [derivation_text(group.algebra, images) for images in basis]
+
+
+def _lie_algebra_fields(group: SymmetryGroup) -> Fields:
+    texts = derivation_texts(group)
+    shown = texts if SHOW_ALL.get() else texts[:_MOST_DERIVATIONS]
+    rows: list[tuple[str, Cell]] = [("Lie algebra", group.lie_algebra)] if group.lie_algebra else []
+    rows += [
+        (f"Derivation {k}", Expression(text, group.algebra.names))
+        for k, text in enumerate(shown, 1)
+    ]
+    if rest := len(texts) - len(shown):
+        rows.append(("", f"and {rest} more, which --all prints"))
+    return Fields(rows)
+
+
 def group_view(group: SymmetryGroup, matrices: bool = False) -> Document:
     within = f" (within {count_text(group.ambient_order)})" if group.ambient_order else ""
     found = group.presentation()
@@ -46,7 +77,7 @@ def group_view(group: SymmetryGroup, matrices: bool = False) -> Document:
         ),
     ]
     named = list(zip(group.generator_names, group.generators, strict=True))
-    parts: list[Part] = [Fields(rows), generator_fields(group)]
+    parts: list[Part] = [Fields(rows), generator_fields(group), _lie_algebra_fields(group)]
     if matrices and named:
         letters = [Expression(x, group.algebra.names) for x in ("1", *group.algebra.names)]
         parts.append(Paragraph("Each generator acts on the column X of these letters as ω^-1 X."))

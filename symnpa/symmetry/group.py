@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from symnpa.algebra import Algebra, Images, Polynomial, algebra_letters, rewritten
 from symnpa.errors import InputError
@@ -17,6 +17,9 @@ from symnpa.groups.presentations import Presentation, presentation
 from symnpa.groups.words import read_word
 from symnpa.numbers.algebraic import to_sympy
 from symnpa.rendering import Renderable
+
+if TYPE_CHECKING:
+    from symnpa.symmetry.continuous.lie_algebra import LieAlgebra
 
 OUT_OF_TIME = (
     "the search for symmetries ran out of time or memory, so the group is only the subgroup that "
@@ -44,6 +47,7 @@ class SymmetryGroup(Renderable):
     permutations: PermutationGroup
     ambient_order: int | None = None
     notes: tuple[str, ...] = ()
+    _continuous: LieAlgebra | None = None
 
     @classmethod
     def trivial(cls, algebra: Algebra) -> SymmetryGroup:
@@ -70,6 +74,11 @@ class SymmetryGroup(Renderable):
     def structure(self) -> str:
         """A true description, such as "dihedral of order 24"; for a large group a rough one."""
         return structure(self.permutations)
+
+    @property
+    def lie_algebra(self) -> str | None:
+        """The Lie algebra of the continuous symmetries beside G, such as "su(2)", or None."""
+        return self._continuous.name if self._continuous else None
 
     def presentation(self) -> Presentation | None:
         """Relations that define G on its generators, or None if none were found in time."""
@@ -121,7 +130,9 @@ class SymmetryGroup(Renderable):
     def subgroup(self, generators: Sequence[Permutation | str]) -> Self:
         """The subgroup with these `generators`: elements, or words such as "a^2 x"."""
         elements = tuple(self.element(g) for g in generators)
-        return replace(self, permutations=PermutationGroup(len(self.points), elements))
+        return replace(
+            self, permutations=PermutationGroup(len(self.points), elements), _continuous=None
+        )
 
     def element(self, source: Permutation | str) -> Permutation:
         """The element that `source` names: a word such as "a^2 x", or a permutation."""
@@ -132,14 +143,19 @@ class SymmetryGroup(Renderable):
 
     def stabiliser(self, point: Point, act: Callable[[Permutation, Point], Point]) -> Self:
         """The subgroup that fixes `point` under the action `act`."""
-        return replace(self, permutations=self.permutations.stabiliser(point, act))
+        return replace(
+            self, permutations=self.permutations.stabiliser(point, act), _continuous=None
+        )
 
     def _within(self, algebra: Algebra) -> Self:
         """The same group on an algebra with the same letters, and more or fewer rules."""
         if algebra is self.algebra:
             return self
         return replace(
-            self, algebra=algebra, points=tuple(rewritten(p, algebra) for p in self.points)
+            self,
+            algebra=algebra,
+            points=tuple(rewritten(p, algebra) for p in self.points),
+            _continuous=self._continuous and self._continuous.within(algebra),
         )
 
     def _read_element(self, text: str) -> Permutation:

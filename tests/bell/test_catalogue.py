@@ -8,6 +8,7 @@ import pytest
 
 import symnpa
 from symnpa.bell.catalogue.entries import entries, known_strategy, looks_like_name, lookup
+from symnpa.bell.catalogue.spins import MODELS
 from symnpa.bell.inequality import parse_inequality
 from symnpa.bell.polytopes.local import local_bound
 from symnpa.errors import InputError, TooLargeError
@@ -32,7 +33,8 @@ def test_the_stated_local_bounds_are_the_true_ones():
         Fraction(2, 3),
         Fraction(12, 25),
     ]
-    assert {e.family for e in entries()} == {n.split(":")[0] for n in MEMBERS} | {"chsh-mod"}
+    inequalities = {e.family for e in entries() if e not in MODELS}
+    assert inequalities == {n.split(":")[0] for n in MEMBERS} | {"chsh-mod"}
 
 
 @pytest.mark.parametrize(

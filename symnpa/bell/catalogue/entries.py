@@ -1,4 +1,4 @@
-"""Named inequalities: what the names are, where each comes from, and how a name is read."""
+"""Named problems: what the names are, where each comes from, and how a name is read."""
 
 import bisect
 import difflib
@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from symnpa.algebra import Problem
 from symnpa.bell.catalogue import families, published, strategies as known_strategies
+from symnpa.bell.catalogue.spins import MODELS, SpinModel
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.bell.written import Written
@@ -185,25 +187,44 @@ _ENTRIES = (
         written=published.gyni,
     ),
 )
-_NAME = re.compile(r"((?:[^\W\d_]{2}|i[0-9]{4}\b)[\w -]*)(?::(.*))?", re.IGNORECASE | re.DOTALL)
+_NAME = re.compile(
+    r"((?:[^\W\d_]{2}|i[0-9]{4}\b|j1[-_]?j2(?=\s*:|$))[\w -]*)(?::(.*))?", re.IGNORECASE | re.DOTALL
+)
 
 
 def _key(name: str) -> str:
     return re.sub("[-_ ]", "", name.lower()).replace("ś", "s")
 
 
-_BY_KEY = {_key(entry.family): entry for entry in _ENTRIES}
+_ALL: tuple[Entry | SpinModel, ...] = (*_ENTRIES, *MODELS)
+_BY_KEY = {_key(entry.family): entry for entry in _ALL}
 _BY_KEY["tilted"] = _BY_KEY["tiltedchsh"]
 
 
-def entries() -> tuple[Entry, ...]:
+def entries() -> tuple[Entry | SpinModel, ...]:
     """The whole catalogue."""
-    return _ENTRIES
+    return _ALL
 
 
 def looks_like_name(text: str) -> bool:
     """Whether the text is meant as a name, even a wrong one, rather than as an expression."""
     return _NAME.fullmatch(text.strip()) is not None
+
+
+def is_listed(text: str) -> bool:
+    """Whether the text is a name of the catalogue, with parameters that it takes."""
+    try:
+        entry, texts = _family(text)
+        entry.read(texts) if isinstance(entry, SpinModel) else read_name(text)
+    except InputError:
+        return False
+    return True
+
+
+def named_problem(name: str) -> Problem:
+    """The inequality or the spin model with this name."""
+    entry, texts = _family(name)
+    return entry.problem(texts) if isinstance(entry, SpinModel) else lookup(name)
 
 
 def lookup(name: str) -> Inequality:
@@ -220,8 +241,8 @@ def known_strategy(name: str) -> Strategy | None:
     return entry.strategy(lookup(name), *parameters) if entry.strategy else None
 
 
-def read_name(name: str) -> tuple[Entry, list[Number]]:
-    """The entry that a name means, and its parameters, which are checked."""
+def _family(name: str) -> tuple[Entry | SpinModel, list[str]]:
+    """The entry that a name means, and its parameters as they are written."""
     head, colon, tail = name.strip().partition(":")
     joined = re.fullmatch(r"(.*?)[-_ ]?([0-9]+)", head[:100])
     if not colon and _key(head) not in _BY_KEY and joined and _key(joined[1]) in _BY_KEY:
@@ -233,7 +254,14 @@ def read_name(name: str) -> tuple[Entry, list[Number]]:
         raise InputError(
             f"{name.strip()[:100]!r} is not in the catalogue: {hint}`symnpa list` shows all names"
         )
-    texts = tail.split(",") if tail.strip() else []
+    return entry, tail.split(",") if tail.strip() else []
+
+
+def read_name(name: str) -> tuple[Entry, list[Number]]:
+    """The inequality that a name means, and its parameters, which are checked."""
+    entry, texts = _family(name)
+    if isinstance(entry, SpinModel):
+        raise InputError(f"this needs a Bell inequality, and {entry.family} is a spin model")
     required = len(re.findall("[A-Z]+", entry.pattern.partition("[")[0]))
     if not required <= len(texts) <= len(entry.parameters):
         if not entry.parameters:

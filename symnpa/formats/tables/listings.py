@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from functools import partial
 
+from symnpa.algebra import Problem
 from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality, lifted
 from symnpa.bell.pasted import plain_symbols
@@ -30,11 +31,18 @@ _NUMBERED = re.compile(r"(#\s*\d+)\s*:([^?<>]+)(\?|>=|<=)(.*[a-z][0-9].*)")
 _SETTINGS = re.compile(r"([mn])\s*=\s*([0-9]{1,9})")
 
 
-def read_named(text: str, options: Options) -> Inequality:
+def read_named(text: str, options: Options) -> Problem:
     """A catalogue entry or an expression."""
-    if catalogue.looks_like_name(text):
-        return lifted(catalogue.lookup(text), options.scenario)
-    return read_expression(text, options)
+    if not catalogue.looks_like_name(text):
+        return read_expression(text, options)
+    problem = catalogue.named_problem(text)
+    if isinstance(problem, Inequality):
+        return lifted(problem, options.scenario)
+    if options.scenario is not None or options.bound is not None:
+        raise InputError(
+            f"{problem.name} is a spin model, and only a Bell inequality has a scenario or a bound"
+        )
+    return problem
 
 
 def is_sum(row: Row) -> bool:
@@ -128,9 +136,7 @@ def _may_matter(title: str, cells: list[str], place: int) -> bool:
     return bool(place and is_lost) and all(map(is_number, cells))
 
 
-def _from_record(
-    header: list[str], row: Row, cells: tuple[str, ...], options: Options
-) -> Inequality:
+def _from_record(header: list[str], row: Row, cells: tuple[str, ...], options: Options) -> Problem:
     if any(cells[len(header) :]):
         raise InputError("this row has more cells than the header: put the expression in quotes")
     record = dict(zip(header, cells, strict=False))
@@ -144,7 +150,7 @@ def _from_record(
     return _stated(record.get("expression", ""), (), options, stated)
 
 
-def _stated(text: str, constraints: tuple[str, ...], options: Options, stated: dict) -> Inequality:
+def _stated(text: str, constraints: tuple[str, ...], options: Options, stated: dict) -> Problem:
     """An expression with the scenario, direction and bound that stand beside it."""
     require_unspoiled(text)
     own = Options().stating(stated)
@@ -152,9 +158,12 @@ def _stated(text: str, constraints: tuple[str, ...], options: Options, stated: d
         notice(f"--scenario has no effect: the file states the scenario {own.scenario}")
     options = replace(options, scenario=own.scenario or options.scenario)
     if constraints and not catalogue.looks_like_name(text):
-        inequality = read_expression(text, options, constraints)
+        inequality: Problem = read_expression(text, options, constraints)
     else:
-        inequality = read_named(text, options).subject_to(*constraints)
+        named = read_named(text, replace(options, bound=own.bound or options.bound))
+        inequality = named.subject_to(*constraints)
+    if not isinstance(inequality, Inequality):
+        return replace(inequality, minimize=own.minimize) if own.direction else inequality
     given = inequality.claimed_bound
     if own.direction and own.minimize != inequality.minimize:
         if given is not None and not catalogue.looks_like_name(text):

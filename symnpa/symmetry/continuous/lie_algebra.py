@@ -1,11 +1,11 @@
 """A compact Lie algebra of affine derivations: the continuous part of a symmetry group."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
-
-import numpy as np
+from typing import TYPE_CHECKING, Self
 
 from symnpa.algebra import Algebra, Images, Polynomial, rewritten
 from symnpa.algebra.completion import completed
@@ -18,8 +18,11 @@ from symnpa.symmetry.continuous.derivations import (
     equations,
 )
 from symnpa.symmetry.continuous.elimination import Allowance, null_space
-from symnpa.symmetry.continuous.naming import irreps_text, name_of
-from symnpa.symmetry.continuous.roots import RootSystem, root_system
+
+if TYPE_CHECKING:  # Only names need scipy, which is slow to import.
+    import numpy as np
+
+    from symnpa.symmetry.continuous.roots import RootSystem
 
 __all__ = ["LieAlgebra", "derived"]
 
@@ -40,6 +43,8 @@ class LieAlgebra:
     @cached_property
     def name(self) -> str | None:
         """Such as "su(2) + u(1)", or None if there is no derivation."""
+        from symnpa.symmetry.continuous.naming import name_of
+
         return name_of(self._roots) if self.basis else None
 
     def keeping(self, polynomials: Iterable[Polynomial]) -> Self:
@@ -60,6 +65,8 @@ class LieAlgebra:
 
         The matrices may act on columns or on rows. An annihilation operator has charge −1.
         """
+        from symnpa.symmetry.continuous.naming import irreps_text
+
         if not self.basis:
             return ""
         return irreps_text(self._roots, self._roots.highest_weights(matrices))
@@ -80,4 +87,6 @@ class LieAlgebra:
 
     @cached_property
     def _roots(self) -> RootSystem:
+        from symnpa.symmetry.continuous.roots import root_system
+
         return root_system(self._matrices)
