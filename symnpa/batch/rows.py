@@ -40,7 +40,8 @@ class Settings:
 
     def check(self, solver_is_here: bool, are_bell: bool) -> None:
         """Refuse at once what would fail in every row."""
-        if self.level is not None and are_bell:  # A general problem names its own parties.
+        # A general problem names its own parties, and near:K is for the spin models of any list.
+        if self.level is not None and are_bell and "near:" not in self.level.lower():
             Level.read(self.level, Scenario([[2]] * _MOST_PARTIES_IN_A_LEVEL).algebra)
         if self.solver is not None and solver_is_here:
             solver_name(self.solver)

@@ -113,7 +113,7 @@ def test_the_command(tmp_path, capsys):
 def test_a_batch_without_continuous_symmetries(tmp_path):
     def row(name, *flags):
         file = tmp_path / name
-        assert main(["batch", "heisenberg:5", "-l", "2", "-j", "1", "-o", str(file), *flags]) == 0
+        assert main(["batch", "heisenberg:6", "-l", "near:3", "-j1", "-o", str(file), *flags]) == 0
         return json.loads(file.read_text().splitlines()[-1])
 
     reduced, finite = row("all.jsonl"), row("finite.jsonl", "--no-continuous")
