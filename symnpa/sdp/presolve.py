@@ -48,6 +48,10 @@ class Presolved:
         """The original program's y."""
         return self._substitution @ y
 
+    def scaled(self, depths: np.ndarray) -> np.ndarray:
+        """An eigenvalue for each original block, as that of the presolved one."""
+        return np.array([depths[place.block] / place.scale for place in self._placements])
+
     def duals(self, solved: list[np.ndarray]) -> list[np.ndarray]:
         """The original program's X."""
         original = self.original

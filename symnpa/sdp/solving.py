@@ -19,7 +19,8 @@ from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, s
 
 # A pair of solutions further apart than this, relatively, is no use.
 _USABLE = 1e-2
-_INSIDE = 1e-10
+# How far inside the blocks a solver aims beyond the room for rounding, and at the most.
+_INSIDE, _DEEPEST = 1e-10, 3e-8
 _DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
 _NO_ANSWER = "no answer passed the check"
 _SCS_IS_SLOW = "SCS was tried, and converges too slowly; --solver scs would give a rougher bound"
@@ -149,7 +150,7 @@ class _Search:
                 self._centre = self._last if self._depth(self._last) > 1e-6 else None
             # A solver's moments lie just outside. With no centre to draw them to, it aims inside.
             is_tightened = is_first and self._centre is None
-            answer = self._run(_tightened(reduced) if is_tightened else reduced, way)
+            answer = self._run(self._tightened() if is_tightened else reduced, way)
         if answer is None:
             return
         self._last, y = answer[0], self.presolved.moments(answer[0])
@@ -158,6 +159,17 @@ class _Search:
         self._offer_squares(squared(factors) if self.scale else [0 * r for r in factors], y)
         if not (self.is_closed and self.margins.is_normed) and self.scale and reduced.variables:
             self._offer_squares(squared(polished(self.program, factors)), y)
+
+    def _tightened(self) -> BlockProgram:
+        """Less, in each block, the room that the judge asks for. The squares stay valid."""
+        program, first = self.reduced, sp.eye_array(1, len(self._last))
+        rooms = self.presolved.scaled(self.judge.rooms(self.presolved.moments(self._last)))
+        triples = zip(program.blocks, program.sizes, np.nan_to_num(1.1 * rooms + _INSIDE), strict=True)
+        blocks = (
+            b - min(room, _DEEPEST) * sp.eye_array(m).reshape((-1, 1)) @ first
+            for b, m, room in triples
+        )
+        return replace(program, blocks=tuple(map(sp.csr_array, blocks)))
 
     def _run(self, program: BlockProgram, way: Attempt) -> Answer | None:
         scale = abs(program.objective[1:]).max(initial=0)
@@ -257,14 +269,6 @@ class _Search:
         status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
         optimum = Optimum(float(self.upper), max(float(accuracy), 0), self.y, self.duals)
         return Solution(status, self.solver, optimum, caveats=tuple(caveats), premise=premise)
-
-
-def _tightened(program: BlockProgram) -> BlockProgram:
-    """With a tiny multiple of the identity taken from each block. That leaves the squares valid."""
-    first = sp.eye_array(1, len(program.objective))
-    pairs = zip(program.blocks, program.sizes, strict=True)
-    blocks = (b - _INSIDE * sp.eye_array(m).reshape((-1, 1)) @ first for b, m in pairs)
-    return replace(program, blocks=tuple(map(sp.csr_array, blocks)))
 
 
 def _has_free_variable(program: BlockProgram) -> bool:

@@ -93,21 +93,27 @@ class Judge:
         Outside the `kept` rows, which are said to span each block, it need only hold to rounding.
         """
         program, margins, growth = self.program, self.margins, self._growth(y)
-        rows, units, values = self._span.rows, self._span.units, self._span.values
-        if len(values) < margins.rank:
+        if len(self._span.values) < margins.rank:
             return -np.inf
-        misses = np.linalg.norm(abs(rows @ y) + growth * margins.equalities / units)
-        shift = misses / values[-1] if len(values) else 0 if misses < 1e-14 else np.inf
-        for z, own, error, slope in zip(
-            program.matrices(y), kept, margins.blocks, self._slopes, strict=True
-        ):
-            room = growth * error + shift * slope + 2 * len(z) * _EPSILON * abs(z).max()
+        for z, own, room in zip(program.matrices(y), kept, self.rooms(y), strict=True):
+            room += 2 * len(z) * _EPSILON * abs(z).max()
             if len(own) and not np.linalg.eigvalsh(z[np.ix_(own, own)])[0] > room:
                 return -np.inf
             if len(own) < len(z) and not -room <= np.linalg.eigvalsh(z)[0] <= room < 1e-10:
                 return -np.inf
         slope = float(np.linalg.norm(program.objective[1:]))
-        return float(program.objective @ y - growth * margins.objective - shift * slope)
+        return float(program.objective @ y - growth * margins.objective - self._shift(y) * slope)
+
+    def rooms(self, y: np.ndarray) -> np.ndarray:
+        """How far each exact block, at the nearest exact moments, can be from Z(y)."""
+        with np.errstate(invalid="ignore"):
+            return self._growth(y) * self.margins.blocks + self._shift(y) * np.array(self._slopes)
+
+    def _shift(self, y: np.ndarray) -> float:
+        """How far y can be from moments that meet the exact equalities."""
+        span, errors = self._span, self._growth(y) * self.margins.equalities
+        misses = np.linalg.norm(abs(span.rows @ y) + errors / span.units)
+        return misses / span.values[-1] if len(span.values) else 0 if misses < 1e-14 else np.inf
 
     def _priced(
         self,
@@ -132,8 +138,13 @@ class Judge:
 
     @cached_property
     def _slopes(self) -> list[float]:
-        """How fast each block can change with the variables."""
-        return [float(np.linalg.norm(b.data[b.indices > 0])) for b in self.program.blocks]
+        """How fast each block can change with the shift, which lies in the equalities' span."""
+        span, blocks = self._span, self.program.blocks
+        if not len(span.values):
+            return [float(np.linalg.norm(b.data[b.indices > 0])) for b in blocks]
+        moves = np.zeros((len(self.program.objective), len(span.values)))
+        moves[1:] = span.right.T * (span.values[-1] / span.values)
+        return [float(np.linalg.norm(block @ moves)) for block in blocks]
 
     @cached_property
     def _span(self) -> Equalities:

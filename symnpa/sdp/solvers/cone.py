@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy.sparse as sp
@@ -46,6 +46,7 @@ class TooSlow(SolverFailure):
     """The solver would not reach its tolerance within its steps."""
 
 
+@lru_cache(64)
 def triangle(size: int) -> tuple[np.ndarray, np.ndarray]:
     """The places of a block's upper triangle, and weights with which it has the block's norm."""
     i, j = np.triu_indices(size)

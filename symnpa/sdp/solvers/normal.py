@@ -55,12 +55,11 @@ class Layout(ABC):
 def layout_of(cones: Cones) -> Layout:
     """The one that needs fewer operations, as far as memory allows."""
     program = cones.program
-    shapes = [(len(members), m, len(used)) for m, members, used in _batches(cones)]
-    # Scaling, the Gram matrix, and adding that in its place.
-    work = sum(n * (k * m**4 / 2 + n * (k * m * (m + 1) / 2 + 200)) for k, m, n in shapes)
-    work += program.variables**2 * cones.scalars.shape[0]
-    memory = interior_cost(program.variables, program.sizes).memory + 8 * max(program.sizes) ** 4
-    memory += 8 * program.variables * sum(m * (m + 1) for m in program.sizes)
+    count = program.variables
+    work = sum(_work(m, len(own), len(used), count) for m, own, used in _batches(cones))
+    work += count**2 * cones.scalars.shape[0]
+    memory = interior_cost(count, program.sizes).memory + 8 * max(program.sizes) ** 4
+    memory += 8 * count * sum(m * (m + 1) for m in program.sizes)
     is_dense = work < sparse_normal_work(program) and memory <= allowed_bytes()
     return DenseLayout(cones) if is_dense else SparseLayout(cones)
 
@@ -70,7 +69,7 @@ def _by_size(cones: Cones) -> list[tuple[int, np.ndarray]]:
 
 
 def _batches(cones: Cones) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Blocks of one size, with the variables that they hold: all, if few would be left out."""
+    """Blocks of one size, with the variables that they hold: or all, if that is cheaper."""
     count = cones.program.variables
     for size, alike in _by_size(cones):
         parts = min(len(alike), -(-len(alike) * size * (size + 1) // (2 * _BATCH_ROWS)))
@@ -79,7 +78,14 @@ def _batches(cones: Cones) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
             for k in members:
                 is_used[cones.matrices[k].indices] = True
             used = np.flatnonzero(is_used[1:])
-            yield size, members, used if len(used) < 0.9 * count else np.arange(count)
+            some, every = (_work(size, len(members), n, count) for n in (len(used), count))
+            yield size, members, used if some < every else np.arange(count)
+
+
+def _work(size: int, blocks: int, used: int, variables: int) -> float:
+    """Of scaling a batch, of its Gram matrix, and of adding that row by row if it is a part."""
+    work = blocks * used * (size**4 + used * size * (size + 1)) / 2
+    return work + (used < variables) * used * (200 * used + 1e5)
 
 
 class _Rows:
