@@ -106,7 +106,10 @@ class Algebra:
             if len(self._normal_forms) > _REMEMBERED_WORDS:
                 self._normal_forms.clear()
             ordered = tuple(sorted(word, key=self.factors.__getitem__))
-            terms = self._normal_forms[word] = self._rewrite(ordered)
+            # A rule of several letters stays inside one factor.
+            is_spread = len({*map(self.factors.__getitem__, word)}) == len(word)
+            is_normal = is_spread and 1 not in self._rule_lengths
+            terms = self._normal_forms[word] = {ordered: 1} if is_normal else self._rewrite(ordered)
         return terms
 
     def reduce(self, pairs: Iterable[tuple[Word, Number]]) -> Terms:

@@ -176,7 +176,12 @@ class Relaxation(Renderable):
         )
         has_face = bool(self.null_operators) and not self._program.clash
         ground = self.problem.ground_state_of is not None
-        return (*self._reduction.notes, *[face] * has_face, *[_ground_note(self.problem)] * ground)
+        return (
+            *self.group.notes,
+            *self._reduction.notes,
+            *[face] * has_face,
+            *[_ground_note(self.problem)] * ground,
+        )
 
     def multiplicity_table(self) -> MultiplicityTable:
         """The irreps that occur in ρ, with their dimensions d_i and multiplicities m_i."""

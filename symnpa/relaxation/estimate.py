@@ -64,9 +64,10 @@ def _advice(level: Level, fits: Callable[[Level], bool]) -> str:
 
 
 def _level_bytes(level: Level, order: int | None) -> float:
-    needed = level.size * (_BYTES_PER_WORD + 16 * len(level.algebra.factor_letters))
+    needed: float = level.size * (_BYTES_PER_WORD + 16 * len(level.algebra.factor_letters))
     if order is not None:
         needed += _BYTES_PER_ENTRY * (level.size**2 // order)
+        needed += least_cost(level.doubled.size // (2 * order), []).memory
     return needed
 
 

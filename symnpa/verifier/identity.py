@@ -1,5 +1,7 @@
 """Expanding sums of squares and averaging them, with exact coefficients or with balls."""
 
+import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -133,7 +135,8 @@ class Expansion:
             for k, entry in enumerate(row if is_whole else row[: j + 1]):
                 if entry:
                     x = self.real(entry / 2 if is_whole or k == j else entry)
-                    yield from ((u + v, x * (a * b)) for u, a in lefts[j] for v, b in rights[k])
+                    for (u, a), (v, b) in itertools.product(lefts[j], rights[k]):
+                        yield u + v, x * (a * b)
 
     def adjoint(self, total: Sum) -> Pairs:
         return ((self.algebra.adjoint_word(word), x.conjugate()) for word, x in total.items())
@@ -146,6 +149,11 @@ class Expansion:
 
     def substituted(self, total: Sum, images: Sequence[Polynomial]) -> Iterator[tuple[Word, Any]]:
         factors = list(map(self._factors, images))
+        if all(len(image) == 1 == len(image[0][0]) for image in factors):
+            letters, phases = [f[0][0][0] for f in factors], [f[0][1] for f in factors]
+            for word, x in total.items():
+                yield tuple([letters[a] for a in word]), x * math.prod([phases[a] for a in word])
+            return
         for word, x in total.items():
             terms: list[tuple[Word, Any]] = [((), 1)]
             for letter in word:

@@ -80,17 +80,18 @@ def check(document: Any) -> Proof:
     longest = max(x[0].height_bits() for x in numbers) if exact is None else 0
     with working_precision(_BALL_BITS + 2 * longest):
         expansion = Expansion(algebra, field, exact is not None)
-        half = expansion.collected(
+        total = expansion.collected(
             chain(*map(expansion.half, squares), *(expansion.multiple(*term) for term in linear))
         )
+        total = expansion.collected(chain(total.items(), expansion.adjoint(total)))
         for stage in stages:
-            half = expansion.averaged(half, stage)
+            total = expansion.averaged(total, stage)
         s = fmpq_poly([-1 if problem.minimize else 1])
         remainder = expansion.collected(
             chain(
                 expansion.multiple(s * bound, one),
                 expansion.multiple(-s, convert(problem.objective)),
-                ((word, x * -1) for word, x in chain(half.items(), expansion.adjoint(half))),
+                ((word, x * -1) for word, x in total.items()),
             )
         )
         if exact is None:

@@ -19,8 +19,9 @@ from symnpa.sdp.solution import Optimum
 from symnpa.symmetry.letters import floats
 from symnpa.verifier.proof import Proof, Shortfall, check
 
-_DIGITS = 14
-"""Of the coefficients in the squares."""
+_BITS = 47
+"""Of the coefficients in the squares. With a power of two as their weight, the verifier's balls
+are exact, and it drops the terms that cancel."""
 
 
 def rounding_unit(scale: float, digits: int, finest: int) -> Fraction:
@@ -128,16 +129,16 @@ def _by_support(squares: list[Square]) -> list[list[Square]]:
 def _rounded(squares: list[Square], claim: Claim, scale: float) -> dict[str, Any]:
     """Whole coefficients on the words and on i times the words, under a common weight."""
     words = sorted({word for square in squares for word in square.terms}, key=word_order)
-    exponent = _DIGITS - math.ceil(math.log10(scale) / 2)
+    exponent = _BITS - math.ceil(math.log2(scale) / 2)
     values = np.array([[square.terms.get(word, 0j) for word in words] for square in squares])
-    rows = np.round(np.hstack([values.real, values.imag]) * 10.0**exponent)
+    rows = np.round(np.hstack([values.real, values.imag]) * 2.0**exponent)
     basis = [Polynomial(claim.algebra, {w: c}) for c in (1, IMAGINARY_UNIT) for w in words]
     used = np.flatnonzero(rows.any(axis=0))
     return {
         "positive": squares[0].kind[0],
         "basis": [str(basis[k]) for k in used],
         "rows": [[str(int(x)) for x in row] for row in rows[:, used]],
-        "weights": [str(squares[0].kind[1] * Fraction(100) ** -exponent)] * len(squares),
+        "weights": [str(squares[0].kind[1] * Fraction(4) ** -exponent)] * len(squares),
     }
 
 

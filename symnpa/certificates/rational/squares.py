@@ -56,8 +56,6 @@ def squares_of(
         own = [(block, factor) for _, block, factor in run]
         words = own[0][0].sequence.words
         for sign, column in _columns(reduction, own, kind[0] == STATIONARY):
-            # A square does not see a common phase.
-            column = column * np.exp(-1j * np.angle(column[abs(column).argmax()]))
             terms = {words[k]: column[k] for k in np.flatnonzero(column)}
             squares.append(Square((kind[0], kind[1] * sign), terms))
     return squares
@@ -108,7 +106,12 @@ def _columns(
             is_real = reduction.has_conjugation and not is_odd
             yield from ((sign, c) for c in _by_weight(reduction, first, np.hstack(own), is_real))
         else:
-            yield from ((sign, column) for columns in own for column in columns.T)
+            yield from ((sign, _in_phase(column)) for columns in own for column in columns.T)
+
+
+def _in_phase(column: np.ndarray) -> np.ndarray:
+    """With a real largest entry: a square does not see a common phase."""
+    return column * np.exp(-1j * np.angle(column[abs(column).argmax()]))
 
 
 def _by_weight(
