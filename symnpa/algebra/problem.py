@@ -156,6 +156,17 @@ class Problem(Renderable):
         own = self.objective, *(c.slack for c in self.constraints), *self.positives
         return own if self.ground_state_of is None else (*own, self.ground_state_of)
 
+    @property
+    def _is_ground_energy(self) -> bool:
+        """Whether its ground states are just where the optimum lies anyway."""
+        energy = self.objective * (1 if self.minimize else -1)
+        return not self.constraints and self.ground_state_of == energy
+
+    @property
+    def _excludes_states(self) -> bool:
+        """Whether asking for a ground state can change the optimum."""
+        return self.ground_state_of is not None and not self._is_ground_energy
+
     def require_float_range(self) -> None:
         """Refuse a polynomial whose largest coefficient has a square that floats cannot hold."""
         for polynomial in filter(None, self.polynomials):

@@ -438,7 +438,6 @@ class Result(Renderable):
 
 
 def _ground_note(problem: Problem) -> str:
-    energy = problem.objective * (1 if problem.minimize else -1)
-    if energy == problem.ground_state_of and not problem.constraints:
+    if problem._is_ground_energy:
         return "the conditions that hold in a ground state were used"
     return "only ground states of the Hamiltonian count, and the bound says nothing of other states"

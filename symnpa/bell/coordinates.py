@@ -26,8 +26,7 @@ def require_behavioural(inequality: Inequality, what: str) -> None:
         raise NotApplicableError(f"{what} is for Bell inequalities, not for general problems")
     if inequality.positives:
         raise NotApplicableError(f"{what} does not apply to a problem with positive operators")
-    hamiltonian = inequality.ground_state_of
-    if hamiltonian is not None and (inequality.constraints or hamiltonian != -maximand(inequality)):
+    if inequality._excludes_states:
         raise NotApplicableError(f"{what} does not apply to the ground states of a Hamiltonian")
     factors = inequality.algebra.factors
     for word in (word for polynomial in inequality.polynomials for word in polynomial.terms):

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
 
-_LEVEL = "1, 2, ..., 1+AB or local; default: the smallest"
+_LEVEL = "1, 2, ..., 1+AB, local or near:K; default: the smallest"
 _SOLVER = "cvxopt, scs, qics, sdpa, csdp, mosek, ...; default: by size"
 
 
@@ -226,9 +226,13 @@ def _symmetry_flags(group: _ArgumentGroup, choice: _ArgumentGroup) -> None:
 def _relaxation_flags(parser: ArgumentParser) -> None:
     _group_flags(parser)
     group = parser.add_argument_group("relaxation")
-    level = group.add_mutually_exclusive_group()
-    level.add_argument("-l", "--level", help=_LEVEL)
-    level.add_argument("--words", help='your own generating sequence, as in "A0; B0; A0 B0"')
+    group.add_argument("-l", "--level", help=_LEVEL)
+    group.add_argument("--words", help='your own words, beside any level, as in "A0; B0; A0 B0"')
+    group.add_argument(
+        "--ground-state",
+        action="store_true",
+        help="tighten it by the conditions that hold in a ground state of the objective",
+    )
     group.add_argument("--solver", help=_SOLVER)
 
 

@@ -17,7 +17,8 @@ def source_options(args: Namespace) -> dict[str, Any]:
 
 def problem_of(args: Namespace) -> Problem:
     with stage("reading"):
-        return load(args.problem, **source_options(args))
+        problem = load(args.problem, **source_options(args))
+        return problem.in_ground_state() if getattr(args, "ground_state", False) else problem
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:

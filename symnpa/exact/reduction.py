@@ -141,9 +141,9 @@ class ExactReduction:
         return sos_program(*self._program_data())
 
     def _program_data(self) -> tuple[dict[str, tuple[Any, ...]], tuple[Any, ...], bool]:
-        if self.problem.constraints or self.problem.positives:
+        if len(self.problem.polynomials) > 1:
             raise InputError(
-                "the exact programs are for problems without constraints and positive operators; "
+                "the exact programs are for problems without constraints or other conditions; "
                 "blocks() and coefficients() give their parts"
             )
         labels, b = self.multiplicities, self.coefficients()

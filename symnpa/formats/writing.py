@@ -68,6 +68,8 @@ def _contents(problem: Problem, suffix: str, layout: str | None) -> tuple[str | 
             "only a .ncp file holds general operators, positive ones and symmetries: the other "
             "formats are for plain Bell inequalities"
         )
+    if problem.ground_state_of is not None:
+        raise InputError("only a .ncp file holds the Hamiltonian of a ground state")
     if suffix == ".bell":
         return write_bell(problem), ""
     if problem.constraints:

@@ -33,6 +33,16 @@ def problem_view(problem: Problem) -> Document:
     if rest := len(problem.constraints) + len(problem.positives) - len(conditions):
         conditions.append(f"and {rest} more")
     rows += [("" if k else "Subject to", text) for k, text in enumerate(conditions)]
+    if (hamiltonian := problem.ground_state_of) is not None:
+        own = "the objective" if problem.minimize else "minus the objective"
+        rows.append(
+            (
+                "Ground state of",
+                own
+                if problem._is_ground_energy
+                else _cell(problem, _text(problem, hamiltonian, True)),
+            )
+        )
     return Document([Fields(rows)])
 
 

@@ -108,13 +108,10 @@ def _ranks(result: Result) -> Document:
     relaxation = result.relaxation
     pairs = list(zip(relaxation.blocks, result.ranks, strict=True))
     document = Document([])
-    if is_tabulated(relaxation.group.permutations):
+    if relaxation._reduction.rotations.derivations or is_tabulated(relaxation.group.permutations):
         document = multiplicity_view(result.rank_table())
         pairs = [pair for pair in pairs if pair[0].weight is not None]
     pairs.sort(key=lambda pair: (pair[0].weight is not None, pair[0].dimension, -pair[0].size))
-    rows: list[list[Cell]] = [
-        ["moments" if b.weight is None else "localising", b.type, b.dimension, b.size, *ranks]
-        for b, ranks in pairs
-    ]
+    rows: list[list[Cell]] = [[b.kind, b.type, b.dimension, b.size, *ranks] for b, ranks in pairs]
     header: list[Cell] = ["block", "type", "dimension", "multiplicity", *_RANKS]
     return document + Document([Table(header, rows, left=(0, 1))] if rows else [])

@@ -109,9 +109,9 @@ class Expansion:
         """An element of K as a coefficient."""
         return Complex(x, fmpq_poly(), self.field.modulus) if self.exact else acb(x[0])
 
-    def collected(self, pairs: Pairs) -> Sum:
-        """The normal form of Σ coefficient · word."""
-        total: Sum = {}
+    def collected(self, pairs: Pairs, start: Sum | None = None) -> Sum:
+        """The normal form of Σ coefficient · word, plus a `start` that is in normal form."""
+        total = dict(start or {})
         for word, x in pairs:
             for normal, c in self.algebra.normal_form(word).items():
                 term = x if c == 1 else x * self.constant(c)
@@ -145,7 +145,7 @@ class Expansion:
         """The mean of a sum and its images under these substitutions."""
         share = self.real(fmpq_poly([1]) / (len(maps) + 1))
         total = {word: x * share for word, x in total.items()}
-        return self.collected(chain(total.items(), *(self.substituted(total, g) for g in maps)))
+        return self.collected(chain(*(self.substituted(total, g) for g in maps)), total)
 
     def substituted(self, total: Sum, images: Sequence[Polynomial]) -> Iterator[tuple[Word, Any]]:
         factors = list(map(self._factors, images))

@@ -83,17 +83,14 @@ def check(document: Any) -> Proof:
         total = expansion.collected(
             chain(*map(expansion.half, squares), *(expansion.multiple(*term) for term in linear))
         )
-        total = expansion.collected(chain(total.items(), expansion.adjoint(total)))
+        total = expansion.collected(expansion.adjoint(total), total)
         for stage in stages:
             total = expansion.averaged(total, stage)
         s = fmpq_poly([-1 if problem.minimize else 1])
-        remainder = expansion.collected(
-            chain(
-                expansion.multiple(s * bound, one),
-                expansion.multiple(-s, convert(problem.objective)),
-                ((word, x * -1) for word, x in total.items()),
-            )
+        sides = chain(
+            expansion.multiple(s * bound, one), expansion.multiple(-s, convert(problem.objective))
         )
+        remainder = expansion.collected(sides, {word: x * -1 for word, x in total.items()})
         if exact is None:
             _require_outweighed(remainder, algebra, positives)
         elif remainder:
@@ -179,6 +176,6 @@ def _require_outweighed(remainder: Sum, algebra: Algebra, positives: list[Polyno
         raise Refusal(f"the remainder holds {algebra.names[letter]}, whose norm is not bounded")
     margin = arb(0)
     for word, x in remainder.items():
-        margin += math.prod((norms[a] for a in word), start=-abs(x).upper()) if word else x.real
+        margin += math.prod([norms[a] for a in word], start=-abs(x).upper()) if word else x.real
     if not margin >= 0:
         raise Shortfall(float(-margin.lower()))

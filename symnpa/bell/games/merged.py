@@ -34,6 +34,8 @@ class MergedGame(Inequality):
                 self._require_unmerged(polynomial)
         for positive in self.positives:
             self._require_unmerged(positive)
+        if self.ground_state_of not in (None, self._payoff, -self._payoff):
+            self._require_unmerged(self.ground_state_of)
 
     def subject_to(self, *constraints: str | Constraint) -> Any:
         stated = (c.expression if isinstance(c, Constraint) else c for c in constraints)
@@ -93,6 +95,7 @@ class MergedGame(Inequality):
             tuple(positive.substitute(images) for positive in self.positives),
             name=self.name,
             claimed_bound=self.claimed_bound,
+            ground_state_of=self.ground_state_of and self.ground_state_of.substitute(images),
         )
 
 

@@ -56,7 +56,7 @@ def has_value(given: StrategyInput, problem: Problem, value: Root) -> bool:
     best = given.best_for
     if best is not None and any(p != best.objective for p in problem.polynomials):
         return False
-    if expectation(given, problem.objective) != value:
+    if problem._excludes_states or expectation(given, problem.objective) != value:
         return False
     for constraint in problem.constraints:
         slack = expectation(given, constraint.slack)

@@ -10,7 +10,7 @@ import scipy.linalg
 from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.certificates.claim import Claim, averaging_stages
 from symnpa.certificates.rational.polishing import polished_factors
-from symnpa.certificates.rational.squares import Square, squares_of
+from symnpa.certificates.rational.squares import Square, needs_no_average, squares_of
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.dense import independent_columns
 from symnpa.progress import stage
@@ -49,7 +49,9 @@ def rounded_document(
         document = claim.document(
             bound=None,
             field=None,
-            averages=averaging_stages(reduction, claim, reduction.group.permutations),
+            averages=[]
+            if needs_no_average(program)
+            else averaging_stages(reduction, claim, reduction.group.permutations),
             multipliers=list(map(_decimal, multipliers)),
             null_terms={key: _decimal(x) for key, x in null_terms.items()},
             squares=[_rounded(group, claim, scale) for group in _by_support(squares)],

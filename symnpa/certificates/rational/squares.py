@@ -25,6 +25,8 @@ from symnpa.verifier.identity import GROUND, STATIONARY
 Kind = tuple[int | str | None, int]
 """What stands between T* and T, as a certificate names it, and the sign of the weight."""
 
+_LONG_SEQUENCE = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Square:
@@ -36,6 +38,18 @@ class Square:
     @property
     def size(self) -> float:
         return sum(map(abs, self.terms.values())) ** 2
+
+
+def needs_no_average(program: MomentProgram) -> bool:
+    """Whether to write out the mean over the finite group too.
+
+    Where few products of words coincide, as in spin systems, it takes a verifier much less time to
+    expand all the squares than to average some of them.
+    """
+    problem, reduction, size = program.problem, program.reduction, len(program.reduction.sequence)
+    if problem.constraints or problem.positives or size < _LONG_SEQUENCE:
+        return False
+    return size**2 < 3.8 * reduction.moment_count
 
 
 def squares_of(
@@ -55,7 +69,9 @@ def squares_of(
     for kind, run in groupby(parts, lambda part: part[0]):
         own = [(block, factor) for _, block, factor in run]
         words = own[0][0].sequence.words
-        for sign, column in _columns(reduction, own, kind[0] == STATIONARY):
+        for sign, column in _columns(
+            reduction, own, kind[0] == STATIONARY, needs_no_average(program)
+        ):
             terms = {words[k]: column[k] for k in np.flatnonzero(column)}
             squares.append(Square((kind[0], kind[1] * sign), terms))
     return squares
@@ -80,7 +96,7 @@ def _stationary(
 
 
 def _columns(
-    reduction: Reduction, parts: list[tuple[Block, np.ndarray]], is_odd: bool
+    reduction: Reduction, parts: list[tuple[Block, np.ndarray]], is_odd: bool, is_whole: bool
 ) -> Iterator[tuple[int, np.ndarray]]:
     """Each T by its coefficients, with the sign of its square.
 
@@ -92,17 +108,17 @@ def _columns(
         mirror = reduction.action.conjugation(words).T
     found: dict[int, list[np.ndarray]] = {1: [], -1: []}
     count = sum(block.dimension * factor.shape[1] for block, factor in parts)
-    if first.decomposition.rho.derivations:
+    if is_spread := is_whole or bool(first.decomposition.rho.derivations):
         require_memory(50 * len(words) * count, "writing out the squares")
     for block, factor in parts:
-        copies = block.decomposition.rotated(block.component)
+        copies = block.decomposition.copies(block.component, is_whole)
         columns = np.hstack([basis @ factor for basis in copies]) / len(copies) ** 0.5
         if mirror is not None and block.type != "real":
             columns = columns * 0.5**0.5
             found[-1 if is_odd else 1].append(mirror @ columns.conj())
         found[1].append(columns)
     for sign, own in found.items():
-        if own and first.decomposition.rho.derivations:
+        if own and is_spread:
             is_real = reduction.has_conjugation and not is_odd
             yield from ((sign, c) for c in _by_weight(reduction, first, np.hstack(own), is_real))
         else:

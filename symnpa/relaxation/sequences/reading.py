@@ -73,10 +73,8 @@ def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> 
     names, shapes, words = parties(algebra), [], []
     for part in parts:
         if part.startswith("near:"):
-            if not re.fullmatch("near:0*[1-9][0-9]{0,8}", part):
-                raise InputError(f"cannot read the level '{source}': near:K takes K = 1, 2, ...")
             couplings = [problem.objective, *filter(None, [problem.ground_state_of])]
-            words += [(), *near_words(algebra, couplings, int(part.removeprefix("near:")))]
+            words += [(), *near_words(algebra, couplings, _reach(part))]
         elif (
             part and part != "local" and set(part) <= set(names) and any(names[a][1:] for a in part)
         ):
@@ -89,3 +87,9 @@ def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> 
     if own:
         text = "custom" if text == "0" else f"{text}+custom"
     return Generators(text, level, tuple(dict.fromkeys(filter(None, others))))
+
+
+def _reach(part: str) -> int:
+    if not re.fullmatch("near:0*[1-9][0-9]{0,8}", part):
+        raise InputError(f"cannot read the level '{part}': near:K takes K = 1, 2, ...")
+    return int(part.removeprefix("near:"))

@@ -106,11 +106,14 @@ class Decomposition:
         matrix = sp.csc_array(matrix)
         return [c._vectors.conj().multiply(matrix @ c._vectors).sum() for c in self.components]
 
-    def rotated(self, component: Component) -> list[Sparse]:
-        """Its basis, and others such that the mean of their squares is kept by the derivations."""
-        if not self.rho.derivations:
+    def copies(self, component: Component, is_whole: bool) -> list[Sparse]:
+        """Its basis, and others such that the derivations keep the mean of their squares.
+
+        With `is_whole`, the finite group keeps it too.
+        """
+        if not (self.rho.derivations or is_whole):
             return [component.basis]
-        copies = self.rho.copies(tidy(self.rho.back @ component.basis, 1e-14))
+        copies = self.rho.copies(tidy(self.rho.back @ component.basis, 1e-14), is_whole)
         return [self.rho.into @ copy for copy in copies]
 
     def derivations(self, component: Component) -> list[np.ndarray]:

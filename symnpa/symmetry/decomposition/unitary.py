@@ -1,7 +1,7 @@
 """A representation of a compact group, in coordinates that make it unitary."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy.linalg
@@ -70,17 +70,25 @@ class UnitaryRepresentation:
         elements = [*self.generators, *random_elements(self.generators, RANDOM_ELEMENTS, 0)]
         return [*map(self, elements), *self.rotations(0)]
 
-    def copies(self, basis: Sparse) -> list[Sparse]:
-        """From columns ℂ^m ⊗ v, those for an orthonormal basis of what derivations make of v."""
+    def copies(self, basis: Sparse, is_whole: bool = False) -> list[Sparse]:
+        """From columns ℂ^m ⊗ v, those for an orthonormal basis of what derivations make of v.
+
+        With `is_whole`, the finite part acts too, and they span the whole irrep.
+        """
+        maps = self.derivations + (self._finite if is_whole else [])
         found, scale = [basis], np.linalg.norm(basis.data)
         for known in found:
-            for derivation in self.derivations:
-                new = derivation @ known
-                for other in found:
+            for matrix in maps:
+                new = matrix @ known
+                for other in found * 2:  # Once more, for what rounding has left.
                     new = new - other * (other.conj().multiply(new).sum() / scale**2)
-                if (size := np.linalg.norm(new.data)) > 1e-7 * scale:
+                if (size := np.linalg.norm(new.data)) > 1e-6 * scale:
                     found.append(tidy(new * (scale / size), 1e-14))
         return found
+
+    @cached_property
+    def _finite(self) -> list[Sparse]:
+        return list(map(self, self.generators))
 
     def _make_unitary(self) -> None:
         require_dense_fits(self.orbits)
