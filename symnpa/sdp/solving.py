@@ -164,13 +164,9 @@ class _Search:
         """Less, in each block, the room that the judge asks for. The squares stay valid."""
         program, first = self.reduced, sp.eye_array(1, len(self._last))
         rooms = self.presolved.scaled(self.judge.rooms(self.presolved.moments(self._last)))
-        triples = zip(
-            program.blocks, program.sizes, np.nan_to_num(1.1 * rooms + _INSIDE), strict=True
-        )
-        blocks = (
-            b - min(room, _DEEPEST) * sp.eye_array(m).reshape((-1, 1)) @ first
-            for b, m, room in triples
-        )
+        depths = np.fmin(1.1 * rooms + _INSIDE, _DEEPEST)
+        triples = zip(program.blocks, program.sizes, depths, strict=True)
+        blocks = (b - sp.eye_array(m).reshape((-1, 1)) @ first * depth for b, m, depth in triples)
         return replace(program, blocks=tuple(map(sp.csr_array, blocks)))
 
     def _run(self, program: BlockProgram, way: Attempt) -> Answer | None:
