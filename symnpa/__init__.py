@@ -22,7 +22,7 @@ _MODULES = {
     "applications.nearest": "nearest_behaviour",
     "bell.arrays": "from_array to_array",
     "bell.catalogue.entries": "known_strategy",
-    "bell.games": "from_game",
+    "bell.games.game": "from_game",
     "bell.inequality": "Inequality",
     "bell.scenario": "Scenario",
     "bell.strategies.strategy": "Strategy",
@@ -54,7 +54,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.applications.nearest import nearest_behaviour as nearest_behaviour
     from symnpa.bell.arrays import from_array as from_array, to_array as to_array
     from symnpa.bell.catalogue.entries import known_strategy as known_strategy
-    from symnpa.bell.games import from_game as from_game
+    from symnpa.bell.games.game import from_game as from_game
     from symnpa.bell.inequality import Inequality as Inequality
     from symnpa.bell.scenario import Scenario as Scenario
     from symnpa.bell.strategies.strategy import Strategy as Strategy
