@@ -140,7 +140,7 @@ class Relaxation(Renderable):
     @property
     def moments(self) -> int:
         """|M|, the number of moments, with the identity."""
-        return self._reduction.moment_count
+        return self._reduction.products.count
 
     @property
     def invariant_moments(self) -> int:

@@ -135,4 +135,11 @@ def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation
 
     words = None if args.words is None else [w for w in args.words.split(";") if w.strip()]
     group = None if args.subgroup is None else group_of(args, problem)
-    return relax(problem, args.level, group, words=words, symmetry=not args.no_symmetry)
+    return relax(
+        problem,
+        args.level,
+        group,
+        words=words,
+        symmetry=not args.no_symmetry,
+        continuous=not args.no_continuous,
+    )

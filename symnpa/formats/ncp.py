@@ -54,10 +54,11 @@ _ROUNDS: tuple[dict[str, Declare], ...] = (
     },
 )
 _OBJECTIVES = ("maximize", "minimize")
+_GROUND = "ground-state-of"
 _MAPS = ("symmetry", "ambient", "continuous")
 _KEYS = (
     *(key for keys in _ROUNDS for key in keys),
-    *("version", "positive", "constraint", *_MAPS, *_OBJECTIVES),
+    *("version", "positive", "constraint", _GROUND, *_MAPS, *_OBJECTIVES),
 )
 _SPELLINGS = {"maximise": "maximize", "minimise": "minimize", "operator": "operators"}
 
@@ -112,6 +113,10 @@ def read_ncp(text: str, name: str = "") -> Problem:
             elif entry.key == "constraint":
                 found = _constraints(entry.value, algebra)
                 added[entry.key] += with_remarks(found, [lines[entry.line - 1]] * len(found))
+            elif entry.key == _GROUND:
+                if problem.ground_state_of is not None:
+                    raise InputError("an earlier line already gives the Hamiltonian")
+                problem = problem.in_ground_state(entry.value)
             elif entry.key in added:
                 is_derivation = entry.key == "continuous"
                 added[entry.key].append(read_images(algebra, entry.value, None, is_derivation))
@@ -148,6 +153,8 @@ def write_ncp(problem: Problem) -> str:
     lines += [
         f"continuous: {derivation_text(algebra, tuple(map(text, d)))}" for d in problem.continuous
     ]
+    if problem.ground_state_of is not None:
+        lines.append(f"{_GROUND}: {text(problem.ground_state_of)}")
     lines.append(f"{_OBJECTIVES[problem.minimize]}: {text(problem.objective)}")
     return "\n".join(lines) + "\n"
 
@@ -189,7 +196,7 @@ def _entries(text: str) -> list[_Entry]:
 def _continues(entry: _Entry, line: str) -> bool:
     """Whether a line without a key surely goes on, so that two lines never multiply unnoticed."""
     before = entry.value.strip()
-    if entry.key not in ("relation", "positive", "constraint", *_MAPS, *_OBJECTIVES):
+    if entry.key not in ("relation", "positive", "constraint", _GROUND, *_MAPS, *_OBJECTIVES):
         return line[0].isspace()
     return not before or before[-1] in "+-−*=,([" or line.lstrip()[0] in "+-−*=,)]"
 

@@ -21,6 +21,9 @@ from symnpa.relaxation.words import WordList, WordSums, all_pairs
 from symnpa.symmetry.decomposition.components import Component, Decomposition
 from symnpa.symmetry.letters import Floats
 
+Entries = tuple[Sparse, float]
+"""Those of a matrix, row by row, in terms of the variables; and a bound on its error's norm."""
+
 _BYTES_PER_PRODUCT = 150
 
 

@@ -15,12 +15,9 @@ import scipy.sparse as sp
 
 from symnpa.algebra import Polynomial, Word
 from symnpa.numbers.sparse import Sparse, tidy
-from symnpa.relaxation.blocks import Block, mirrored
+from symnpa.relaxation.blocks import Block, Entries, mirrored
 from symnpa.relaxation.words import WordList
 from symnpa.symmetry.letters import Floats, WorkingLetters
-
-Entries = tuple[Sparse, float]
-"""Those of a matrix, row by row, in terms of the variables; and a bound on its error's norm."""
 
 _ZERO = 1e-10
 

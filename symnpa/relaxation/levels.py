@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 
@@ -231,3 +231,19 @@ def _rows(shape: Shape, lexicon: Lexicon) -> np.ndarray:
             grown_spent.append(np.repeat(cost[fits], len(numbers)))
         rows, spent = np.concatenate(grown_rows), np.concatenate(grown_spent)
     return packed(rows[np.lexsort((*rows.T[::-1], *(rows.T[::-1] == 0)))])
+
+
+def localising_level(
+    level: Level, degree: int, sizes: Counter[int], words: Collection[Word]
+) -> Level:
+    """The words u and v such that the moments hold u* w v for all these words.
+
+    The sequence holds `level` and has this `degree`, and `sizes` counts its moments by length.
+    """
+    k, longest = 0, max(map(len, words))
+    while (length := 2 * (k + 1) + longest) <= 2 * degree:
+        if Level.read(length, level.algebra).size > sum(sizes[n] for n in range(length + 1)):
+            break
+        k += 1
+    whole = Level.read(k, level.algebra)
+    return replace(whole, shapes=whole.shapes | {s for s in level.around(words) if any(s.pattern)})

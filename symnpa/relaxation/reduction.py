@@ -5,7 +5,6 @@ splits Q into irreps, and each irrep gives one block, whose entries are linear i
 moments (arXiv:2112.10803).
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,37 +12,34 @@ from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
-import scipy.sparse as sp
 
 from symnpa.algebra import Algebra, Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
 from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation
 from symnpa.limits import require_memory
-from symnpa.numbers.sparse import Sparse, tidy
-from symnpa.progress import detail, stage
+from symnpa.numbers.sparse import Sparse
+from symnpa.progress import stage
 from symnpa.relaxation.action import Action, subgroup_keeping
-from symnpa.relaxation.blocks import Block, Table, hermitian, products, tables_of
-from symnpa.relaxation.estimate import require_level_fits, require_listing_fits
-from symnpa.relaxation.ground_states import Entries, GroundBlock, ground_blocks
-from symnpa.relaxation.levels import Level
-from symnpa.relaxation.moments.invariant import Moments, listed_moments, orbit_moments
+from symnpa.relaxation.blocks import Block, Entries
+from symnpa.relaxation.entries import Filled, block_entries, filled_tables
+from symnpa.relaxation.estimate import require_level_fits
+from symnpa.relaxation.ground_states import GroundBlock, ground_blocks
+from symnpa.relaxation.levels import Level, localising_level
+from symnpa.relaxation.moments.invariant import Moments
 from symnpa.relaxation.moments.monomials import MonomialGroup
-from symnpa.relaxation.moments.orbits import Orbits
+from symnpa.relaxation.moments.products import Products
 from symnpa.relaxation.multiplicities import Multiplicity, component_labels
 from symnpa.relaxation.precise.monomial import NotMonomial
 from symnpa.relaxation.rotations import Rotations, rotations_of
 from symnpa.relaxation.sequences.reading import Generators
 from symnpa.relaxation.sequences.spans import GeneratingSequence, StatedSequence, sequence_of_words
-from symnpa.relaxation.words import Lexicon, OutsideList, WordList, WordSums, all_pairs, stacked
+from symnpa.relaxation.words import Lexicon, OutsideList, all_pairs
 from symnpa.symmetry.conjugation import is_reversible, reversal_signs
 from symnpa.symmetry.decomposition.components import Component, Decomposition, decompose
 from symnpa.symmetry.decomposition.unitary import UnitaryRepresentation
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, working_letters
-
-FEW_MOMENTS = 20_000
-"""Up to this many are listed, which is quicker than to search for representatives."""
 
 
 class Reduction:
@@ -77,10 +73,8 @@ class Reduction:
                 f"the relations have no known finite rewriting system; their consequences were "
                 f"used up to degree {2 * self.degree}, so the bound is valid but may be loose"
             )
-        self.group, self._continuous = (
-            group._within(algebra),
-            getattr(whole, "_continuous", None) if continuous else None,
-        )
+        self.group = group._within(algebra)
+        self._continuous = whole._continuous if continuous else None
         if algebra is not level.algebra:
             generators = replace(generators, level=replace(level, algebra=algebra))
         self.generators, self._polynomials = generators, problem.polynomials
@@ -145,31 +139,8 @@ class Reduction:
         )
 
     @cached_property
-    def moment_words(self) -> WordList:
-        """All of M, which only small problems and some extras need."""
-        lexicon, rows = self.action.lexicon, self.sequence.words.rows
-        require_listing_fits(self.level, self._most_moments)
-        if self.level:
-            return self.level.doubled.words(lexicon)
-        words = WordList.of(lexicon, [()])
-        for left in np.array_split(rows, 1 + len(rows) ** 2 // 2_000_000):
-            words = words.extended(lexicon.products(*all_pairs(left, rows)).rows)
-        return words
-
-    @cached_property
-    def moment_count(self) -> int:
-        """|M|."""
-        if self.level:
-            return self.level.doubled.size
-        if (orbits := self.moments.orbits) is None:
-            return len(self.moment_words)
-        rows, found = self.sequence.words.rows, []
-        lefts = orbits.representatives(rows)[0]
-        for left in np.array_split(lefts, 1 + len(lefts) * len(rows) // 1_000_000):
-            found.append(
-                orbits.representatives(self.action.lexicon.products(*all_pairs(left, rows)).rows)[0]
-            )
-        return orbits.representatives(stacked(found))[1]
+    def products(self) -> Products:
+        return Products(self.sequence, self.level, self.action)
 
     @cached_property
     def decomposition(self) -> Decomposition:
@@ -207,7 +178,7 @@ class Reduction:
 
     @property
     def moments(self) -> Moments:
-        return self._moments_and_tables[0]
+        return self._tables[0]
 
     @property
     def sizes(self) -> np.ndarray:
@@ -275,35 +246,21 @@ class Reduction:
         return matrix.real if self.is_real else matrix
 
     def variables_at(self, values: np.ndarray) -> np.ndarray:
-        """1 and the variables, for the mean over the group of these values of `moment_words`."""
+        """1 and the variables, for the mean over the group of these values of `products.words`."""
         return self.moments.variables_at(
-            self.moment_words, values, self.action, self.has_conjugation
+            self.products.words, values, self.action, self.has_conjugation
         )
 
     def localising_sequence(self, positive: Polynomial) -> GeneratingSequence:
-        words = self._localising_level(rewritten(positive, self.group.algebra)).words(
-            self.action.lexicon
-        )
-        return sequence_of_words(words, self.action, self.has_conjugation)
-
-    def _localising_level(self, positive: Polynomial) -> Level:
-        """The words u and v such that the moments hold every u* p v."""
-        ring, stated = self.letters.ring, self.generators.level
+        positive, lexicon = rewritten(positive, self.group.algebra), self.action.lexicon
         if self.level:
             sizes = self.level.doubled.sizes
         else:
-            sizes = Counter(self.moment_words.lengths.tolist())
-            if (
-                self.moment_words.places(self.action.lexicon.rows(self.convert(positive))) < 0
-            ).any():
+            sizes = Counter(self.products.words.lengths.tolist())
+            if (self.products.words.places(lexicon.rows(self.convert(positive))) < 0).any():
                 raise _too_small(positive)
-        k = 0
-        while (degree := 2 * (k + 1) + positive.degree) <= 2 * self.degree:
-            if Level.read(degree, ring).size > sum(sizes[n] for n in range(degree + 1)):
-                break
-            k += 1
-        level, shapes = Level.read(k, ring), stated.around(positive.terms)
-        return replace(level, shapes=level.shapes | {s for s in shapes if any(s.pattern)})
+        level = localising_level(self.generators.level, self.degree, sizes, positive.terms)
+        return sequence_of_words(level.words(lexicon), self.action, self.has_conjugation)
 
     @cached_property
     def _matrices(self) -> list[list[Block]]:
@@ -329,73 +286,13 @@ class Reduction:
         return [b.positive(h) for b in self.ground_blocks if (h := self.hamiltonian) is not None]
 
     @cached_property
-    def _moments_and_tables(self) -> tuple[Moments, list[tuple[Table, Sparse]]]:
-        """The moments, and the entries of each table in terms of their variables."""
-        tables = list(map(tables_of, self._matrices))
-        with stage("invariant moments"):
-            sums = [
-                products(own[0].sequence, some, self._weight(own[0])[0])
-                for own, some in zip(self._matrices, tables, strict=True)
-            ]
-            moments, sums = self._moments(sums)
-        found = []
-        with stage("blocks"):
-            for some, own in zip(tables, sums, strict=True):
-                vectors, end = moments.words.matrix(own, 0), 0
-                for table in some:
-                    start, end = end, end + math.prod(map(len, table.places))
-                    found.append((table, table.entries(vectors[start:end] @ moments.basis)))
-            if moments.clusters is not None and not self.letters.unbounded:
-                moments, change = moments.aligned(
-                    tidy(sp.vstack([entries for _, entries in found]))
-                )
-                found = [(table, tidy(entries @ change, 1e-15)) for table, entries in found]
-        return moments, found
-
-    def _moments(self, needed: list[WordSums]) -> tuple[Moments, list[WordSums]]:
-        """With the sums that the blocks need, in the words of those moments."""
+    def _tables(self) -> tuple[Moments, Filled]:
         derivations = self.rotations.derivations
-        if orbits := self._orbits():
-            with suppress(NotMonomial):
-                folded = list(map(orbits.folded, needed))
-                rows = stacked([sums.rows for sums in folded])
-                return orbit_moments(rows, orbits, self.has_conjugation, derivations), folded
-        return listed_moments(
-            self.moment_words, self.action, self.has_conjugation, derivations
-        ), needed
-
-    def _orbits(self) -> Orbits | None:
-        if self.group.order == 1 or self._most_moments <= FEW_MOMENTS:
-            return None
-        group = MonomialGroup.of(self.action, self.group.permutations)
-        is_plain = len(self.sequence) == len(self.sequence.words)
-        return Orbits(group) if group and is_plain and group.permutes_words() else None
-
-    @property
-    def _most_moments(self) -> int:
-        return self.level.doubled.size if self.level else len(self.sequence.words) ** 2
-
-    def _weight(self, block: Block) -> tuple[Floats, float]:
-        source = self.letters.source
-        if block.weight is None:
-            return {(): 1}, 0
-        return self.letters.convert_with_error(rewritten(block.weight, source))
+        return filled_tables(self._matrices, self.products, self.has_conjugation, derivations)
 
     @cached_property
     def _entries(self) -> list[Entries]:
-        (moments, tables), found = self._moments_and_tables, list[Entries]()
-        with stage("blocks"):
-            for table, whole in tables:
-                weight, lost = self._weight(table.blocks[0])
-                for block in table.blocks:
-                    detail(f"{len(found) + 1} of {sum(map(len, self._matrices))}")
-                    entries, errors = hermitian(
-                        table.block_entries(block, whole), max(map(abs, weight.values()))
-                    )
-                    bounds = (errors + moments.rounding * abs(entries)) @ self.sizes
-                    rows = bounds.reshape(block.size, block.size).sum(axis=1)
-                    found.append((entries, rows.max() + lost * block.size * self.sizes.max()))
-        return found
+        return block_entries(self._tables[1], self.moments, self.letters)
 
     def _decompose(self, group: SymmetryGroup, sequence: GeneratingSequence) -> Decomposition:
         def diagonal() -> Sequence[Permutation]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.sparse as sp
@@ -16,7 +16,9 @@ from symnpa.relaxation.sequences.spans import GeneratingSequence
 from symnpa.relaxation.words import OutsideList, WordList
 from symnpa.symmetry.letters import Floats, affine_images, affine_matrix
 
-LieAlgebra = Any
+if TYPE_CHECKING:
+    from symnpa.symmetry.continuous.lie_algebra import LieAlgebra
+
 _MOST_DERIVATIONS = 70
 
 
@@ -41,7 +43,7 @@ class Rotations:
 
 
 def rotations_of(
-    offered: LieAlgebra | None,
+    offered: LieAlgebra,
     polynomials: Sequence[Polynomial],
     action: Action,
     sequences: Sequence[GeneratingSequence],
@@ -51,8 +53,8 @@ def rotations_of(
 
     A sequence is never closed under it, so the bound is always that of the finite group alone.
     """
-    lie = offered and offered.keeping(polynomials)
-    if not (lie and lie.basis):
+    lie = offered.keeping(polynomials)
+    if not lie.basis:
         return Rotations(action)
 
     def unused(reason: str) -> Rotations:

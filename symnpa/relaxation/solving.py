@@ -166,7 +166,7 @@ class _Choice:
 
     def _is_within(self, limits: tuple[int, int, float]) -> bool:
         reduction, (words, moments, work) = self.program.reduction, limits
-        is_short = len(reduction.sequence.words) <= words and reduction.moment_count <= moments
+        is_short = len(reduction.sequence.words) <= words and reduction.products.count <= moments
         return is_short and reduction.hamiltonian is None and self._precise.work <= work
 
     @cached_property

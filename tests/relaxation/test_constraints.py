@@ -175,3 +175,22 @@ def test_the_tolerance_does_not_grow_with_the_coefficients():
 def test_a_bound_of_zero_with_large_coefficients():
     result = symnpa.relax("-1000 P(0 0|0 0) - 1000 P(0 1|1 1)").solve()
     assert (result.status, result.value) == ("optimal", pytest.approx(0, abs=2e-7))
+
+
+@pytest.mark.parametrize("build", [lambda p: p, symnpa.relax], ids=["problem", "relaxation"])
+def test_another_objective_never_turns_the_direction_in_silence(build, recwarn):
+    problem = symnpa.load("chsh", minimize=True)
+    owner, twice = build(problem), 2 * problem.objective
+
+    def minimizes(found):
+        return getattr(found, "problem", found).minimize
+
+    assert minimizes(owner.replace_objective(twice)) and minimizes(
+        owner.with_objective(twice, True)
+    )
+    assert not minimizes(owner.with_objective(twice, minimize=False))
+    assert not minimizes(build(symnpa.load("chsh")).with_objective(twice))
+    assert not recwarn.list
+    with pytest.warns(symnpa.SymnpaWarning, match="minimize=True.*replace_objective") as caught:
+        assert not minimizes(owner.with_objective(twice))
+    assert [warning.filename for warning in caught] == [__file__]

@@ -32,7 +32,7 @@ def _moments(program: MomentProgram, effects: Effects, vectors: np.ndarray) -> n
         terms = (to_float(c) * (originals[w[0]][1] if w else unit) for w, c in letter.terms.items())
         letters.append((party, sum(terms, 0 * unit)))
     operator = operator_on(vectors, letters, to_float)
-    words = program.reduction.moment_words.words
+    words = program.reduction.products.words.words
     return np.array(
         [np.vdot(vectors, operator(Polynomial(working.algebra, {w: 1}))) for w in words]
     )

@@ -49,7 +49,7 @@ def needs_no_average(program: MomentProgram) -> bool:
     problem, reduction, size = program.problem, program.reduction, len(program.reduction.sequence)
     if problem.constraints or problem.positives or size < _LONG_SEQUENCE:
         return False
-    return size**2 < 3.8 * reduction.moment_count
+    return size**2 < 3.8 * reduction.products.count
 
 
 def squares_of(

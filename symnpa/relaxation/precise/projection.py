@@ -30,7 +30,7 @@ def projected_moments(precise: PreciseProgram, y: dict[int, float]) -> np.ndarra
         form = exact.form([(word, NO_TURN, factor)])
         return sum(convert(c) * y.get(v, 0) for v, c in form.items())
 
-    words = reduction.moment_words.words
+    words = reduction.products.words.words
     values = np.array([complex(value(w, 1), value(w, -IMAGINARY_UNIT)) for w in words])
     return reduction.variables_at(np.where(abs(values) < float(_LARGEST), values, math.nan))
 
