@@ -38,6 +38,7 @@ end;
 
 # The automorphisms on the first `degree` vertices. Edge k joins tails[k] and heads[k].
 # With `most`, the answer is fail if the group's stabiliser chain would hold more images than that.
+# With `arbitrary`, the generators are not made canonical.
 Symnpa.Exported.GraphAutomorphisms := function(data)
     local neighbours, tails, heads, k, search, generators;
     neighbours := List(data.colours, colour -> []);
@@ -60,5 +61,22 @@ Symnpa.Exported.GraphAutomorphisms := function(data)
        * Maximum(List(OrbitsPerms(generators, [1 .. data.degree]), Length)) > 2 * data.most then
         return fail;
     fi;
+    if IsBound(data.arbitrary) then
+        return Symnpa.Record(Group(generators, ()), data.degree);
+    fi;
     return Symnpa.Reduced(Group(generators, ()), data.degree);
+end;
+
+# The subgroup that keeps the points 0, 2, 4, ... as a set, in a second `action` of the
+# generators on as many points as `sides`.
+Symnpa.Exported.KeepingSides := function(data)
+    local both, group, side;
+    both := List([1 .. Length(data.action)],
+        k -> Symnpa.Perm(Concatenation(data.generators[k], data.action[k] + data.degree)));
+    group := Group(both, ());
+    StabChain(group, rec(size := data.order));
+    side := data.degree + [1, 3 .. data.sides - 1];
+    group := Stabilizer(group, side, OnSets);
+    return Symnpa.Reduced(Symnpa.Group(rec(order := Size(group), generators := List(
+        GeneratorsOfGroup(group), g -> OnTuples([1 .. data.degree], g) - 1))), data.degree);
 end;

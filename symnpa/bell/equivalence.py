@@ -8,13 +8,14 @@ from functools import cached_property
 from symnpa.algebra import Polynomial
 from symnpa.bell.centred import centred_coefficients
 from symnpa.bell.coordinates import NotApplicableError, maximand, require_behavioural
-from symnpa.bell.discovery import draw_tree, halved
+from symnpa.bell.discovery import draw_tree, on_points
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Leaf, Scenario
 from symnpa.errors import NoResultError
-from symnpa.groups.graph import ColouredGraph
+from symnpa.groups.signed_graph import SignedGraph, Vector
 from symnpa.numbers.algebraic import Number, exact_order, reciprocal, sign, simplest
 from symnpa.rendering import Renderable
+from symnpa.symmetry.factorwise import substituted_by_factors
 
 
 @dataclass(frozen=True)
@@ -70,15 +71,24 @@ class CentredForm:
     @cached_property
     def census(self) -> Counter[tuple[int, Number]]:
         """How often each coefficient occurs, by the number of parties in its term."""
-        return Counter((len(word), c) for word, c in self.coefficients.items())
-
-    def add_to(self, graph: ColouredGraph, first: int) -> None:
-        """Draw the tree under a root of its own, with its leaves as the points from `first` on."""
         scenario = self.inequality.scenario
-        points = {k: point for point, k in enumerate(self.leaves, first)}
-        draw_tree(graph, scenario, {scenario.leaves[k]: point for k, point in points.items()})
-        for word, c in halved(self.coefficients, scenario).items():
-            graph.vertex(("term", c), [points[k] for k in word])
+        is_binary = [scenario.outcomes[party][x] == 2 for party, x, _ in scenario.leaves]
+        listed = Counter(
+            (len(word), sum(map(is_binary.__getitem__, word)), c)
+            for word, c in self.coefficients.items()
+        )
+        census: Counter[tuple[int, Number]] = Counter()
+        for (parties, binary, c), count in listed.items():
+            for value in (c, -c) if binary else (c,):
+                census[parties, value] += count * 2 ** max(binary - 1, 0)
+        return census
+
+    def add_to(self, graph: SignedGraph, first: int) -> Vector:
+        """Draw a tree whose leaves are the points from `first` on, and give the terms on those."""
+        scenario = self.inequality.scenario
+        points = {scenario.leaves[k]: point for point, k in enumerate(self.leaves, first)}
+        draw_tree(graph, scenario, points)
+        return on_points(self.coefficients, scenario, points)
 
 
 def equivalence(first: Inequality, second: Inequality) -> Equivalence | None:
@@ -119,9 +129,8 @@ def _isomorphism(first: CentredForm, second: CentredForm) -> dict[Leaf, Leaf] | 
     if sources == targets and _by_leaves(first) == _by_leaves(second):
         return dict(zip(sources, targets, strict=True))
     count = len(sources)
-    graph = ColouredGraph([None] * 2 * count)
-    first.add_to(graph, 0)
-    second.add_to(graph, count)
+    graph = SignedGraph([None] * 2 * count)
+    graph.fix_terms({**first.add_to(graph, 0), **second.add_to(graph, count)}, "objective")
     swaps = [g for g in graph.automorphisms().generators if g[0] >= count]
     if not swaps:
         return None
@@ -137,6 +146,6 @@ def _relabelled(
     polynomial: Polynomial, source: Scenario, relabelling: Mapping[Leaf, Leaf], target: Scenario
 ) -> Polynomial:
     zero, images = Polynomial(target.algebra, {}), map(relabelling.get, source.letters)
-    return polynomial.substitute(
-        [target.projector(i[0], i[2], i[1]) if i else zero for i in images]
+    return substituted_by_factors(
+        polynomial, [target.projector(i[0], i[2], i[1]) if i else zero for i in images]
     )

@@ -86,7 +86,7 @@ class ColouredGraph:
         """The automorphisms, acting on the points."""
         if not self.degree:
             return PermutationGroup(0)
-        return reduced_group(self.degree, engine.call("GraphAutomorphisms", self._record()))
+        return reduced_group(self.degree, self._answer(self._record(), None))
 
     def automorphisms_in_time(self) -> PermutationGroup | None:
         """The same, or None if they are not found within the limits of a search."""
@@ -104,10 +104,13 @@ class ColouredGraph:
         seconds *= 1 + len(self.edges) / _EDGES_OF_A_SMALL_GRAPH
         graph = self._record(fixed) | {"most": allowed_bytes() // _BYTES_PER_IMAGE}
         try:
-            answer = engine.call("GraphAutomorphisms", graph, seconds)
+            answer = self._answer(graph, seconds)
         except engine.GapTimeoutError:
             return None
         return answer and reduced_group(self.degree, answer)
+
+    def _answer(self, record: dict[str, Any], seconds: float | None) -> Any:
+        return engine.call("GraphAutomorphisms", record, seconds)
 
     def _record(self, fixed: Iterable[int] = ()) -> dict[str, Any]:
         # Not every search for automorphisms sees loops, so they become part of the colour.

@@ -11,6 +11,7 @@ from symnpa.algebra import Images, Polynomial, Problem, rewritten, word_order
 from symnpa.algebra.completion import completed
 from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import imaginary_part, real_part, reciprocal, sign
+from symnpa.symmetry.factorwise import substituted_by_factors
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class Feature:
     def _images(self, images: Images) -> Iterable[Polynomial]:
         algebra = self.stated[0].algebra
         letters = [rewritten(image, algebra) for image in images]
-        return (p.substitute(letters) for p in self.stated)
+        return (substituted_by_factors(p, letters) for p in self.stated)
 
 
 def to_fix(problem: Problem) -> dict[str, Polynomial]:
