@@ -102,7 +102,9 @@ def _entry(number: Any) -> Cell:
     return text if number.is_Integer else Math(text, latex_formula(text.replace("I", "i")))
 
 
-def label_cell(label: str) -> Math:
+def label_cell(label: str) -> Cell:
+    if " " in label:  # a spin or a charge
+        return label
     return Math(label, rf"\sigma^{{(\mathrm{{{label.removeprefix('σ')}}})}}")
 
 

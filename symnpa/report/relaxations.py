@@ -37,8 +37,12 @@ def reduction_view(relaxation: Relaxation) -> Document:
     sizes = Counter(sorted((block.size for block in relaxation.blocks), reverse=True))
     blocks = ", ".join(f"{count} of size {size}" for size, count in sizes.items())
     kind = "real" if relaxation.is_real else "complex"
+    lie = relaxation._reduction.rotations.lie_algebra
     rows: list[tuple[str, Cell]] = [
-        ("Group", group_summary(relaxation.group)),
+        (
+            "Group",
+            group_summary(relaxation.group) + (f", with the Lie algebra {lie.name}" if lie else ""),
+        ),
         ("Level", f"{relaxation.level}, a generating sequence of {relaxation.sequence_length:,}"),
         (
             "Moments",

@@ -118,8 +118,8 @@ class Decomposition:
 
     def derivations(self, component: Component) -> list[np.ndarray]:
         """How they act on the part of the component's irrep that one vector generates."""
-        span = sp.hstack(self.rho.copies(component._vectors[:, [0]]), format="csc")
-        return [(span.conj().T @ (d @ span)).toarray() for d in self.rho.derivations]
+        span = np.hstack(self.rho.copies(component._vectors[:, [0]]))
+        return [span.conj().T @ (d @ span) for d in self.rho.derivations]
 
 
 def decompose(

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse as sp
 
 from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.progress import detail
@@ -44,22 +45,27 @@ class Splitter:
     """One draw of random elements of the real algebra that some matrices generate."""
 
     def __init__(self, matrices: list[Sparse], seed: int, is_real: bool) -> None:
-        random = np.random.default_rng(seed)
+        self.random, self._count = np.random.default_rng(seed), len(matrices)
+        self._stacked = sp.vstack(matrices, format="csr")
+        entries, size = self._stacked.tocoo(), self._stacked.shape[1]
+        owners, rows = np.divmod(entries.row, size)
 
         def combination() -> Sparse:
-            weights = random.normal(size=len(matrices)) / len(matrices)
-            return sum(weight * matrix for weight, matrix in zip(weights, matrices, strict=True))
+            values = self._weights()[owners] * entries.data
+            return sp.csr_array((values, (rows, entries.col)), shape=(size, size))
 
         # Sums of a few elements can agree on different irreps. Their products reach many more.
         first, second, self.link = (
             combination() + len(matrices) * combination() @ combination() for _ in range(3)
         )
-        self.probes = [combination() * len(matrices) ** 0.5 for _ in range(_PROBE_DEPTH)]
-        self.random = random
+        self._probes = [self._weights() * len(matrices) ** 0.5 for _ in range(_PROBE_DEPTH)]
         self.real_h = first + first.conj().T
         self.complex_h = self.real_h + 1j * (second - second.conj().T)
         self.is_real = is_real
         self._used: np.ndarray | None = None
+
+    def _weights(self) -> np.ndarray:
+        return self.random.normal(size=self._count) / self._count
 
     def multiplicity_spaces(
         self, orbits: list[slice], involutions: list[Sparse], shares_rows: bool = False
@@ -119,8 +125,8 @@ class Splitter:
         start = self.random.normal(size=space.shape[1])
         start /= np.linalg.norm(start)
         vector = space @ start
-        for probe in self.probes:
-            vector = vector + probe @ vector
+        for weights in self._probes:
+            vector = vector + weights @ (self._stacked @ vector).reshape(self._count, -1)
             vector /= np.linalg.norm(vector)
         image = space.conj().T @ vector
         if np.linalg.norm(image - (start @ image) * start) > 1e-8:

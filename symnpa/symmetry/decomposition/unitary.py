@@ -70,20 +70,20 @@ class UnitaryRepresentation:
         elements = [*self.generators, *random_elements(self.generators, RANDOM_ELEMENTS, 0)]
         return [*map(self, elements), *self.rotations(0)]
 
-    def copies(self, basis: Sparse, is_whole: bool = False) -> list[Sparse]:
+    def copies(self, basis: Sparse, is_whole: bool = False) -> list[np.ndarray]:
         """From columns ℂ^m ⊗ v, those for an orthonormal basis of what derivations make of v.
 
         With `is_whole`, the finite part acts too, and they span the whole irrep.
         """
         maps = self.derivations + (self._finite if is_whole else [])
-        found, scale = [basis], np.linalg.norm(basis.data)
+        found, scale = [basis.toarray()], np.linalg.norm(basis.data)
         for known in found:
             for matrix in maps:
-                new = matrix @ known
-                for other in found * 2:  # Once more, for what rounding has left.
-                    new = new - other * (other.conj().multiply(new).sum() / scale**2)
-                if (size := np.linalg.norm(new.data)) > 1e-6 * scale:
-                    found.append(tidy(new * (scale / size), 1e-14))
+                new, rows = (matrix @ known).ravel(), np.reshape(found, (len(found), -1)) / scale
+                for _ in range(2):  # Once more, for what rounding has left.
+                    new = new - (rows.conj() @ new) @ rows
+                if (size := np.linalg.norm(new)) > 1e-6 * scale:
+                    found.append(new.reshape(known.shape) * (scale / size))
         return found
 
     @cached_property
