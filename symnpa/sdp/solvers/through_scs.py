@@ -22,8 +22,9 @@ from symnpa.sdp.solvers.cone import Answer, Attempt, Cones, SolverFailure, TooSl
 from symnpa.sdp.solvers.failures import imported
 from symnpa.sdp.solvers.manners import keeping_ctrl_c, silence
 
-# SCS adapts its scale only after 100 steps of a round.
-_ROUND = 125
+# SCS adapts its scale only after 100 steps of a round. While such a round divides the error by
+# `_QUICK`, the scale is better left alone, and so the rounds are short.
+_ROUND, _SHORT_ROUND, _QUICK = 125, 75, 35
 # It looks for Ctrl-C at the start of every so many steps, so a round ends just after one of those.
 _CHECKS = 25
 # The share of its steps that an attempt takes before its pace is held against it.
@@ -32,6 +33,8 @@ _PATIENCE = 1 / 20
 _REMAINDERS = 30
 # A probe that ends within this many tolerances may still give a witness.
 _NEAR = 100
+# Within this many, the last digits are not worth slow rounds.
+_ENOUGH = 20
 _BYTES_PER_FACTOR_ENTRY = 16
 
 
@@ -43,7 +46,8 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
         steps.append(count)
         errors.append(min(error, errors[-1]))
         detail(f"step {count}" + f", error {errors[-1]:.0e}" * (best is not None))
-        if error <= attempt.tolerance:
+        is_slow = errors[-1] > errors[-2] / 3
+        if errors[-1] <= attempt.tolerance * (_ENOUGH if is_slow else 1):
             break
         if not is_on_course(steps, errors, attempt):
             if best is None or (attempt.is_probe and errors[-1] > _NEAR * attempt.tolerance):
@@ -76,6 +80,7 @@ def _rounds(cones: Cones, attempt: Attempt) -> Iterator[tuple[int, float, dict[s
         settings.update(normalize=False, scale=_scale(data))
     solver = keeping_ctrl_c(silence()(lambda: scs.SCS(data, cone, **settings)))
     steps, length, aim, start = 0, _ROUND, attempt.tolerance, dict[str, Any]()
+    before = 0.0
     while True:
         with silence():
             solver.update(max_iters=length - length % _CHECKS + 1, eps_abs=aim)
@@ -90,9 +95,11 @@ def _rounds(cones: Cones, attempt: Attempt) -> Iterator[tuple[int, float, dict[s
             raise SolverFailure(f"reports the problem as {verdict}: {info['status']}")
         steps += max(info["iter"] - info["iter"] % _CHECKS, 1)
         if status in (scs.SOLVED, scs.SOLVED_INACCURATE):
-            start, length = {key: point[key] for key in "xys"}, max(_ROUND, steps // 8)
+            start = {key: point[key] for key in "xys"}
             remainders = abs(data["A"].T @ point["y"] + data["c"]).sum() / _REMAINDERS
             error = max(info["res_pri"], info["res_dual"], info["gap"], remainders)
+            is_quick, before = error < before / _QUICK ** (length / _ROUND), error
+            length = _SHORT_ROUND if is_quick else max(_ROUND, steps // 8)
             aim /= 4 if status == scs.SOLVED else 1
         else:  # There is no point yet from which to go on, so the round is repeated at length.
             length *= 2
