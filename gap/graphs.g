@@ -40,7 +40,7 @@ end;
 # With `most`, the answer is fail if the group's stabiliser chain would hold more images than that.
 # With `arbitrary`, the generators are not made canonical.
 Symnpa.Exported.GraphAutomorphisms := function(data)
-    local neighbours, tails, heads, k, search, generators;
+    local neighbours, tails, heads, k, search, generators, group;
     neighbours := List(data.colours, colour -> []);
     tails := data.tails + 1;
     heads := data.heads + 1;
@@ -61,22 +61,77 @@ Symnpa.Exported.GraphAutomorphisms := function(data)
        * Maximum(List(OrbitsPerms(generators, [1 .. data.degree]), Length)) > 2 * data.most then
         return fail;
     fi;
+    group := Group(generators, ());
     if IsBound(data.arbitrary) then
-        return Symnpa.Record(Group(generators, ()), data.degree);
+        Symnpa.Size(group);
+        return Symnpa.Record(group, data.degree);
     fi;
-    return Symnpa.Reduced(Group(generators, ()), data.degree);
+    return Symnpa.Reduced(group, data.degree);
+end;
+
+# The stabiliser of the set `side`, which has the first point of each pair, or fail if its orbit
+# is long. The elements that only swap within pairs form a space modulo 2, of which `swaps` is an
+# echelon basis, so the orbit is taken modulo that space. Its `next` gives uniform elements.
+Symnpa.ModuloSwaps := function(generators, levels, swaps, side)
+    local Reduced, sets, elements, queue, g, generator, image, set, place, sample;
+    Reduced := function(g)
+        local level;
+        for level in swaps do
+            if not level.orbit[1] / g in side then
+                g := g * level.transversal[level.orbit[2]];
+            fi;
+        od;
+        return g;
+    end;
+    sets := [OnSets(side, ())];
+    elements := [()];
+    queue := [()];
+    for g in queue do
+        for generator in generators do
+            image := Reduced(g * generator);
+            set := OnSets(side, image);
+            place := PositionSorted(sets, set);
+            if place > Length(sets) or sets[place] <> set then
+                Add(sets, set, place);
+                Add(elements, image, place);
+                Add(queue, image);
+            fi;
+        od;
+        # Backtracking is quick if there are few swaps.
+        if Length(queue) > Minimum(2 ^ QuoInt(Length(swaps), 2), QuoInt(10 ^ 7, Length(side))) then
+            return fail;
+        fi;
+    od;
+    sample := Symnpa.Sampler(levels);
+    return rec(index := Length(queue) * 2 ^ Length(swaps), next := function()
+        local g;
+        g := Reduced(sample());
+        return g / elements[PositionSorted(sets, OnSets(side, g))];
+    end);
 end;
 
 # The subgroup that keeps the points 0, 2, 4, ... as a set, in a second `action` of the
-# generators on as many points as `sides`.
+# generators. That permutes the pairs {0, 1}, {2, 3}, ..., of which there are `pairs`.
 Symnpa.Exported.KeepingSides := function(data)
-    local both, group, side;
-    both := List([1 .. Length(data.action)],
-        k -> Symnpa.Perm(Concatenation(data.generators[k], data.action[k] + data.degree)));
-    group := Group(both, ());
-    StabChain(group, rec(size := data.order));
-    side := data.degree + [1, 3 .. data.sides - 1];
-    group := Stabilizer(group, side, OnSets);
-    return Symnpa.Reduced(Symnpa.Group(rec(order := Size(group), generators := List(
-        GeneratorsOfGroup(group), g -> OnTuples([1 .. data.degree], g) - 1))), data.degree);
+    local n, generators, side, levels, found, Restricted, group;
+    n := data.pairs;
+    # First come the pairs, then their points, and then the group's own points.
+    generators := List([1 .. Length(data.action)], k -> Symnpa.Perm(Concatenation(
+        List(data.action[k]{[1, 3 .. 2 * n - 1]}, point -> QuoInt(point, 2)),
+        data.action[k] + n, data.generators[k] + 3 * n)));
+    side := [n + 1, n + 3 .. 3 * n - 1];
+    Restricted := g -> PermList(OnTuples([3 * n + 1 .. 3 * n + data.degree], g) - 3 * n);
+    levels := Symnpa.LongLevels(generators, data.order);
+    found := Symnpa.ModuloSwaps(
+        generators, levels, Filtered(levels, level -> level.orbit[1] in side), side);
+    if found <> fail then
+        group := Symnpa.SampledGroup({} -> Restricted(found.next()), data.order / found.index);
+    else
+        found := Group(generators, ());
+        StabChain(found, rec(size := data.order));
+        found := Stabilizer(found, side, OnSets);
+        group := Group(List(GeneratorsOfGroup(found), Restricted), ());
+        SetSize(group, Size(found));
+    fi;
+    return Symnpa.Reduced(group, data.degree);
 end;

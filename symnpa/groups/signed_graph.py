@@ -129,7 +129,7 @@ class SignedGraph(ColouredGraph):
         if not (group := super()._answer(record | {"arbitrary": True}, seconds)):
             return None
         action = list(map(self._on_clusters, group["generators"]))
-        sides = {"degree": self.degree, "action": action, "sides": 2 * len(self._clusters)}
+        sides = {"degree": self.degree, "action": action, "pairs": len(self._clusters)}
         return engine.call("KeepingSides", group | sides, seconds)
 
     def _on_clusters(self, g: Permutation) -> list[int]:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
+from flint import nmod_mat
 from random_bell import inequality_of, planted, random_relabelling
 
 import symnpa
@@ -42,6 +43,15 @@ def test_one_odd_sign_leaves_the_parties_and_the_even_flips():
     assert (group.order, group.notes) == (2**5 * math.factorial(6), ())
 
 
+def test_scattered_terms_leave_the_flips_that_solve_their_equations_modulo_two():
+    random, scenario = Random(0), symnpa.Scenario([[2] * 12] * 5)
+    choices = [[random.randrange(12) for _ in range(5)] for _ in range(80)]
+    terms = (math.prod(map(scenario.observable, range(5), x)) * k for k, x in enumerate(choices, 1))
+    group = symnpa.symmetry_group(Polynomial.sum(scenario.algebra, terms))
+    rank = nmod_mat([[int(x == y) for x in own for y in range(12)] for own in choices], 2).rank()
+    assert (group.order, group.notes) == (2 ** (60 - rank), ())
+
+
 @pytest.mark.parametrize("comparisons", [["="], [">=", "<="]])
 def test_a_long_constraint_is_kept(comparisons):
     mermin = symnpa.load("mermin:7")
@@ -75,6 +85,15 @@ def test_terms_without_signs_give_what_all_spellings_give(seed, monkeypatch):
     monkeypatch.setattr(signed_graph, "_SHORT_TERM", 1)
     monkeypatch.setattr(signed_graph, "_FEW_SPELLINGS", 0)
     assert answers() == expected
+
+
+def test_signs_that_no_two_nearby_terms_show():
+    def coefficient(x):
+        checks = [sum(x), *(sum(x[k] for k in range(8) if k >> bit & 1) for bit in range(3))]
+        return (1 if any(x) else -1) * all(check % 2 == 0 for check in checks)
+
+    # The terms form Hamming's code, with 1344 symmetries. They put 5 conditions on the flips.
+    assert symnpa.symmetry_group(correlators(8, coefficient)).order == 1344 * 2 ** (16 - 5)
 
 
 def test_long_inequalities_are_compared():
