@@ -72,6 +72,7 @@ nav:
       - guides/certificates.md
       - guides/membership.md
       - guides/operators.md
+      - guides/spins.md
       - guides/batch.md
       - guides/exact.md
       - guides/scripts.md

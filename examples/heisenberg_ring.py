@@ -2,14 +2,13 @@
 
 import symnpa
 
-print("spins  group  sequence  moments  variables  largest block  energy per spin")
-for size in (4, 6, 8, 12):
-    spins = symnpa.Operators().spins(size)
-    bonds = (spins[f"{axis}{k} {axis}{(k + 1) % size}"] for k in range(size) for axis in "XYZ")
-    relaxation = symnpa.relax(spins.minimize(sum(bonds)), 2)
-    result = relaxation.solve()
+ring = symnpa.load("heisenberg:10")
+group = symnpa.symmetry_group(ring)
+print("level     sequence  moments  variables  largest block  energy per spin")
+for level in ("near:2", "2", "near:3", "2+near:3"):
+    relaxation = symnpa.relax(ring, level, group)
     print(
-        f"{size:5}  {relaxation.group.order:5}  {relaxation.sequence_length:8}"
-        f"  {relaxation.moments:7}  {relaxation.variables:9}"
-        f"  {max(block.size for block in relaxation.blocks):13}  {result.value / size:15.6f}"
+        f"{level:8}  {relaxation.sequence_length:8}  {relaxation.moments:7}"
+        f"  {relaxation.variables:9}  {max(block.size for block in relaxation.blocks):13}"
+        f"  {relaxation.solve().value / 10:15.7f}"
     )

@@ -23,7 +23,7 @@ TOOLS = {
 PEERS = tuple(tool for tool in TOOLS if tool not in (OURS, UNREDUCED))
 
 # Caps in seconds: for symnpa, for a case's main rival, and for the other rivals.
-OUR_CAP, PEER_CAP, RIVAL_CAP = 180, 900, 90
+OUR_CAP, PEER_CAP, RIVAL_CAP = 600, 900, 90
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Case:
     size: int = 0
     rivals: tuple[str, ...] = ()
     main_rival: str | None = None  # the peer that is given time to finish
+    tolerance: float = 0  # of the expected values, where they have few digits
 
     def command(self, tool: str, gigabytes: float) -> list[str]:
         """The process that solves this case with `tool`."""
@@ -84,6 +85,12 @@ def _mermin(n: int) -> Case:
     return replace(case, family="Mermin", size=n)
 
 
+def _heisenberg(n: int) -> Case:
+    value, tolerance = references.HEISENBERG[n]
+    case = _bound(f"heisenberg-{n}", f"Heisenberg {n}", f"heisenberg:{n}", "near:4", value)
+    return replace(case, family="Heisenberg", size=n, tolerance=tolerance)
+
+
 def _table_sizes(output: dict[str, Any]) -> list[float]:
     """The numbers of classes and of irreps, and the group's order as each of them gives it."""
     sizes = [entry["size"] for entry in output["classes"]]
@@ -97,11 +104,19 @@ CASES = {
         *map(_cglmp, (4, 6)),
         _cglmp(8, main_rival="mompy"),
         _cglmp(10, main_rival="mompy"),
-        *map(_cglmp, (12, 16, 20, 25, 30)),
+        *map(_cglmp, (12, 16, 20, 30, 40, 64)),
         *map(_i3322, (2, 3)),
         _i3322(4, main_rival="ncpoleon"),
         *map(_i3322, (5, 6)),
-        *map(_mermin, range(3, 10)),
+        *map(_mermin, range(3, 11)),
+        *map(_heisenberg, references.HEISENBERG),
+        Case(
+            "heisenberg-proof",
+            "Heisenberg 32, level near:4, certified and verified",
+            (str(FOLDER / "proof.py"), "heisenberg:32", "near:4"),
+            references.HEISENBERG[32][:1],
+            tolerance=references.HEISENBERG[32][1],
+        ),
         Case(
             "characters",
             "Group and character table of CGLMP 40",

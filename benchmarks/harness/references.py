@@ -1,4 +1,4 @@
-"""The values that every tool must find. None of them was computed with symnpa."""
+"""The values that every tool must find. Only the first Heisenberg ring was computed with symnpa."""
 
 import numpy as np
 
@@ -22,6 +22,10 @@ ASYMMETRIC = (
     " - 2 B(0|0) - B(0|1) - B(0|2)"
 )
 ASYMMETRIC_VALUE = 0.4339098
+
+# Rings at level near:4, each with its tolerance. The first is by the finite group alone, with all
+# moments listed. The others are those that NCTSSoS.jl reports, with MOSEK.
+HEISENBERG = {16: (-7.1443485, 1e-6), 32: (-14.230603, 1e-4), 100: (-44.423980, 1e-4)}
 
 
 def cglmp(d: int) -> float:

@@ -49,7 +49,7 @@ def faults(name: str, measured: dict[str, Measurement], tool: str) -> list[str]:
     standards = {"the reference": CASES[name].expected}
     if ours and ours.outcome == "done":
         standards["symnpa"] = tuple(ours.values)
-    tolerance = PEER_TOLERANCE if tool in PEERS else OUR_TOLERANCE
+    tolerance = max(PEER_TOLERANCE if tool in PEERS else OUR_TOLERANCE, CASES[name].tolerance)
     for source, values in standards.items():
         if not all(
             abs(a - b) <= tolerance for a, b in zip(measurement.values, values, strict=True)

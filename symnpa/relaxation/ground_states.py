@@ -1,7 +1,8 @@
 """The conditions on a ground state of H: y([H, w]) = 0, and y(u* [H, v]) is a positive matrix.
 
-See Araújo and others, arXiv:2311.18707, and Fawzi, Fawzi and Scalet, arXiv:2311.18706. Here u and v
-range over all of Q whose commutator with H stays in Q, and w = u* v. So no new moments are needed.
+They are from Araújo and others, arXiv:2311.18707. Here u and v range over all of Q whose commutator
+with H stays in Q, and w = u* v. So no new moments are needed.
+
 The commutator commutes with the group, and acts on each multiplicity space by a small matrix T. The
 new block is then Z̃ T, on a subspace, and the equalities say that it is Hermitian.
 """

@@ -41,7 +41,7 @@ def reduction_view(relaxation: Relaxation) -> Document:
     rows: list[tuple[str, Cell]] = [
         (
             "Group",
-            group_summary(relaxation.group) + (f", with the Lie algebra {lie.name}" if lie else ""),
+            group_summary(relaxation.group) + (f", and {lie.name}" if lie else ""),
         ),
         ("Level", f"{relaxation.level}, a generating sequence of {relaxation.sequence_length:,}"),
         (
