@@ -227,7 +227,11 @@ def _relaxation_flags(parser: ArgumentParser) -> None:
     _group_flags(parser)
     group = parser.add_argument_group("relaxation")
     group.add_argument("-l", "--level", help=_LEVEL)
-    group.add_argument("--words", help='your own words, beside any level, as in "A0; B0; A0 B0"')
+    group.add_argument(
+        "--words",
+        action="append",
+        help='your own words, beside any level, as in "A0; B0; A0 B0"; may be repeated',
+    )
     group.add_argument(
         "--ground-state",
         action="store_true",

@@ -1,15 +1,18 @@
 """The commands that build a relaxation: `blocks`, `bound`, `certify`, `export` and `plot`."""
 
+import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, relax
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.pasted import plain_expression
 from symnpa.cli.groups import group_of
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
-from symnpa.errors import InputError
+from symnpa.errors import InputError, SymnpaWarning
 from symnpa.report import pictures
 from symnpa.report.document import Document, Fields
 from symnpa.report.relaxations import notes_view, reduction_view
@@ -119,6 +122,12 @@ def run_plot(args: Namespace) -> Output:
         figure = pictures.plot_tree(group_of(args, problem), args.element)
     else:
         group = group_of(args, problem)
+        if args.level or args.words:
+            warnings.warn(
+                "this picture takes --levels, and ignores --level and --words",
+                SymnpaWarning,
+                stacklevel=1,
+            )
         levels = args.levels.split(",")
         figure = pictures.plot_levels([relax(problem, k, group).solve(args.solver) for k in levels])
     try:
@@ -133,7 +142,9 @@ def run_plot(args: Namespace) -> Output:
 def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation:
     problem = problem or problem_of(args)
 
-    words = None if args.words is None else [w for w in args.words.split(";") if w.strip()]
+    words = args.words and [w for text in args.words for w in text.split(";") if w.strip()]
+    if words and args.one_based and isinstance(problem, Inequality):
+        words = [plain_expression(word, args.one_based) for word in words]
     group = None if args.subgroup is None else group_of(args, problem)
     return relax(
         problem,

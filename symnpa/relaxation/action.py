@@ -9,7 +9,7 @@ from symnpa.algebra import Word
 from symnpa.errors import InputError
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.sparse import Sparse
-from symnpa.relaxation.levels import Level
+from symnpa.relaxation.levels import Level, Patterns
 from symnpa.relaxation.words import Lexicon, WordList, WordSums
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats, WorkingLetters
@@ -85,18 +85,22 @@ def factor_permutation(factors: Sequence[int], images: Sequence[Floats]) -> list
     return [dict(moves).get(factor, factor) for factor in range(max(factors, default=0) + 1)]
 
 
-def subgroup_keeping(group: SymmetryGroup, level: Level) -> SymmetryGroup:
-    """The subgroup under which the level is closed."""
-    if not any(any(shape.pattern) for shape in level.shapes):
+def subgroup_keeping(group: SymmetryGroup, level: Level, patterns: Patterns) -> SymmetryGroup:
+    """The subgroup under which the level and the patterns are closed."""
+    if not (patterns or any(any(shape.pattern) for shape in level.shapes)):
         return group
 
-    def act(g: Permutation, point: Level) -> Level:
+    def act(g: Permutation, point: tuple[Level, Patterns]) -> tuple[Level, Patterns]:
         factors = factor_permutation(group.algebra.factors, [p.terms for p in group.images(g)])
         if factors is None:
             raise InputError(
-                f"a symmetry mixes commuting operators, so it does not keep level {level.text}: "
+                "a symmetry mixes commuting operators, so it does not keep a pattern of parties: "
                 "use a level 1, 2, ..."
             )
-        return point.permuted(factors)
+        moved = (
+            frozenset((frozenset(factors[f] for f in party), most) for party, most in pattern)
+            for pattern in point[1]
+        )
+        return point[0].permuted(factors), frozenset(moved)
 
-    return group.stabiliser(level, act)
+    return group.stabiliser((level, patterns), act)

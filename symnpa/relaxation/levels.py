@@ -16,6 +16,9 @@ from symnpa.algebra.polynomial import LARGEST_DEGREE
 from symnpa.errors import InputError, TooLargeError
 from symnpa.relaxation.words import Lexicon, WordList, packed, stacked
 
+Patterns = frozenset[frozenset[tuple[frozenset[int], int]]]
+"""Each lists parties by their factors, with the most letters that a word may take from each."""
+
 
 @dataclass(frozen=True, order=True)
 class Shape:

@@ -61,10 +61,10 @@ class Reduction:
         self.positives, self.hamiltonian = problem.positives, problem.ground_state_of
         self.degree, level, whole = generators.degree, generators.level, group
         self._notes = []
-        group = subgroup_keeping(whole, level)
+        group = subgroup_keeping(whole, level, generators.patterns)
         if group.order < whole.order:
             self._notes.append(
-                f"level {level.text} is not closed under the group of order "
+                f"level {generators.text} is not closed under the group of order "
                 f"{whole.order}, so the subgroup of order {group.order} that keeps it is used"
             )
         algebra = completed(problem.algebra, 2 * self.degree, map(group.images, group.generators))

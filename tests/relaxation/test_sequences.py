@@ -115,3 +115,20 @@ def test_fermion_modes_are_sites():
 def test_sequences_that_cannot_work(problem, level, words, message):
     with pytest.raises(symnpa.InputError, match=message), symnpa.memory_limit(0.2):
         symnpa.relax(problem, level, words=words).solve()
+
+
+def test_a_pattern_on_commuting_operators_is_not_widened():
+    operators = Operators().observables("A0 A1 B0 B1 Z0 Z1").commuting("A0 A1", "B0 B1", "Z0", "Z1")
+    problem = operators.maximize(f"{CHSH} + Z0 (A0 + B0) + Z1 (A1 + B1)")
+    ours, plain = (symnpa.relax(problem, "1+AZ", symmetry=used) for used in (True, False))
+    assert ours.sequence_length == plain.sequence_length == 11
+    assert "subgroup" in ours.notes[0]
+
+
+def test_words_count_as_the_problem_does_and_add_up(capsys):
+    def length(*arguments):
+        assert main(["blocks", *arguments, "-l", "1", "--no-symmetry", "--json"]) == 0
+        return json.loads(capsys.readouterr().out)["sequence_length"]
+
+    assert length("chsh", "--words", "A0 B0", "--words", "A1 B1; A0 B1") == 8
+    assert length("A1 B1 + A2 B2", "--one-based", "--words", "A2 B2") == 6

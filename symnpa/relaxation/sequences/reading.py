@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from symnpa.algebra import Polynomial, Problem
 from symnpa.errors import InputError
 from symnpa.relaxation.estimate import require_level_fits
-from symnpa.relaxation.levels import Level, level_parts, parties, smallest_level
+from symnpa.relaxation.levels import Level, Patterns, level_parts, parties, smallest_level
 from symnpa.relaxation.sequences.sites import near_words, pattern_words
 
 Words = Sequence[str | Polynomial]
@@ -24,6 +24,8 @@ class Generators:
     text: str
     level: Level
     others: tuple[Polynomial, ...] = ()
+    patterns: Patterns = frozenset()
+    """Those among the others, for parties of several factors. The group must keep them too."""
 
     @property
     def degree(self) -> int:
@@ -70,7 +72,7 @@ def _polynomials(problem: Problem, words: Words | None) -> tuple[Polynomial, ...
 def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> Generators:
     """A part of the name that is no shape of a `Level` is written out as words."""
     algebra, parts = problem.algebra, level_parts(source, problem.algebra)
-    names, shapes, words = parties(algebra), [], []
+    names, shapes, words, patterns = parties(algebra), [], [], set()
     for part in parts:
         if part.startswith("near:"):
             couplings = [problem.objective, *filter(None, [problem.ground_state_of])]
@@ -79,6 +81,7 @@ def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> 
             part and part != "local" and set(part) <= set(names) and any(names[a][1:] for a in part)
         ):
             words += pattern_words(algebra, part)
+            patterns.add(frozenset((frozenset(names[a]), part.count(a)) for a in part))
         else:
             shapes.append(part)
     level = Level.read(source if len(shapes) == len(parts) else "+".join(shapes or "0"), algebra)
@@ -86,7 +89,7 @@ def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> 
     text = "+".join(parts)
     if own:
         text = "custom" if text == "0" else f"{text}+custom"
-    return Generators(text, level, tuple(dict.fromkeys(filter(None, others))))
+    return Generators(text, level, tuple(dict.fromkeys(filter(None, others))), frozenset(patterns))
 
 
 def _reach(part: str) -> int:
