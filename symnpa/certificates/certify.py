@@ -146,7 +146,8 @@ class _Rounding:
     def _from_floats(self) -> Certificate:
         """Round the solver's squares, and let the norms price what is left."""
         claim = claim_of(self.program)
-        return _certificate(self.program, *rounded_document(self.program, self.optimum, claim))
+        found = rounded_document(self.program, self.optimum, claim)
+        return Certificate(*found, self.program.reduction.level_text)
 
     def _from_long(self) -> Certificate:
         assert self.solution.long

@@ -17,7 +17,8 @@ from symnpa.progress import stage
 from symnpa.relaxation.program import MomentProgram
 from symnpa.sdp.solution import Optimum
 from symnpa.symmetry.letters import floats
-from symnpa.verifier.proof import Proof, Shortfall, check
+from symnpa.verifier.bound import Bound
+from symnpa.verifier.proof import Shortfall, check
 
 _BITS = 47
 """Of the coefficients in the squares. With a power of two as their weight, the verifier's balls
@@ -36,8 +37,8 @@ def bound_scale(program: MomentProgram, optimum: Optimum) -> float:
 
 def rounded_document(
     program: MomentProgram, optimum: Optimum, claim: Claim
-) -> tuple[dict[str, Any], Proof]:
-    """A certificate that the verifier has accepted."""
+) -> tuple[dict[str, Any], Bound]:
+    """A certificate that the verifier has checked."""
     reduction, scale = program.reduction, bound_scale(program, optimum)
     with stage("polishing"):
         factors = polished_factors(program, optimum)
@@ -57,18 +58,18 @@ def rounded_document(
             squares=[_rounded(group, claim, scale) for group in _by_support(squares)],
         )
 
-    def checked(bound: Fraction) -> tuple[dict[str, Any], Proof]:
-        document["bound"] = str(-bound if program.problem.minimize else bound)
-        return document, check(document)
-
+    sign = -1 if program.problem.minimize else 1
     bound = math.ceil(Fraction(value + dropped) / unit + Fraction(1, 2)) * unit
-    with stage("verifying"):
-        try:
-            return checked(bound)
-        except Shortfall as shortfall:
-            return checked(
-                bound + math.ceil(Fraction(shortfall.amount * (1 + 1e-12)) / unit) * unit
-            )
+    try:
+        with stage("verifying"):
+            check(document | {"bound": str(sign * bound)})
+    except Shortfall as shortfall:
+        # It is the verifier's last test, and the bound enters only the remainder's constant term.
+        bound += math.ceil(Fraction(shortfall.amount * (1 + 1e-12)) / unit) * unit
+    bound *= sign
+    return document | {"bound": str(bound)}, Bound(
+        (-bound.numerator, bound.denominator), bound, bound
+    )
 
 
 def _multipliers(
