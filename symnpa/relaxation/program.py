@@ -95,6 +95,7 @@ class MomentProgram:
             equality_tolerances=np.append(doubts, np.zeros(len(face))),
             rank=self._rank(stated, face),
             centre=reduction.moments.centre(reduction.letters),
+            weights=None if reduction.letters.unbounded else self._weights,
         )
 
     @cached_property
@@ -127,6 +128,15 @@ class MomentProgram:
     @property
     def _equalities(self) -> list[Polynomial]:
         return [c.slack for c in self.problem.constraints if c.comparison == "="]
+
+    @property
+    def _weights(self) -> np.ndarray:
+        """How often each block occurs in the moment matrix."""
+        weights, is_real = np.zeros(len(self.sdp.blocks)), self.reduction.has_conjugation
+        for k, block in enumerate(self.reduction.blocks):
+            if block.kind == "moments":
+                weights[k] = block.dimension * (2 if is_real and block.type == "complex" else 1)
+        return weights
 
     @property
     def _is_equality(self) -> np.ndarray:

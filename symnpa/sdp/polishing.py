@@ -1,7 +1,10 @@
 """Squares that meet their equations to rounding."""
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, lsqr
+import scipy.sparse as sp
+from scipy.sparse.linalg import LinearOperator, cg, lsqr
 
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.witness import squared
@@ -9,13 +12,42 @@ from symnpa.sdp.witness import squared
 _ROUNDS, _ITERATIONS = 4, 300
 
 
-def polished(program: BlockProgram, factors: list[np.ndarray]) -> list[np.ndarray]:
-    """Gauss-Newton steps on the factors, which cannot leave the positive cone."""
+def corrected(
+    program: BlockProgram, duals: list[np.ndarray], weights: np.ndarray
+) -> list[np.ndarray]:
+    """The nearest X that meets the equations, plus enough of weights · identity to be positive.
+
+    That costs only a constant if the weighted traces of the blocks add up to one, as they do for
+    the moment matrix of unitary words. Otherwise the result may be worse.
+    """
+    projected = _projection(program)
+    stacked = sp.vstack(program.blocks, format="csr")[:, 1:]
+    adjoint = sp.csr_array(stacked.conj().T)
+    shape, missing = (program.variables,) * 2, (program.objective + program.traces(duals))[1:]
+    normal = LinearOperator(shape, lambda u: projected((adjoint @ (stacked @ projected(u))).real))
+    sizes = abs(adjoint).power(2).sum(axis=1)
+    scaling = sp.diags_array(1 / np.where(sizes > 0, sizes, 1))
+    with np.errstate(all="ignore"):
+        step = cg(normal, -projected(missing), rtol=1e-4, maxiter=_ITERATIONS, M=scaling)[0]
+    if not np.isfinite(step).all():
+        return duals
+    moved = list(map(np.add, duals, program.matrices(np.append(0, projected(step)))))
+    shift = max(
+        0, *(-np.linalg.eigvalsh(x)[0] / w for x, w in zip(moved, weights, strict=True) if w)
+    )
+    return [x + shift * w * np.eye(len(x)) for x, w in zip(moved, weights, strict=True)]
+
+
+def _projection(program: BlockProgram) -> Callable[[np.ndarray], np.ndarray]:
+    """It removes from a form what the equalities' multipliers can cancel."""
     span = program.span
     free = span.right[span.values > 1e-11 * span.values.max(initial=0)].T
+    return lambda form: form - free @ (free.T @ form)
 
-    def projected(form: np.ndarray) -> np.ndarray:
-        return form - free @ (free.T @ form)
+
+def polished(program: BlockProgram, factors: list[np.ndarray]) -> list[np.ndarray]:
+    """Gauss-Newton steps on the factors, which cannot leave the positive cone."""
+    projected = _projection(program)
 
     def residual(factors: list[np.ndarray]) -> np.ndarray:
         return projected((program.objective + program.traces(squared(factors)))[1:])

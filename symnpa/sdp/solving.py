@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from symnpa.progress import stage
 from symnpa.sdp import solvers
 from symnpa.sdp.dual_face import DualFace, dual_face
-from symnpa.sdp.polishing import polished
+from symnpa.sdp.polishing import corrected, polished
 from symnpa.sdp.presolve import presolve
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.solution import Optimum, Solution, Status, allowed_error
@@ -157,6 +157,10 @@ class _Search:
         self._offer_moments()
         factors = positive_factors(self.presolved.duals(answer[1]))
         self._offer_squares(squared(factors) if self.scale else [0 * r for r in factors], y)
+        is_narrow = self.upper - self.lower <= self.allowed / 10
+        if self.margins.weights is not None and self.scale and reduced.variables and not is_narrow:
+            nearest = corrected(self.program, squared(factors), self.margins.weights)
+            self._offer_squares(squared(positive_factors(nearest)), y)
         if not (self.is_closed and self.margins.is_normed) and self.scale and reduced.variables:
             self._offer_squares(squared(polished(self.program, factors)), y)
 
@@ -215,7 +219,7 @@ class _Search:
             miss = -min(scipy.linalg.eigh(z, c, eigvals_only=True)[0] for z, c in pairs)
         except np.linalg.LinAlgError:
             return
-        for room in 10.0 ** np.arange(-12, 0.1):
+        for room in 10.0 ** np.arange(-12, 0.1, 0.5):
             yield self._last + min(1, max(0, miss) + room) * (centre - self._last)
 
     def _depth(self, y: np.ndarray) -> float:

@@ -38,6 +38,8 @@ class Margins:
     """Of the exact equalities, or more."""
     centre: np.ndarray
     """A guess at moments that lie well inside the blocks."""
+    weights: np.ndarray | None = None
+    """A guess at weights for the blocks under which their traces add up to a constant."""
 
 
 @dataclass(frozen=True, eq=False)
