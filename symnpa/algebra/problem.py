@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Self, TypeVar, cast
 
 from symnpa.algebra.expectations import as_operator, unmarked
@@ -160,7 +160,14 @@ class Problem(Renderable):
     def _is_ground_energy(self) -> bool:
         """Whether its ground states are just where the optimum lies anyway."""
         energy = self.objective * (1 if self.minimize else -1)
-        return not self.constraints and self.ground_state_of == energy
+        return not self.constraints and self.ground_state_of == energy and self._is_normed
+
+    @cached_property
+    def _is_normed(self) -> bool:
+        from symnpa.algebra.norms import norm_bounds
+
+        norms, rules = norm_bounds(self.algebra, self.positives), self.algebra.rules
+        return all(k in norms or (k,) in rules for k in range(len(self.algebra.names)))
 
     @property
     def _excludes_states(self) -> bool:
@@ -207,15 +214,19 @@ class Problem(Renderable):
         """The problem in which only the ground states of a `hamiltonian` H count.
 
         Those obey ⟨[H, u]⟩ = 0 and ⟨u†[H, u]⟩ ≥ 0, which tighten the relaxation. By default H is
-        the objective, or minus that if it is maximised; the optimum then stays the same.
+        the objective, or minus that if it is maximised; the optimum then stays the same. That
+        needs bounded operators and no constraints. A Hamiltonian that was named before is kept.
         """
         if hamiltonian is not None:
             return replace(
                 self, ground_state_of=as_operator(self.polynomial(hamiltonian), "a Hamiltonian")
             )
-        if self.constraints:
+        if self.ground_state_of is not None:
+            return self
+        if self.constraints or not self._is_normed:
+            why = "under constraints" if self.constraints else "for operators without a proved norm"
             raise InputError(
-                "under constraints the optimum need not be a ground state of the objective: "
+                f"{why} the optimum need not be a ground state of the objective: "
                 "name the Hamiltonian, if only its ground states are meant"
             )
         return replace(

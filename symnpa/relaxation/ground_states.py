@@ -15,12 +15,15 @@ import scipy.linalg
 import scipy.sparse as sp
 
 from symnpa.algebra import Polynomial, Word
+from symnpa.errors import InputError
+from symnpa.numbers.algebraic import simplest
 from symnpa.numbers.sparse import Sparse, tidy
 from symnpa.relaxation.blocks import Block, Entries, mirrored
 from symnpa.relaxation.words import WordList
 from symnpa.symmetry.letters import Floats, WorkingLetters
 
 _ZERO = 1e-10
+_LEAST_GAP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +87,22 @@ def ground_blocks(
         error += np.linalg.norm(left_sizes) * np.linalg.norm(norms[used] @ abs(outside @ columns))
         found.append(GroundBlock(block, columns, moving.shape[1], kept, noise, float(error)))
     return found
+
+
+def require_clear_couplings(hamiltonian: Polynomial) -> None:
+    """Refuse a Hamiltonian for which floats may take a small commutator for zero.
+
+    That would lose a condition, and so admit states that are not ground states.
+    """
+    couplings = {c for word, c in hamiltonian.terms.items() if word}
+    squares = {simplest(c * c.conjugate()) for c in couplings}
+    sizes = np.sort([0, *(abs(complex(square)) ** 0.5 for square in squares)])
+    if (np.diff(sizes) < _LEAST_GAP * sizes[-1]).any():
+        raise InputError(
+            f"a coupling of the Hamiltonian, or the difference of two, is below {_LEAST_GAP:.0e} "
+            "of the largest, so floats cannot tell its ground states from others: bound the "
+            "observable between two energies instead"
+        )
 
 
 def independent_rows(rows: Sparse) -> np.ndarray:

@@ -13,7 +13,7 @@ from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.vectors import Vector
 from symnpa.progress import stage
 from symnpa.relaxation.faces import face_equalities
-from symnpa.relaxation.ground_states import independent_rows
+from symnpa.relaxation.ground_states import independent_rows, require_clear_couplings
 from symnpa.relaxation.nulls import Nulls, nulls_of
 from symnpa.relaxation.reduction import Reduction
 from symnpa.relaxation.words import WordList, WordSums, stacked
@@ -58,6 +58,8 @@ class MomentProgram:
     @cached_property
     def stationarity(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The equalities of a ground state, their errors, and their places among all of those."""
+        if self.problem._excludes_states and self.problem.ground_state_of:
+            require_clear_couplings(self.problem.ground_state_of)
         blocks, width = self.reduction.ground_blocks, len(self.reduction.sizes)
         parts = [block.equalities() for block in blocks]
         rows = sp.vstack([sp.csr_array((0, width)), *parts], format="csr")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from symnpa.symmetry.continuous.lie_algebra import LieAlgebra
 
 _MOST_DERIVATIONS = 70
+_MOST_SKEW = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +73,13 @@ def rotations_of(
         if not _spans(own, [mirror.conj() @ d.conj() @ mirror for d in own]):
             return unused("complex conjugation, which is used, does not keep it")
     change = np.linalg.cholesky(-(_flat(own) @ _flat([d.T for d in own]).T).real.toarray())
-    combined = (
+    combined: list[Sparse] = [
         sum(c * d for c, d in zip(row, own, strict=True) if c) for row in np.linalg.inv(change)
-    )
+    ]
+    # The trace form has made the norm of each 1, if it is a rotation of orthonormal letters.
+    skew = max(np.linalg.norm(d.data) for d in combined)
+    if skew ** max(sequence.words.lengths.max() for sequence in sequences) > _MOST_SKEW:
+        return unused("it turns these operators too unevenly for floats")
     found = Rotations(action, lie, list(map(affine_images, combined)), change)
     if not all(_keeps(found, sequence) for sequence in sequences):
         return unused("it does not keep the generating sequence")

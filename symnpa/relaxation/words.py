@@ -263,7 +263,7 @@ def closure(words: WordList, maps: Sequence[WordMap]) -> tuple[WordList, list[Sp
         images = [f(new) for f in maps]
         rounds.append((new, images))
         missing = [sums.rows[words.places(sums.rows) < 0] for sums in images]
-        longer = words.extended(stacked(missing))
+        longer = words.extended(stacked([new[:0], *missing]))
         new, words = longer.rows[words.places(longer.rows) < 0], longer
     order = np.argsort(np.concatenate([words.places(rows) for rows, _ in rounds]))
     parts = zip(*(images for _, images in rounds), strict=True)

@@ -58,7 +58,12 @@ def statement_view(statement: Statement, number: Bound) -> Document:
         return Document([Fields([*rows, ("Infeasible", "these conditions would make 0 negative")])])
     rows += _bound_rows(number, statement.direction == "maximize")
     if _is_energy(statement):
-        rows.append(("Meaning", "this bounds the ground energy of the expression"))
+        rows.append(
+            (
+                "Meaning",
+                "this bounds the ground energy, if operators are bounded or a ground state exists",
+            )
+        )
     return Document([Fields(rows)])
 
 

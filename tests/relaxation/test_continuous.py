@@ -135,3 +135,19 @@ def test_a_forbidden_event_is_certified_under_the_finite_group():
         ring(3, DOT).subject_to("(1 + Z0)(1 + Z1) = 0"), 1, words=["Z0 Z1"]
     ).solve()
     assert result.certify().value == pytest.approx(result.value, abs=1e-6)
+
+
+@pytest.mark.parametrize("shear", [0.5, 1, 2, 5, 1000])
+def test_sheared_operators(shear):
+    oscillator = Operators("x p").where("x p - p x = i").minimize(f"(p + {shear} x)^2 + x^2")
+    result = symnpa.relax(oscillator, 2).solve()
+    assert (result.status, result.value) == ("optimal", pytest.approx(1, abs=1e-6))
+
+
+def test_a_word_with_a_charge_has_the_moment_zero(monkeypatch):
+    monkeypatch.setattr("symnpa.relaxation.moments.products.FEW_MOMENTS", 0)
+    problem = Operators().unitaries("U V W").minimize("U V' + V U' + V W' + W V' + W U' + U W'")
+    result = symnpa.relax(problem, 2).solve()
+    assert result.relaxation._reduction.moments.orbits is not None
+    assert result.moment("U V") == 0
+    assert np.linalg.eigvalsh(result.moment_matrix())[0] > -1e-7

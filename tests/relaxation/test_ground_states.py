@@ -109,3 +109,22 @@ def test_what_cannot_be_done_is_said():
         relaxation.solve(digits=20)
     certificate = relaxation.solve().certify(exact=True)
     assert not certificate.tight and "ground state" in certificate.notes[0]
+
+
+def test_an_unbounded_hamiltonian_need_not_have_a_ground_state():
+    cubic = symnpa.Operators("x p").where("x p - p x = i").minimize("x^2 + p^2 + x^3/10")
+    with pytest.raises(symnpa.InputError, match="without a proved norm"):
+        cubic.in_ground_state()
+    assert "only ground states" in symnpa.relax(cubic.in_ground_state(cubic.objective), 2).notes[0]
+
+
+@pytest.mark.parametrize("hamiltonian", ["10^11 Z0 Z2 + X1 + Z1", "X0 X1 + (1 + 10^-18) Z0 Z1"])
+def test_conditions_that_floats_would_lose_are_not_lost_in_silence(hamiltonian):
+    problem = symnpa.Operators().spins(3).maximize("Z1").in_ground_state(hamiltonian)
+    with pytest.raises(symnpa.InputError, match="floats cannot tell"):
+        symnpa.relax(problem, 1).solve()
+
+
+def test_a_named_hamiltonian_is_kept():
+    problem = symnpa.Operators().spins(1).maximize("Z0").in_ground_state("X0 + Z0")
+    assert problem.in_ground_state().ground_state_of == problem.ground_state_of

@@ -132,3 +132,10 @@ def test_words_count_as_the_problem_does_and_add_up(capsys):
 
     assert length("chsh", "--words", "A0 B0", "--words", "A1 B1; A0 B1") == 8
     assert length("A1 B1 + A2 B2", "--one-based", "--words", "A2 B2") == 6
+
+
+def test_words_without_any_symmetry():
+    problem = Operators().spins(3).minimize("X0 Y1 + Z1 Z2/2 + Y0/3 + X1 + Z2/5 + Y2 X0 + Y1")
+    assert symnpa.relax(problem, "near:3").solve().value == pytest.approx(ground_energy(problem))
+    relaxation = symnpa.relax("chsh", 1, words=["A0 B0 + i A1 B1"], symmetry=False)
+    assert relaxation.solve().value == pytest.approx(math.sqrt(8))

@@ -103,7 +103,8 @@ def orbit_moments(
 ) -> Moments:
     """From the representatives that the blocks need.
 
-    The blocks determine the moment matrix, so they need every orbit that does not vanish.
+    The blocks determine the moment matrix, so they need every orbit on which some invariant
+    functional does not vanish.
     """
     action = orbits.group.action
 

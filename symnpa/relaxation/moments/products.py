@@ -46,11 +46,9 @@ class Products:
         """|M|."""
         if self.level:
             return self.level.doubled.size
-        if orbits := self._orbits:
+        if self._orbits:
             with suppress(NotMonomial):
-                lefts, _ = orbits.representatives(self.sequence.words.rows)
-                found = [orbits.representatives(rows)[0] for rows in self._batches(lefts)]
-                return orbits.representatives(stacked(found))[1]
+                return self._representatives[1]
         return len(self.words)
 
     def moments(
@@ -61,6 +59,10 @@ class Products:
             with suppress(NotMonomial):
                 folded = list(map(orbits.folded, needed))
                 rows = stacked([sums.rows for sums in folded])
+                if derivations:  # The blocks do not need a word that only these make vanish.
+                    every = self._representatives[0]
+                    sums = WordSums(len(every), np.arange(len(every)), every, np.ones(len(every)))
+                    rows = stacked([rows, orbits.folded(sums).rows])
                 return orbit_moments(rows, orbits, is_real, derivations), folded
         return listed_moments(self.words, self.action, is_real, derivations), needed
 
@@ -72,6 +74,15 @@ class Products:
             return None
         monomials = MonomialGroup.of(self.action, group.permutations)
         return Orbits(monomials) if monomials and monomials.permutes_words() else None
+
+    @cached_property
+    def _representatives(self) -> tuple[np.ndarray, int]:
+        """One word from each orbit of M, and |M|."""
+        orbits = self._orbits
+        assert orbits
+        lefts, _ = orbits.representatives(self.sequence.words.rows)
+        found = [orbits.representatives(rows)[0] for rows in self._batches(lefts)]
+        return orbits.representatives(stacked(found))
 
     @property
     def _most(self) -> int:

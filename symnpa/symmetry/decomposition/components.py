@@ -144,7 +144,8 @@ def decompose(
         sizes = (c.dimension * c.multiplicity * (not c.is_redundant) for c in found)
         if np.dot(twice, list(sizes)) == rho.size:
             return Decomposition(tuple(found), rho)
-    raise NoResultError("the block-diagonalisation failed its checks; try --no-symmetry")
+    flag = "--no-continuous" if rho.derivations else "--no-symmetry"
+    raise NoResultError(f"the block-diagonalisation failed its checks; try {flag}")
 
 
 def _components(
