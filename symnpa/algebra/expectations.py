@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra, Word
@@ -25,6 +25,7 @@ class Expectation(Polynomial):
 
     text: str
     place: int
+    _is_expectation: ClassVar[bool] = True
 
     @classmethod
     def of(cls, algebra: Algebra, pairs: Iterable[tuple[Word, Number]]) -> Polynomial:

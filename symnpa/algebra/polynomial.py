@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar
 
 from symnpa.algebra.ring import Algebra, Terms, Word, word_order
 from symnpa.errors import InputError, TooLargeError
@@ -40,6 +40,11 @@ class Polynomial:
 
     algebra: Algebra
     terms: Terms
+    _is_expectation: ClassVar[bool] = False
+
+    def _like(self, result: Polynomial) -> Polynomial:
+        """A `result` that is linear in this polynomial: an expectation value, if this is one."""
+        return result
 
     @classmethod
     def of(cls, algebra: Algebra, pairs: Iterable[tuple[Word, Number]]) -> Polynomial:
@@ -54,7 +59,9 @@ class Polynomial:
     @classmethod
     def sum(cls, algebra: Algebra, polynomials: Iterable[Polynomial]) -> Polynomial:
         """The sum of `polynomials` of the `algebra`, in time linear in the number of terms."""
-        return cls.of(algebra, (pair for p in polynomials for pair in p.terms.items()))
+        parts = list(polynomials)
+        total = cls.of(algebra, (pair for p in parts for pair in p.terms.items()))
+        return next((p._like(total) for p in parts if p._is_expectation), total)
 
     @cached_property
     def degree(self) -> int:
@@ -88,8 +95,14 @@ class Polynomial:
     def substitute(self, images: Sequence[Polynomial]) -> Polynomial:
         """The polynomial with each letter replaced by its image, in the images' algebra."""
         target = images[0].algebra if images else self.algebra
+        if any(image._is_expectation for image in images):  # Only `*` refuses what is not linear.
+            products = (
+                math.prod((images[letter] for letter in word), start=images[0].coerce(c))
+                for word, c in self.terms.items()
+            )
+            return self._like(Polynomial.sum(target, products))
         terms = substituted(self.terms.items(), [image.terms for image in images], target)
-        return Polynomial(target, {word: simplest(c) for word, c in terms.items()})
+        return self._like(Polynomial(target, {word: simplest(c) for word, c in terms.items()}))
 
     def coerce(self, other: Any) -> Polynomial:
         """The number or polynomial `other` as an element of this polynomial's algebra."""
@@ -212,4 +225,4 @@ def rewritten(polynomial: Polynomial, algebra: Algebra) -> Polynomial:
     """The polynomial in an algebra with the same letters and more rules."""
     if polynomial.algebra is algebra:
         return polynomial
-    return Polynomial.of(algebra, polynomial.terms.items())
+    return polynomial._like(Polynomial.of(algebra, polynomial.terms.items()))

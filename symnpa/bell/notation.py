@@ -26,10 +26,20 @@ def read(text: str) -> Statement:
     return read_statement(text, _OPERATOR, ADVICE)
 
 
+def operator_names(texts: Iterable[str]) -> list[str]:
+    """The different operators in these plain texts, in the order in which they first occur."""
+    return list(dict.fromkeys(name for text in texts for name in re.findall(_OPERATOR, text)))
+
+
+def names_party_p(names: Iterable[str]) -> bool:
+    """Whether there are so many parties that P(a|x) is a projector of the party P."""
+    return any(name[0] >= "O" and not name.startswith("P") for name in names)
+
+
 def smallest_scenario(statements: Iterable[Statement]) -> Scenario:
     """The smallest scenario that holds these statements, with at least two outcomes a setting."""
     places = {node.text: (s.text, node.place) for s in statements for node in s.operators}
-    has_party_p = any(text[0] >= "O" and not text.startswith("P") for text in places)
+    has_party_p = names_party_p(places)
     outcomes = {(0, 0): 2}
     for text, place in places.items():
         try:

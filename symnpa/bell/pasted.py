@@ -90,17 +90,13 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
             f"{match[0]} is ambiguous: write {match[0].lower()} for the number, "
             f"or {match[1]} E{match[2]} for a multiple of the fifth party's observable"
         )
-    if match := re.search(r"(?<![A-Za-z])E0([0-9])(?![0-9])", text):
-        raise InputError(
-            f"{match[0]} may be a correlator: write E_{{0{match[1]}}} or A0 B{match[1]} for that, "
-            f"or E{match[1]} for the fifth party's observable"
-        )
     text = _CORRELATOR.sub(_correlator, text)
     text = re.sub(r"([A-Z])_\{ *(\d+ *\| *\d+) *\}", r"\1(\2)", text)
     text = re.sub(
         r"([A-Z])_\{ *(\d+) *\}(\d?)", lambda m: f"{m[1]}{m[2]}{m[3] and ' ' + m[3]}", text
     )
     text = re.sub(r"([A-Z])_(\d)", r"\1\2", text)
+    _require_unpadded(text)
     if one_based:
         observable = r"(?<![A-Za-z])([A-Z])([0-9]{1,18})"
         text = re.sub(observable, lambda m: m[1] + _lowered(m[2], "setting", m[0]), text)
@@ -113,6 +109,23 @@ def plain_expression(text: str, one_based: bool | str = False) -> str:
 def without_definition(text: str) -> str:
     """The right side of "S = …" or "I3322 = …"."""
     return _DEFINITION.sub(r"\1", text)
+
+
+def correlator_advice(name: str) -> str:
+    """How to write what a textbook means by a name such as E01, with a digit for each party."""
+    product = " ".join(map("{}{}".format, ascii_uppercase, name[1:]))
+    advice = f"{name} may be a correlator: write E_{{{name[1:]}}} or {product} for that"
+    return advice + ", P(a b|x y) for a probability" * (name[0] == "P")
+
+
+def _require_unpadded(text: str) -> None:
+    """Refuse C01, unless A01 or B01 beside it shows that all settings are padded with zeros."""
+    names = re.findall(r"(?<![A-Za-z])[A-Z]0[0-9]{1,17}(?![0-9])", without_definition(text))
+    if names and min(names)[0] > "B":
+        letter, setting = names[0][0], int(names[0][1:])
+        raise InputError(
+            f"{correlator_advice(names[0])}, or {letter}{setting} for party {letter}'s observable"
+        )
 
 
 def _without_latex(text: str) -> str:

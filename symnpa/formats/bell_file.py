@@ -10,6 +10,7 @@ from symnpa.bell import notation
 from symnpa.bell.inequality import Inequality, parse_inequality
 from symnpa.bell.pasted import plain_expression, without_definition
 from symnpa.errors import InputError
+from symnpa.formats.doubts import check_correlators, check_parties
 from symnpa.formats.entry import located, notice
 from symnpa.formats.options import VERSION, Options
 from symnpa.formats.roundings import value_text, with_remarks
@@ -23,13 +24,22 @@ def read_expression(text: str, options: Options, constraints: Sequence[str] = ()
 
     Those in `options` are left to the caller, but they too count towards the smallest scenario.
     """
-    text, *own = (plain_expression(part, options.one_based) for part in (text, *constraints))
-    text = without_definition(text)
-    if options.scenario is not None or not options.constraints:
+    given = [text, *constraints, *options.constraints]
+    texts = _plain(given, options.one_based)
+    check_correlators(_plain(given, False) if options.one_based else texts, options.scenario)
+    text, own = texts[0], texts[1 : 1 + len(constraints)]
+    if options.scenario is not None:
         return parse_inequality(text, options.scenario, own)
-    others = [plain_expression(part, options.one_based) for part in options.constraints]
-    scenario = notation.smallest_scenario(map(notation.read, [text, *own, *others]))
-    return replace(parse_inequality(text, scenario, own), scenario_inferred=True)
+    wider = notation.smallest_scenario(map(notation.read, texts)) if options.constraints else None
+    inequality = parse_inequality(text, wider, own)
+    check_parties(texts)
+    return replace(inequality, scenario_inferred=True) if wider else inequality
+
+
+def _plain(texts: Sequence[str], one_based: bool | str) -> list[str]:
+    """An expression and then its constraints, in our notation."""
+    first, *rest = (plain_expression(text, one_based) for text in texts)
+    return [without_definition(first), *rest]
 
 
 def flagged(inequality: Inequality, options: Options, direction: str | None = None) -> Inequality:

@@ -50,8 +50,9 @@ class Entry:
                     changes["claimed_bound"] = options.bound
                 elif turned:
                     changes["claimed_bound"] = None
-            if turned and self.file:
-                notice(_turning(problem, dropped=changes.get("claimed_bound") is None))
+            if turned and (self.file or not problem.name):  # A catalogue name asks no direction.
+                source = "file" if self.file else "comparison"
+                notice(_turning(problem, source, dropped=changes.get("claimed_bound") is None))
         if isinstance(problem, Inequality):
             constraints = [plain_expression(c, options.one_based) for c in options.constraints]
         else:
@@ -59,11 +60,11 @@ class Entry:
         return replace(problem, **changes).subject_to(*constraints)
 
 
-def _turning(problem: Problem, dropped: bool) -> str:
+def _turning(problem: Problem, source: str, dropped: bool) -> str:
     flag, stated = ("maximize", "minimised") if problem.minimize else ("minimize", "maximised")
     bound = getattr(problem, "claimed_bound", None)
     loss = f", and drops its bound {bound}" * (dropped and bound is not None)
-    return f"--{flag} goes against the file, in which this is {stated}{loss}"
+    return f"--{flag} goes against the {source}, in which this is {stated}{loss}"
 
 
 def ignoring(entries: list[Entry], *keys: str) -> list[Entry]:

@@ -23,7 +23,9 @@ from symnpa.formats.tables.listings import read_named
 _CHEAP_SEARCH = 10**7
 _TOLERANCE = 1e-9
 _PATH = re.compile(r".*\.[A-Za-z]{2}[A-Za-z0-9]{0,6}|(?:[.~]*|[a-z][\w.-]+)(?:/[\w.-]+)+/?")
-_QUOTIENTS = re.compile(r"(?:[a-h]_?\d++|/\d[\d.]*+|-[\d.]*+)+|abc?/\d[\d.]*")  # as a0b0/2
+_QUOTIENTS = re.compile(  # as a0b0/2 and ab/2-b
+    r"(?:i?[a-hA-H]_?\d++|(?=[a-d])a?+b?+c?+d?+(?![a-z])|/?pi|/\d[\d.]*+|-[\d.]*+)++"
+)
 
 
 def load(

@@ -190,7 +190,7 @@ def _joined(items: list[_Item]) -> str:
                 latex = rf"\frac{{{top or _product(product)}}}{{{below.inside or below.latex}}}"
                 product = [_Item(_QUOTIENT, latex)]
             else:
-                latex = f"{_product(product)}/{below.latex}"
+                latex = f"{_product(product)}/{_operand(below)}"
                 product = [
                     _Item(_QUOTIENT, latex if not rest or not rest[-1].is_factor else f"({latex})")
                 ]
@@ -240,6 +240,14 @@ def _with_powers(items: list[_Item]) -> list[_Item]:
     return done
 
 
+def _operand(item: _Item) -> str:
+    """The number 2e1 is typeset as a product, so as a base or a divisor it needs brackets."""
+    is_product = re.fullmatch(r"[0-9.]+[eE][-+]?[0-9]+", item.text)
+    return f"({item.latex})" if is_product else item.latex
+
+
 def _raised(base: _Item, exponent: _Item) -> _Item:
-    latex = f"{{{base.latex}}}" if "^" in base.latex and not base.inside else base.latex
+    latex = _operand(base)
+    if "^" in latex and latex == base.latex and not base.inside:
+        latex = f"{{{latex}}}"
     return _Item(f"{base.text}^{exponent.text}", f"{latex}^{{{exponent.inside or exponent.latex}}}")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from symnpa import Constraint, InputError, Operators, load, relax, symmetry_group
+from symnpa import Constraint, InputError, Operators, Polynomial, load, relax, symmetry_group
 
 CHSH = load("chsh")
 QUBITS = Operators("A0 A1 B0 B1").observables("A0 A1 B0 B1").commuting("A0 A1", "B0 B1")
@@ -125,3 +125,24 @@ def test_expectation_values_from_python_can_be_bounded_and_proved():
     hardy = CHSH.with_objective(read("P(0 0|0 0)")).subject_to(*zeros)
     certificate = relax(hardy, 2).solve().certify()
     assert float(certificate.bound) == pytest.approx((5 * 5**0.5 - 11) / 2, abs=1e-6)
+
+
+def test_no_arithmetic_turns_an_expectation_value_into_an_operator():
+    ops = Operators("X Y").observables("X Y")
+    x, y, e = ops["X"], ops["Y"], ops["<X>"]
+    results = [
+        Polynomial.sum(x.algebra, [x, -e]),
+        Polynomial.sum(x.algebra, iter([e, y])),
+        e.substitute([y, x]),
+        (x - y).substitute([x, e]),
+        ops.commuting("X Y")[e],
+        *(x.coerce(e), x + e, x - e, 1 - e, +e, 2 * e, x.coerce(2) * e, e / 2, e**1),
+        *(sum([x, e]), e.adjoint(), e.conjugate()),
+    ]
+    for result in results:
+        with pytest.raises(InputError, match="not linear"):
+            result**2
+    with pytest.raises(InputError, match="not linear"):
+        (x * y).substitute([x, e])
+    assert (2 * x + y + 3).substitute([y, e]) == 2 * y + x + 3
+    assert x.substitute([y, e]) ** 2 == 1

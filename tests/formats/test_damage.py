@@ -262,7 +262,7 @@ def test_half_a_row_above_the_data_is_skipped_with_a_warning(saved):
         "Table 2\n1 1\n1 -1\nFrom a paper of 1969",
         "Table,7\n1,1\n1,-1",
         "2024-01-02\n# first\n1,1,1,-1\n# no more\nSource: mine",
-        "Made on,2024-01-02,,\nA0 B0,A0 B1,A1 B0,A1 B1\n1,1,1,-1\nTotal,1,1,-1",
+        "Made on,2024-01-02,,\nA0 B0,A0 B1,A1 B0,A1 B1\n1,1,1,-1",
     ],
 )
 def test_titles_and_notes_are_skipped_in_silence(text, saved):

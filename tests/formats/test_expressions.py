@@ -22,7 +22,7 @@ CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1 <= 2"
         ("p(00|11) + P(01|10)", "P(0 0|1 1) + P(0 1|1 0)"),
         (r"p(0,1\mid 1,0) - p_A(0|1) - P_{B}(1|0)", "P(0 1|1 0) - A(0|1) - B(1|0)"),
         ("p(a=0,b=1|x=1,y=0) + p(+-|00) + p(-1,+1|0,1)", "P(0 1|1 0) + P(0 1|0 0) + P(1 0|0 1)"),
-        ("P_{AC}(01|10) + A_{1|0}", "A(0|1) C(1|0) + A(1|0)"),
+        ("P_{AC}(01|10) + B_{1|0}", "A(0|1) C(1|0) + B(1|0)"),
         ("E_{00} + E(0,1) - E_{1,1}", "A0 B0 + A0 B1 - A1 B1"),
         ("𝐴₀\u00a0𝐵₁\u200b", "A0 B1"),
         ("A(10|11) + P(0 10|0 0)", "A(10|11) + A(0|0) B(10|0)"),
@@ -75,10 +75,9 @@ def test_a_larger_scenario_lifts_a_catalogue_entry():
 
 
 def test_the_other_direction_has_no_stated_bound():
-    assert (load(CHSH, minimize=True).minimize, load(CHSH, minimize=True).claimed_bound) == (
-        1,
-        None,
-    )
+    with pytest.warns(SymnpaWarning, match="drops its bound 2"):
+        turned = load(CHSH, minimize=True)
+    assert (turned.minimize, turned.claimed_bound) == (True, None)
     assert load(CHSH, maximize=True).claimed_bound == 2
 
 

@@ -131,9 +131,7 @@ def test_where_a_table_may_keep_its_bound(saved, text, options):
 
 
 def test_one_bad_row_spoils_no_other(saved):
-    path = saved(
-        "rows.txt", "Title\nmy first 1 1 1 -1\nb 1 1 1\nc 1 x 1 1\nd 2 2 2 -2\nTotal 5 4 5 -2"
-    )
+    path = saved("rows.txt", "Title\nmy first 1 1 1 -1\nb 1 1 1\nc 1 x 1 1\nd 2 2 2 -2")
     assert load(path, index=0, **XOR).name == "my first"
     assert load(path, index=3, **XOR).objective == 2 * CHSH
     for index, message in ((1, "line 3: this row has 3"), (2, "line 4: 'x'"), (4, "holds 4")):

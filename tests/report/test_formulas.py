@@ -132,6 +132,8 @@ def test_constraints_are_shown_as_given():
             r"-\frac{1}{2} A_{0} B_{10} + \frac{2 \sqrt{3}}{3} A_{1|0}",
         ),
         ("<A0 - B0> >= -1e-3", (), r"\langle A_{0} - B_{0} \rangle \geq -{1 \cdot 10^{-3}}"),
+        ("2e1^2 A0", (), r"({2 \cdot 10^{1}})^{2} A_{0}"),
+        ("1/2/2e1", (), r"\frac{1}{2}/({2 \cdot 10^{1}})"),
         ("P(0 1|1 0)", (), r"P(0\,1|1\,0)"),
         ("XU'^2 = -U^-1", ("X", "U", "U'"), r"X {U^{\dagger}}^{2} = -U^{-1}"),
         ("σ1 phi a_in S1_2", ("σ1", "phi", "a_in", "S1_2"), r"\sigma_{1} \phi a_{in} S_{1,2}"),

@@ -190,6 +190,8 @@ _ENTRIES = (
 _NAME = re.compile(
     r"((?:[^\W\d_]{2}|i[0-9]{4}\b|j1[-_]?j2(?=\s*:|$))[\w -]*)(?::(.*))?", re.IGNORECASE | re.DOTALL
 )
+# These start with two letters too: AB - B, ab, pi A0 and iA0 A1 - iA1 A0.
+_PRODUCT = re.compile(r"(?:(?:[A-D]+|a?b?c?d?)(?![^ -])|pi[ -]|i[A-Za-h]_?[0-9])[^:]*")
 
 
 def _key(name: str) -> str:
@@ -208,7 +210,7 @@ def entries() -> tuple[Entry | SpinModel, ...]:
 
 def looks_like_name(text: str) -> bool:
     """Whether the text is meant as a name, even a wrong one, rather than as an expression."""
-    return _NAME.fullmatch(text.strip()) is not None
+    return bool(_NAME.fullmatch(text.strip())) and not _PRODUCT.fullmatch(text.strip())
 
 
 def is_listed(text: str) -> bool:

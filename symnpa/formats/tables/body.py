@@ -132,11 +132,13 @@ def _names_terms(row: Row) -> bool:
 def _without_totals(body: list[Row]) -> list[Row]:
     if len(body) < 2 or not _TOTAL.fullmatch(body[-1].filled[0]):
         return body
+    doubt = ": give it another name if it is data"
     for *cells, total in zip_longest(*(row.cells for row in body), fillvalue=""):
         with suppress(InputError, OverflowError):
             if is_number(total):
                 numbers = [float(read_number(cell)) for cell in cells if cell]
                 if not math.isclose(sum(numbers), float(read_number(total)), abs_tol=1e-6):
-                    notice(f"{body[-1].quoted} is skipped as a row of totals, but holds no sums")
+                    doubt = f", but holds no sums{doubt}"
                     break
+    notice(f"{body[-1].quoted} is skipped as a row of totals{doubt}")
     return body[:-1]

@@ -13,7 +13,7 @@ from symnpa.formats.tables.headers import is_term, parties_named
 from symnpa.numbers.algebraic import Number
 
 _NAME = re.compile(r"name|label|inequality", re.IGNORECASE)
-_SERIAL = re.compile(r"|id|index|no\.?|nr\.?", re.IGNORECASE)
+SERIAL = re.compile(r"|id|index|no\.?|nr\.?", re.IGNORECASE)
 BOUND = re.compile(r"(?:(?:local|classical)[ _]?)?bound|local|classical|rhs", re.IGNORECASE)
 _NOT_A_NAME = re.compile(r"[-+]?(?:nan|inf)|n/a", re.IGNORECASE)
 _DIRECTIONS = {"<=": "maximize", ">=": "minimize"}
@@ -72,7 +72,10 @@ def split_columns(above: list[Row], body: list[Row]) -> tuple[tuple[str, ...], l
     if _is_data_frame(body):
         above, body = [body[0]], body[1:]
     in_sheet = body[0].delimiter == SHEET
-    titles = [cell.lstrip("#% ") for cell in above[-1].cells] if above else []
+    titles = list(above[-1].cells) if above else []
+    if titles:  # A header may be written as a comment.
+        first = titles.index(above[-1].filled[0])
+        titles[first] = titles[first].lstrip("#% ")
     if in_sheet:  # It does not store the empty cells that end a row.
         ends = sorted(max(k for k, cell in enumerate(row.cells) if cell) for row in body)
         width = max(ends[len(ends) // 2] + 1, len(titles) * any(map(is_term, titles)))
@@ -125,7 +128,7 @@ def _label_columns(table: list[list[str]], header: list[str]) -> list[int]:
         return not (is_numeric(cell) or spoilage(cell) or _NOT_A_NAME.fullmatch(cell))
 
     labels = [k for k, title in enumerate(header) if _NAME.fullmatch(title)]
-    first, numbered = column(0), bool(header and _SERIAL.fullmatch(header[0]))
+    first, numbered = column(0), bool(header and SERIAL.fullmatch(header[0]))
     has_names = 2 * sum(map(is_word, first)) > len(table)
     if header and is_term(header[0]) and not numbered:  # or the corner of a labelled matrix
         has_names = len(table) > 1 and 2 * sum(map(is_term, filter(is_word, first))) >= len(table)

@@ -21,6 +21,9 @@ SHEET = ""
 _SAMPLED_LINES = 200
 _COMMENT = re.compile(rf'[ \t"]*+(?!{ERROR_VALUE})(?:#|%|//)')
 _RULE = re.compile(r'[\s\-=+|:_,;"`]*|sep=.|\s*\\[a-z]+(?:\{[^{}]*\})*\s*')
+# What stands in for a missing entry, or for each cell of a row, is too short to be a rule.
+_MISSING = re.compile(r'[\s,;"]*+(?:--|[-+=:_`](?:[ "]*+[,;\t][\s,;"]*+[-+=:_`])*+)[\s,;"]*+')
+_DASHES = re.compile(r"[\s|]*+-(?:[\s|]++-)*+[\s|]*+")
 _QUOTED = re.compile(r'(?<![^\n,;\t])"[^"\n]*\n[^"]{0,5000}(?<![\n,;\t])"(?=[\n,;\t]|\Z).*')
 _PROJECTOR = re.compile(r"[A-Z] ?\(\d+ ?\| ?\d+\)")
 _THOUSANDS = re.compile(r"\D?[1-9]\d{0,2},\d{3}")
@@ -70,11 +73,27 @@ class Row:
 def text_rows(text: str) -> list[Row]:
     """The rows of a text, split at the delimiter that makes the most cells numbers."""
     numbered = enumerate(_QUOTED.sub(_on_one_line, text).split("\n"), 1)
-    lines = [(number, line) for number, line in numbered if not _RULE.fullmatch(line)]
+    lines = [(k, line) for k, line in numbered if not _is_rule(line) or _DASHES.fullmatch(line)]
     sample = [line for _, line in lines[:: 1 + len(lines) // _SAMPLED_LINES]]
     delimiter = max(_DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
     rows = [Row(number, split_line(line, delimiter), line, delimiter) for number, line in lines]
-    return _with_decimal_points([row for row in rows if any(row.cells)], delimiter)
+    return _with_decimal_points(_without_rules(rows), delimiter)
+
+
+def _is_rule(line: str) -> bool:
+    return bool(_RULE.fullmatch(line)) and not _MISSING.fullmatch(line)
+
+
+def _without_rules(rows: list[Row]) -> list[Row]:
+    """A line "- - -" is a rule, but with a dash for each cell it may also be a row of data."""
+    widths = {len(row.filled) for row in rows[:: 1 + len(rows) // _SAMPLED_LINES] if row.is_data}
+    kept: list[Row] = []
+    for row in rows:
+        if not _is_rule(row.text):
+            kept += [row] * any(row.cells)
+        elif row.text.count("-") in widths and ("|" not in row.text or (kept and kept[-1].is_data)):
+            notice(f"{row.quoted} is skipped as a rule")
+    return kept
 
 
 def sheet_rows(data: bytes, only: str | None) -> dict[str, list[Row]]:

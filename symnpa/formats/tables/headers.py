@@ -40,7 +40,9 @@ def terms_in_prose(rows: list[Row], width: int) -> tuple[str, ...]:
     """A list of `width` terms, apart by commas, that runs over lines above a table."""
     terms: list[str] = []
     for row in rows:
-        parts = [part.strip() for part in re.split(r",(?![^()]{0,100}\))", row.text.strip("#% ,."))]
+        text = re.sub(r"^ *([#%])(.*) \1+ *$", r"\2", row.text)  # a comment in a box
+        text = text.lstrip("#% ,.").rstrip(" ,.")
+        parts = [part.strip() for part in re.split(r",(?![^()]{0,100}\))", text)]
         terms = [*terms, *parts] if all(map(is_term, parts)) else []
         if len(terms) == width and are_terms(terms):
             return tuple(terms)

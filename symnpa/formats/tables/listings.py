@@ -15,7 +15,7 @@ from symnpa.formats.bell_file import flagged, read_expression
 from symnpa.formats.cells import is_number, require_unspoiled, spoilage
 from symnpa.formats.entry import Entry, notice
 from symnpa.formats.options import Options
-from symnpa.formats.tables.columns import cell_name
+from symnpa.formats.tables.columns import SERIAL, cell_name
 from symnpa.formats.tables.grid import SHEET, Row, split_line
 from symnpa.limits import require_terms
 
@@ -26,7 +26,10 @@ _OPERATOR = (
 )
 _COLUMNS = ("name", "expression", "scenario", "direction", "bound")
 _SUM = re.compile(rf"{_OPERATOR}(?:\s*(?:\\rangle|[>)]))*\s*(?:[-+]|[<>]=|\\[lg]e)")
-_PROSE = re.compile(r"(?<![\\A-Za-z])(?!(?:sqrt|cos|sin|tan|exp|ABCD?|abcd?)\b)[A-Za-z]{3}")
+_PROSE = re.compile(
+    r"(?<![\\A-Za-z])(?!(?:sqrt|cos|sin|tan|exp|[A-D]+|ab[cd]|[ab]cd|abcd)\b)[A-Za-z]{3}"
+)
+_STATED = re.compile(r"m(?:ax|in)(?:imi[sz]e)?|\[[\[\]\d ,]+", re.IGNORECASE)
 _NUMBERED = re.compile(r"(#\s*\d+)\s*:([^?<>]+)(\?|>=|<=)(.*[a-z][0-9].*)")
 _SETTINGS = re.compile(r"([mn])\s*=\s*([0-9]{1,9})")
 
@@ -104,6 +107,8 @@ def column_entries(rows: list[Row], options: Options) -> list[Entry] | None:
         for delimiter in ";\t,":
             header = [cell.lower() for cell in split_line(row.text, delimiter)]
             if "expression" in header and (len(header) > 1 or delimiter == ","):
+                for above in filter(is_sum, rows[:start]):
+                    notice(f"{above.quoted} is skipped: it stands above the header")
                 return _records(header, rows[start + 1 :], delimiter, options)
     return None
 
@@ -118,6 +123,8 @@ def _records(header: list[str], rows: list[Row], delimiter: str, options: Option
         column = [cells[k] for _, cells in table if k < len(cells) and cells[k]]
         if title not in _COLUMNS and column and _may_matter(title, column, k):
             notice(f"the column '{title}' is skipped: those that count are {', '.join(_COLUMNS)}")
+        elif title in _COLUMNS and title in header[k + 1 :] and column:
+            notice(f"column {k + 1} is skipped: a later one is also called '{title}'")
     return [
         Entry(
             partial(_from_record, header, row, cells, options),
@@ -130,10 +137,9 @@ def _records(header: list[str], rows: list[Row], delimiter: str, options: Option
 
 def _may_matter(title: str, cells: list[str], place: int) -> bool:
     """Whether a column under an unknown title looks like directions, scenarios or bounds."""
-    if all(re.fullmatch(r"m(?:ax|in)(?:imi[sz]e)?|\[[\[\]\d ,]+", c, re.IGNORECASE) for c in cells):
-        return True
-    is_lost = not title[:1].isalpha() or spoilage(title) or "bound" in title
-    return bool(place and is_lost) and all(map(is_number, cells))
+    if SERIAL.fullmatch(title.strip("#")) and (title.strip("#") or not place):
+        return False
+    return 2 * sum(is_number(cell) or bool(_STATED.fullmatch(cell)) for cell in cells) >= len(cells)
 
 
 def _from_record(header: list[str], row: Row, cells: tuple[str, ...], options: Options) -> Problem:
