@@ -19,6 +19,7 @@ from symnpa.sdp.witness import ASSUMED_SIZE, Judge, Margins, positive_factors, s
 
 # A pair of solutions further apart than this, relatively, is no use.
 _USABLE = 1e-2
+_LARGE = 1000
 # How far inside the blocks a solver aims beyond the room for rounding, and at the most.
 _INSIDE, _DEEPEST = 1e-10, 3e-8
 _DEPENDENT_ROWS = "some rows of the blocks depend on the others, which was checked in floats only"
@@ -97,6 +98,14 @@ class _Search:
         return self.upper - self.lower <= self.allowed < np.inf
 
     @property
+    def _is_at_its_floor(self) -> bool:
+        """Whether the errors in a large program's own data keep any solver from closing the gap."""
+        if self.reduced.variables < _LARGE or self.lower == -np.inf or not self.duals:
+            return False
+        traces = np.array([np.trace(x).real for x in self.duals])
+        return bool(traces @ self.judge.rooms(self.y) > self.allowed)
+
+    @property
     def _shortfall(self) -> float:
         return self.upper - self.lower if self.lower > -np.inf else 1e3 * self.gap
 
@@ -110,7 +119,7 @@ class _Search:
         for number, way in enumerate(usable if self.reduced.variables else ways[:1]):
             before = self._shortfall
             self.attempt(way)
-            if self.is_closed or not may_retry():
+            if self.is_closed or self._is_at_its_floor or not may_retry():
                 break
             if way.solver in self._missing:
                 continue
@@ -161,7 +170,8 @@ class _Search:
         if self.margins.weights is not None and self.scale and reduced.variables and not is_narrow:
             nearest = corrected(self.program, squared(factors), self.margins.weights)
             self._offer_squares(squared(positive_factors(nearest)), y)
-        if not (self.is_closed and self.margins.is_normed) and self.scale and reduced.variables:
+        is_done = self.margins.is_normed and (self.is_closed or self._is_at_its_floor)
+        if self.scale and reduced.variables and not is_done:
             self._offer_squares(squared(polished(self.program, factors)), y)
 
     def _tightened(self) -> BlockProgram:
