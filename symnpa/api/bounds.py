@@ -16,6 +16,7 @@ from symnpa.bell.catalogue.identification import identify
 from symnpa.bell.coordinates import NotApplicableError
 from symnpa.bell.equivalence import Comparison, Equivalence, equivalence
 from symnpa.bell.games.merged import merged_answers
+from symnpa.bell.games.merging import smallest_form
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import Deterministic, LocalBound, local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
@@ -136,8 +137,8 @@ def bounds(
         skip: Bounds to leave out: "local", "attained", "npa" or "no-signalling".
     """
     problem = as_inequality(inequality)
-    search = Search.of(problem.scenario, dimension, restarts, seed)
-    return collect(problem, partial(relax, problem, level), solver, search, skip)
+    search = Search.of(smallest_form(problem).scenario, dimension, restarts, seed)
+    return collect(problem, partial(relax, problem, level, merge=True), solver, search, skip)
 
 
 def seesaw(
@@ -150,11 +151,12 @@ def seesaw(
 
     Args:
         inequality: An inequality, or what `load` reads.
-        dimension: Of every party, or of each. By default, the largest number of outcomes.
+        dimension: Of every party, or of each. By default, the largest number of outcomes, once
+            those of a game with many alike answers are merged.
         restarts: The number of random starts. By default it falls from 192 as the problem grows.
         seed: Of the random starts.
     """
-    problem = as_inequality(inequality)
+    problem = smallest_form(as_inequality(inequality))
     require_applicable(problem)
     search, rivals = Search.of(problem.scenario, dimension, restarts, seed), []
     with suppress(TooLargeError):
@@ -192,6 +194,7 @@ def collect(
         raise InputError(f"cannot skip {unknown.pop()!r}: the bounds are {', '.join(KINDS)}")
     inequality.require_float_range()
     missing = dict.fromkeys(skip, "skipped")
+    stated, inequality = inequality, smallest_form(inequality)
 
     def attempt(kind: str, compute: Callable[[], _Found]) -> _Found | None:
         try:
@@ -209,8 +212,8 @@ def collect(
     no_signalling = attempt("no-signalling", partial(no_signalling_bound, inequality))
     names: dict[str, Equivalence] = {}
     with suppress(SymnpaError), stage("catalogue"):
-        names = identify(inequality)
-    found = Bounds(inequality, result, names, missing, local, None, no_signalling)
+        names = identify(stated) if stated is inequality else {}
+    found = Bounds(stated, result, names, missing, local, None, no_signalling)
     known = inequality.name if inequality.name in names else None
     attained = attempt(
         "attained", partial(_attained, inequality, search, found.limit, local, known)

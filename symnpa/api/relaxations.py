@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 
@@ -17,9 +18,12 @@ from symnpa.algebra import Polynomial, Problem
 from symnpa.algebra.equalities import settled
 from symnpa.algebra.problem import warning_of_turns
 from symnpa.api.groups import Source, as_problem, symmetry_group
+from symnpa.api.unused import leaner_programs
 from symnpa.bell.behaviour import behaviour_from_moments
+from symnpa.bell.games.merged import MergedGame
+from symnpa.bell.games.merging import merged_form
 from symnpa.bell.scenario import scenario_of
-from symnpa.errors import InputError, NoResultError
+from symnpa.errors import InputError, NoResultError, TooLargeError
 from symnpa.numbers.floats import outward_decimal
 from symnpa.progress import stage
 from symnpa.relaxation.blocks import Block
@@ -44,6 +48,12 @@ if TYPE_CHECKING:
     from symnpa.certificates.certificate import Certificate
     from symnpa.exact.reduction import ExactReduction
 
+# Past this many needless answers, or words, a game takes minutes unless it is merged.
+_NEEDLESS_ANSWERS = 128
+_LONG_SEQUENCE = 1500
+# And past this order, so does the average in a proof.
+_HUGE_GROUP = 10**20
+
 
 def relax(
     problem: Source,
@@ -53,6 +63,7 @@ def relax(
     words: Words | None = None,
     symmetry: bool = True,
     continuous: bool = True,
+    merge: bool | None = None,
 ) -> Relaxation:
     """The NPA relaxation of a problem, reduced by its symmetries.
 
@@ -67,12 +78,32 @@ def relax(
         words: More words or polynomials, beside those of the level.
         symmetry: False to use no group.
         continuous: False to use only the finite group, and none of its Lie algebra.
+        merge: Whether a game with many alike answers is solved with those merged, which changes no
+            bound. By default only a large one is. With your own words or group, or without
+            symmetry, none is. The `group`, `sequence` and certificates are in the merged answers.
     """
     problem = as_problem(problem)
     if not symmetry and group is not None:
         raise InputError("give either a group or symmetry=False")
     group = group if symmetry else SymmetryGroup.trivial(problem.algebra)
-    return Relaxation(problem, level, group, words=words, continuous=continuous)
+    is_named = group is None and words is None and isinstance(level, str | int | None)
+    merged = merged_form(problem) if is_named and merge is not False else None
+    if merged is None or not (merge or _is_large(problem, merged, level)):
+        relaxation = Relaxation(problem, level, group, words=words, continuous=continuous)
+        relaxation._may_merge = merged is not None
+        return relaxation
+    relaxation = Relaxation(merged, level, None, continuous=continuous)
+    relaxation._stated, relaxation._merged = problem, merged
+    return relaxation
+
+
+def _is_large(problem: Problem, merged: MergedGame, level: LevelSource) -> bool:
+    if len(problem.algebra.names) - len(merged.algebra.names) > _NEEDLESS_ANSWERS:
+        return True
+    try:
+        return read_level(problem, level).level.size > _LONG_SEQUENCE
+    except TooLargeError:
+        return True
 
 
 class Relaxation(Renderable):
@@ -85,6 +116,10 @@ class Relaxation(Renderable):
         words: As for `relax`.
         continuous: As for `relax`.
     """
+
+    _merged: MergedGame | None = None
+    """What is solved in place of the problem, if its answers were merged."""
+    _may_merge = False
 
     def __init__(
         self,
@@ -177,6 +212,7 @@ class Relaxation(Renderable):
         has_face = bool(self.null_operators) and not self._program.clash
         ground = self.problem.ground_state_of is not None
         return (
+            *([_merging_note(self._merged)] if self._merged else []),
             *self.group.notes,
             *self._reduction.notes,
             *[face] * has_face,
@@ -202,7 +238,7 @@ class Relaxation(Renderable):
         """The paper's exact objects as sympy matrices: ρ, σ, projectors, I, C, M̃ and Ã."""
         from symnpa.exact.reduction import ExactReduction
 
-        return ExactReduction(self.problem, self.group, self.sequence)
+        return ExactReduction(self._merged or self.problem, self.group, self.sequence)
 
     def to_picos(self) -> picos.Problem:
         """The reduced moment program as a new PICOS problem in the variable "y"."""
@@ -254,6 +290,8 @@ class Relaxation(Renderable):
         return [self.with_value(value, constraint).solve(solver) for value in values]
 
     def _for(self, stated: Problem) -> Self:
+        if self._merged:
+            return cast(Self, relax(stated, self.level, merge=True))
         problem = settled(stated)
         try:
             require_invariant(self.group._within(problem.algebra), problem)
@@ -261,6 +299,10 @@ class Relaxation(Renderable):
             advice = "Relax the changed problem anew, or use a subgroup"
             raise InputError(f"{error}. {advice}") from None
         return self._on(stated, problem, self._reduction.serving(problem))
+
+    def _leaner(self, certain: bool) -> Iterator[Self]:
+        for program in leaner_programs(self._program, certain):
+            yield self._on(self.problem, program.problem, program.reduction)
 
     def _on(self, stated: Problem, problem: Problem, reduction: Reduction) -> Self:
         other = copy.copy(self)
@@ -376,8 +418,13 @@ class Result(Renderable):
 
     def moments(self, operators: Sequence[str | Polynomial]) -> np.ndarray:
         """The expectation value of each of the `operators`."""
-        reduction = self.relaxation._reduction
         polynomials = list(map(self.relaxation.problem.polynomial, operators))
+        if merged := self.relaxation._merged:
+            polynomials = list(map(merged._answers.shared, polynomials))
+        return self._moments(polynomials)
+
+    def _moments(self, polynomials: list[Polynomial]) -> np.ndarray:
+        reduction = self.relaxation._reduction
         return reduction.vectors(polynomials) @ (reduction.moments.basis @ self._optimum.y)
 
     def moment_matrix(self) -> np.ndarray:
@@ -386,6 +433,9 @@ class Result(Renderable):
 
     def behaviour(self) -> np.ndarray:
         """The optimal P[a, b, …, x, y, …]. It is averaged over the group, like every moment."""
+        if merged := self.relaxation._merged:
+            behaviour = behaviour_from_moments(merged.scenario, self._moments)
+            return merged._answers.shared_behaviour(behaviour)
         scenario = scenario_of(self.relaxation.problem.algebra)
         if scenario is None:
             raise InputError("only a Bell problem has a behaviour")
@@ -409,13 +459,42 @@ class Result(Renderable):
             digits: Prove a rational bound within 10^−digits of the optimum. By default, those
                 that `solve` was given.
         """
+        digits = self._digits if digits is None else digits
+        result = self._leaner(exact or strategy is not None, digits)
+        own = result.relaxation
+        if own._may_merge and own.group.order > _HUGE_GROUP:
+            result = relax(own.problem, own.level, merge=True).solve(digits=digits)
+        certificate = result._certify(exact, time_limit, strategy, digits)
+        if merged := result.relaxation._merged:
+            return replace(certificate, notes=(_merging_note(merged), *certificate.notes))
+        return certificate
+
+    def _leaner(self, exact: bool, digits: int | None) -> Result:
+        """The same result without the problem's unused operators, if those would slow a proof."""
+        if self.value is None and self.status != Status.INFEASIBLE:
+            return self
+        for leaner in self.relaxation._leaner(exact):
+            with suppress(InputError, TooLargeError):
+                if self._agrees(result := leaner.solve(digits=digits)):
+                    return result
+        return self
+
+    def _agrees(self, other: Result) -> bool:
+        if self.value is None or other.value is None:
+            return self.status == other.status
+        room = 2 * (self._optimum.accuracy + other._optimum.accuracy) + 1e-9 * abs(self.value)
+        return abs(self.value - other.value) <= room
+
+    def _certify(
+        self, exact: bool, time_limit: float | None, strategy: Strategy | None, digits: int | None
+    ) -> Certificate:
         from symnpa.api.proofs import proved
 
-        program, digits = self.relaxation._program, self._digits if digits is None else digits
+        program = self.relaxation._program
         if program.nulls.operators and (plain := program.reduction.plain) is not program.reduction:
             # The terms of a null operator can be averaged only over what the verifier knows.
             finite = self.relaxation._on(self.relaxation.problem, program.problem, plain)
-            return finite.solve(digits=digits).certify(exact, time_limit, strategy)
+            return finite.solve(digits=digits)._certify(exact, time_limit, strategy, digits)
         try:
             return proved(program, self._solution, exact, time_limit, strategy, digits)
         except NoResultError:
@@ -435,6 +514,14 @@ class Result(Renderable):
         if self._solution.optimum is None:
             raise NoResultError(f"there is no solution to read: the status is {self.status}")
         return self._solution.optimum
+
+
+def _merging_note(merged: MergedGame) -> str:
+    return (
+        "answers that always earn the same were merged, which changes no bound. The group, the "
+        f"blocks and certificates are in the scenario {merged.scenario}; strategies and moments "
+        "are in the original answers"
+    )
 
 
 def _ground_note(problem: Problem) -> str:

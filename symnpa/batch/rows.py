@@ -9,6 +9,7 @@ from symnpa.algebra import Problem
 from symnpa.api.relaxations import relax
 from symnpa.batch.results import Record
 from symnpa.bell.coordinates import NotApplicableError
+from symnpa.bell.games.merging import smallest_form
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.polytopes.no_signalling import no_signalling_bound
@@ -113,7 +114,7 @@ def _exact_bound(
 ) -> str | None:
     """A bound as exact text; if it is out of reach, the row goes on without it."""
     try:
-        return str(bound(problem)) if isinstance(problem, Inequality) else None
+        return str(bound(smallest_form(problem))) if isinstance(problem, Inequality) else None
     except NotApplicableError:
         return None
     except SymnpaError as error:

@@ -6,6 +6,7 @@ from typing import Any
 
 from symnpa.api.bounds import KINDS, Bounds, as_inequality, collect, compare
 from symnpa.bell.games.merged import merged_answers
+from symnpa.bell.games.merging import smallest_form
 from symnpa.bell.strategies.seesaw import Search
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.cli.problems import problem_data, problem_of, source_options
@@ -24,11 +25,11 @@ def run_bounds(args: Namespace) -> Output:
         problem = problem_of(args)
 
     inequality = as_inequality(problem)
-    search = Search.of(inequality.scenario, args.dimension, args.restarts, args.seed)
+    search = Search.of(smallest_form(inequality).scenario, args.dimension, args.restarts, args.seed)
     if args.output and not args.output.lower().endswith(".npz"):
         raise InputError(f"a strategy is saved in numpy's .npz format, not as {args.output}")
     bounds = collect(
-        inequality, lambda: relaxation_of(args, problem), args.solver, search, args.skip
+        inequality, lambda: relaxation_of(args, problem, merge=True), args.solver, search, args.skip
     )
     if args.output:
         if bounds.strategy is None:
@@ -49,7 +50,7 @@ def run_bounds(args: Namespace) -> Output:
 
 def _data(bounds: Bounds) -> dict[str, Any]:
     local, result, stated = bounds._local, bounds.result, bounds.inequality.claimed_bound
-    answers = merged_answers(bounds.inequality)
+    answers = merged_answers(smallest_form(bounds.inequality))
     merged = answers and {"merged": {"scenario": str(answers.original), "answers": answers.kept}}
     return {
         "local": local and str(local.value),

@@ -75,6 +75,8 @@ def run_certify(args: Namespace) -> Output:
     ):
         raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
     relaxation = relaxation_of(args)
+    if isinstance(relaxation.problem, Inequality) and not relaxation.problem.positives:
+        relaxation = next(relaxation._leaner(certain=True), relaxation)
     certificate = relaxation.solve(args.solver, args.digits).certify(args.exact, time_limit)
     if args.output is not None:
         certificate.save(args.output)
@@ -139,7 +141,9 @@ def run_plot(args: Namespace) -> Output:
     )
 
 
-def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation:
+def relaxation_of(
+    args: Namespace, problem: Problem | None = None, merge: bool | None = None
+) -> Relaxation:
     problem = problem or problem_of(args)
 
     words = args.words and [w for text in args.words for w in text.split(";") if w.strip()]
@@ -153,4 +157,5 @@ def relaxation_of(args: Namespace, problem: Problem | None = None) -> Relaxation
         words=words,
         symmetry=not args.no_symmetry,
         continuous=not args.no_continuous,
+        merge=merge,
     )

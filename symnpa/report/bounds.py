@@ -6,6 +6,7 @@ import textwrap
 from symnpa.api.bounds import KINDS, Bounds
 from symnpa.bell.equivalence import Comparison, Equivalence
 from symnpa.bell.games.merged import merged_answers
+from symnpa.bell.games.merging import merged_form
 from symnpa.bell.relabelling import describe_move
 from symnpa.numbers.algebraic import Number, sign
 from symnpa.report.document import Cell, Document, Expression, Fields, Paragraph, Part, Table
@@ -50,6 +51,9 @@ def bounds_view(bounds: Bounds) -> Document:
     parts += [Paragraph(f"Note: {note}.") for note in (result.notes if result else ())]
     if merged_answers(bounds.inequality):
         note = "the scenario is that of the merged answers; strategies give the original ones"
+        parts.append(Paragraph(f"Note: {note}."))
+    elif merged_form(bounds.inequality) and not (result and result.relaxation._merged):
+        note = "answers that always earn the same were merged; strategies give the original ones"
         parts.append(Paragraph(f"Note: {note}."))
     return problem_view(bounds.inequality) + Document([equals, *parts])
 

@@ -60,7 +60,7 @@ def brute_force(weights, payoffs, best):
     return best(values)
 
 
-def padded_chsh(answers=300):
+def padded_chsh(answers=600):
     """Alice's answers 7 and 8 are CHSH's, 9 is a copy of 8, and all others lose."""
     wins = np.zeros((answers, 2, 2, 2), dtype=bool)
     for (a, bit), x, y in itertools.product([(7, 0), (8, 1), (9, 1)], (0, 1), (0, 1)):
@@ -71,11 +71,12 @@ def padded_chsh(answers=300):
 @pytest.mark.parametrize("minimize", [False, True])
 @pytest.mark.parametrize(
     ("seed", "answers", "questions"),
-    [(0, (40, 20), (2, 2)), (1, (3, 600), (3, 1)), (2, (30, 4, 3), (2, 2, 1)), (3, (50,), (3,))],
+    [(0, (40, 20), (2, 2)), (1, (3, 700), (3, 1)), (2, (30, 4, 3), (2, 2, 1)), (3, (50,), (3,))],
 )
 def test_random_games(seed, answers, questions, minimize):
     weights, payoffs, small = random_game(seed, answers, questions)
-    game, plain = merged(weights, payoffs), from_game(weights, small)
+    game = (merged if max(answers) > 600 else from_game)(weights, payoffs)
+    plain = from_game(weights, small)
     game, plain = (game.minimized(), plain.minimized()) if minimize else (game, plain)
     found = symnpa.bounds(game, restarts=2)
     expected = symnpa.bounds(plain, skip=["attained", "local"])
@@ -93,11 +94,61 @@ def test_random_games(seed, answers, questions, minimize):
 @pytest.mark.parametrize("minimize", [False, True])
 def test_level_one_is_that_of_the_game_without_merging(minimize):
     weights, payoffs, _ = random_game(5, (17, 3), (2, 2))
-    whole = from_array(payoffs.astype(object) * weights, "fp", minimize=minimize)
-    game = merged(weights, payoffs)
-    games = whole, game.minimized() if minimize else game
-    expected, found = (relax(g, 1, symmetry=False).solve().value for g in games)
-    assert found == pytest.approx(expected, abs=1e-6)
+    game = from_array(payoffs.astype(object) * weights, "fp", minimize=minimize)
+    game = game.subject_to("B(0|0) = 1/3")
+    expected, found = relax(game, 1, symmetry=False).solve(), relax(game, 1, merge=True).solve()
+    assert found.relaxation.sequence_length < expected.relaxation.sequence_length
+    assert found.value == pytest.approx(expected.value, abs=1e-6)
+    assert found.moment(game.objective) == pytest.approx(found.value, abs=1e-6)
+    words = expected.relaxation.sequence
+    matrix = found.moments([u * v for u in words for v in words]).reshape(len(words), -1)
+    assert np.linalg.eigvalsh(matrix).min() > -1e-7
+
+
+def parity_chsh(answers):
+    """CHSH on the parities of the answers."""
+    a, b, x, y = np.indices((answers, answers, 2, 2))
+    return (a + b) % 2 == x * y
+
+
+def test_a_game_that_fits_keeps_its_answers():
+    wins = parity_chsh(18)
+    game = from_game(UNIFORM, wins, "[18 18] [18 18]")
+    assert game == from_array(wins * UNIFORM, "fp")
+    assert symnpa.to_array(game, "fp").shape == wins.shape
+    projector = game.scenario.projector(0, 0, 0)
+    assert game.polynomial("A(0|0)") == game.with_objective(projector).objective == projector
+    result = relax(game, 1, words=["A(5|0)"]).solve()
+    assert result.behaviour().shape == wins.shape
+    assert result.moment("A(0|0)") == pytest.approx(1 / 18)
+    assert relax(game, 1).solve().certify().value == pytest.approx((2 + 2**0.5) / 4)
+
+
+@pytest.mark.parametrize("answers", [32, 64])
+def test_computations_merge_and_answer_in_the_original_answers(answers):
+    wins, best = parity_chsh(answers), (2 + 2**0.5) / 4
+    game = from_game(UNIFORM, wins)
+    found = symnpa.bounds(game)
+    assert found.inequality is game and "were merged" in str(found)
+    assert (found.local, found.pinned) == (Fraction(3, 4), True)
+    assert (found.strategy.behaviour() * wins * UNIFORM).sum() == pytest.approx(best)
+    result = relax(game).solve()
+    assert result.relaxation.problem is game and result.relaxation.sequence_length == 9
+    behaviour = result.behaviour()
+    assert (behaviour * wins * UNIFORM).sum() == pytest.approx(best)
+    last = answers - 1
+    assert result.moment(f"A(5|0) B({last}|1)") == pytest.approx(behaviour[5, last, 0, 1])
+    assert result.moment("A(0|0)") == pytest.approx(1 / answers)
+    lowest = result.relaxation.with_objective(game.objective, minimize=True).solve()
+    assert lowest.value == pytest.approx(1 - best)
+    certificate = result.certify(strategy=found.strategy)
+    assert certificate.value == pytest.approx(best) and "were merged" in certificate.notes[0]
+
+
+def test_merging_can_be_declined():
+    game = from_game(UNIFORM, padded_chsh(20))
+    assert relax(game, 2, merge=False).group.algebra == game.algebra
+    assert relax(game, 2, merge=True).group.algebra != game.algebra
 
 
 def test_a_small_game_and_one_with_little_to_merge_keep_their_answers():
@@ -110,16 +161,17 @@ def test_a_small_game_and_one_with_little_to_merge_keep_their_answers():
 def test_functions_lists_and_uneven_scenarios():
     wins = padded_chsh()
     game = merged(UNIFORM, wins)
-    assert merged(UNIFORM, lambda *place: wins[place], "[300 300] [2 2]") == game
+    assert merged(UNIFORM, lambda *place: wins[place], "[600 600] [2 2]") == game
     assert merged(UNIFORM, wins.tolist()) == game == pickle.loads(pickle.dumps(game))
-    assert merged(UNIFORM, wins, "[300 10] [2 2]").objective == game.objective
+    assert merged(UNIFORM, padded_chsh(700), "[700 10] [2 2]").objective == game.objective
     with pytest.raises(InputError, match="lacks"):
         from_game(UNIFORM, wins[:40], "[40 9] [2 2]")
     assert str(merged([[1 / 2, 1 / 2], [0, 0]], wins).scenario) == "[3 2] [2 2]"
 
 
 def test_constraints_are_in_the_original_answers():
-    game = merged(UNIFORM, padded_chsh(20))
+    with symnpa.memory_limit(0.01):
+        game = merged(UNIFORM, padded_chsh(20))
     fixed = game.subject_to("B0 = 1", "B1 = 1")
     assert fixed.scenario == game.scenario
     with pytest.warns(SymnpaWarning, match="without merging"):

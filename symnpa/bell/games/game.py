@@ -8,19 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from symnpa.bell.arrays import from_array, table_inequality
+from symnpa.bell.arrays import from_array, scenario_from_shape, table_inequality
 from symnpa.bell.behaviour import behaviour_shape
-from symnpa.bell.games.answers import Answers
+from symnpa.bell.games.answers import FEW_ANSWERS, Answers
 from symnpa.bell.games.merged import MergedGame
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.layouts import party_list
 from symnpa.bell.scenario import Scenario
-from symnpa.errors import InputError, SymnpaWarning
+from symnpa.errors import InputError, SymnpaWarning, TooLargeError
 from symnpa.limits import require_memory
 from symnpa.numbers.arrays import BYTES_PER_ENTRY, exact_array
 
 _TOLERANCE = 1e-9
-_FEW_ANSWERS = 16
 
 
 def from_game(
@@ -28,8 +27,8 @@ def from_game(
 ) -> Inequality:
     """The probability of winning a nonlocal game.
 
-    If a question has more than 16 answers, those that always earn the same are merged, provided
-    that this halves the game. No bound changes. A `SymnpaWarning` says so, the `scenario` is then
+    The game keeps all its answers if they fit the memory limit. Otherwise those that always earn
+    the same are merged, which changes no bound. A `SymnpaWarning` says so, the `scenario` is then
     the merged one, and `bounds` and `seesaw` give their strategies in the original answers.
 
     Args:
@@ -53,17 +52,21 @@ def from_game(
             f"a predicate is indexed by answers and then questions: its shape {payoffs.shape} "
             f"does not fit the distribution's, {weights.shape}"
         )
-    if answers := _worth_merging(payoffs, np.asarray(weights != 0), scenario):
-        return _merged(payoffs, weights, answers)
-    return from_array(exact_array(payoffs) * weights, "fp", scenario)
+    try:
+        whole = scenario_from_shape(payoffs.shape, "fp") if scenario is None else Scenario(scenario)
+        return from_array(exact_array(payoffs) * weights, "fp", whole)
+    except TooLargeError:
+        if not (answers := _worth_merging(payoffs, np.asarray(weights != 0), scenario)):
+            raise
+    return _merged(payoffs, weights, answers)
 
 
 def _worth_merging(
     payoffs: np.ndarray, asked: np.ndarray, stated: Scenario | str | None
 ) -> Answers | None:
-    """None also for a predicate that does not fit the scenario, which `from_array` explains."""
+    """None also for a predicate that does not fit the scenario."""
     sizes = payoffs.shape[: asked.ndim]
-    if max(sizes, default=0) <= _FEW_ANSWERS:
+    if max(sizes, default=0) <= FEW_ANSWERS:
         return None
     own = [[d] * questions for d, questions in zip(sizes, asked.shape, strict=True)]
     scenario = Scenario._of_any_size(own if stated is None else stated)
@@ -78,8 +81,7 @@ def _worth_merging(
             if lacking[..., asked.take(x, party)].any():
                 return None
     answers = Answers.of(payoffs, asked, scenario)
-    before, after = (math.prod(map(sum, s.outcomes)) for s in (scenario, answers.merged))
-    return answers if 2 * after <= before else None
+    return answers if answers.halves else None
 
 
 def _merged(payoffs: np.ndarray, weights: np.ndarray, answers: Answers) -> Inequality:

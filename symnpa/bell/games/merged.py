@@ -69,7 +69,8 @@ class MergedGame(Inequality):
         if self._answers.is_merged(party, question):
             raise InputError(
                 f"the answers of {PARTY_NAMES[party]} to question {question} were merged and "
-                "numbered anew, so they cannot be named here. `from_array` does not merge"
+                "numbered anew, so they cannot be named here. A game keeps all its answers if "
+                "they fit --max-memory GB or symnpa.memory_limit(GB)"
             )
 
     def _unmerged(self) -> Inequality:
@@ -91,7 +92,7 @@ class MergedGame(Inequality):
         return Inequality(
             self.objective.substitute(images),
             self.minimize,
-            tuple(_substituted(c, images) for c in self.constraints),
+            tuple(substituted(c, c.expression.substitute(images)) for c in self.constraints),
             tuple(positive.substitute(images) for positive in self.positives),
             name=self.name,
             claimed_bound=self.claimed_bound,
@@ -106,10 +107,10 @@ def _questions(text: str, scenario: Scenario) -> list[tuple[int, int]]:
     return [(p, x) for node in operators for p, x, _ in notation.mentions(node.text, has_party_p)]
 
 
-def _substituted(constraint: Constraint, images: list[Polynomial]) -> Constraint:
+def substituted(constraint: Constraint, expression: Polynomial) -> Constraint:
     """A copy keeps how well the value is known, which `replace` forgets."""
     other = copy.copy(constraint)
-    vars(other)["expression"] = constraint.expression.substitute(images)
+    vars(other)["expression"] = expression
     return other
 
 
