@@ -16,7 +16,7 @@ INTERIOR_STEPS = 20
 """How many steps an interior-point method takes. The limit on work is for one of them."""
 SPARSE_OPERATION = 30
 """The weight of one multiplication and addition in a product with a sparse matrix."""
-_FEWEST_SCS_STEPS = 1000
+_FEWEST_SCS_STEPS = 4000
 _NONZEROS_PER_ENTRY = 14
 
 
@@ -43,7 +43,7 @@ def interior_cost(variables: float, sizes: Sequence[float]) -> Cost:
 
 
 def least_cost(variables: float, sizes: Sequence[float]) -> Cost:
-    """That of the method that is further within the limits, if SCS converges as fast as it can."""
+    """That of the method that is further within the limits, if SCS converges at a fair pace."""
     entries = sum(m * m for m in sizes)
     step = _scs_step(sizes, _NONZEROS_PER_ENTRY * entries + variables)
     first_order = Cost(3000 * entries + 1000 * variables, step * _FEWEST_SCS_STEPS / INTERIOR_STEPS)
