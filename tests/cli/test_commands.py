@@ -80,7 +80,7 @@ def test_the_text_says_what_was_assumed(command):
         (["bound", "1e200*1e200 A0"], "floating point"),
         (["bound", "cglmp:500"], "--max-memory"),
         (["bound", "mermin:40"], "--max-memory"),
-        (["bound", "chsh", "-l", "50"], "Raise the limit"),
+        (["bound", "chsh", "-l", "100"], "Raise the limit"),
         (["export", "chsh", "-o", "/no/such/folder/x.dat-s"], "cannot write"),
     ],
 )

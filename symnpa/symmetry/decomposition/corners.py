@@ -6,7 +6,7 @@ by the corner, provided that the projectors in use miss no irrep. A normal subgr
 projectors, as in Clifford's theory: one for each orbit of its own irreps.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
@@ -34,8 +34,19 @@ class Corner:
     group: PermutationGroup
     """With the `rotations`, its elements generate the corner."""
     rotations: Sequence[Sparse] = ()
-    spread: Callable[[Sparse], Sparse] = lambda vectors: vectors
-    """Without rotations: from a basis of an irrep's part in the corner, one of the whole irrep."""
+    weight: int = 0
+    moves: Sequence[tuple[Permutation, Sparse]] = ()
+    """For a weight space: how each generator permutes the weights, and its matrix."""
+
+    def spread(self, vectors: Sparse) -> Sparse:
+        """From a basis of an irrep's part in a weight space, one of the whole irrep."""
+        found, reached = {self.weight: sp.csc_array(vectors)}, [self.weight]
+        for weight in reached:
+            for move, matrix in self.moves:
+                if move[weight] not in found:
+                    found[move[weight]] = matrix @ found[weight]
+                    reached.append(move[weight])
+        return sp.hstack(list(found.values()), format="csc")
 
     def compressed(self, elements: Sequence[Sparse]) -> list[Sparse]:
         """P g P. A random rotation comes between, lest g move the range of P clear of itself."""
@@ -70,21 +81,12 @@ def weight_corners(rho: UnitaryRepresentation, diagonal: Sequence[Permutation]) 
         moves[g] = tuple(move.tolist())
 
     def corner(start: int, share: int) -> Corner:
-        def spread(vectors: Sparse) -> Sparse:
-            found, reached = {start: sp.csc_array(vectors)}, [start]
-            for weight in reached:
-                for g, move in moves.items():
-                    if move[weight] not in found:
-                        found[move[weight]] = columns[g] @ found[weight]
-                        reached.append(move[weight])
-            return sp.hstack(list(found.values()), format="csc")
-
         basis = sp.csr_array(unit[:, np.flatnonzero(weights == start)])
         stabiliser = rho.group.stabiliser(start, lambda g, weight: moves[g][weight])
-        return Corner(basis, sp.csr_array(basis.T), share, stabiliser, spread=spread)
+        return Corner(basis, sp.csr_array(basis.T), share, stabiliser, (), start, pairs)
 
     unit = sp.eye_array(rho.size, format="csc")
-    columns = {g: sp.csc_array(matrix) for g, matrix in matrices.items()}
+    pairs = [(moves[g], sp.csc_array(matrix)) for g, matrix in matrices.items()]
     return [corner(own[0], len(own)) for own in orbits(moves.values(), weights.max() + 1)]
 
 

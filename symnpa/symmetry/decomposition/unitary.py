@@ -1,7 +1,7 @@
 """A representation of a compact group, in coordinates that make it unitary."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -32,9 +32,10 @@ class UnitaryRepresentation:
         space: Sparse,
         derivations: Sequence[Sparse] = (),
     ) -> None:
-        self.group, self._rho = group, lru_cache(maxsize=16)(rho)
+        self.group, self._rho = group, rho
         self.generators = group.generators or (identity(group.degree),)
-        finite = [tidy(space.conj().T @ self._rho(g) @ space) for g in self.generators]
+        self._known = {g: rho(g) for g in self.generators}
+        finite = [tidy(space.conj().T @ m @ space) for m in self._known.values()]
         infinitesimal = [tidy(space.conj().T @ d @ space) for d in derivations]
         order, self.orbits = runs(component_labels(finite + infinitesimal, space.shape[1]))
         self.into = sp.csr_array(space)[:, order]
@@ -46,7 +47,8 @@ class UnitaryRepresentation:
             self._make_unitary()
 
     def __call__(self, g: Permutation) -> Sparse:
-        return tidy(self.back @ self._rho(g) @ self.into)
+        matrix = self._known[g] if g in self._known else self._rho(g)
+        return tidy(self.back @ matrix @ self.into)
 
     @property
     def size(self) -> int:
