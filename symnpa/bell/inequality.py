@@ -22,8 +22,8 @@ class Inequality(Problem):
     """A `Problem` whose operators are the projectors of a Bell scenario.
 
     It takes the `objective`, `minimize`, `constraints`, `positives`, `symmetries`, `name`,
-    `ambient` and `continuous` of any problem. Its objective and constraints are shown in the
-    notation that they were given or published in.
+    `ambient`, `continuous` and `ground_state_of` of any problem. Its objective and constraints are
+    shown in the notation that they were given or published in.
 
     Attributes:
         claimed_bound: The local bound that the source states, in the direction of the problem.
