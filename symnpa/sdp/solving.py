@@ -229,7 +229,8 @@ class _Search:
             miss = -min(scipy.linalg.eigh(z, c, eigvals_only=True)[0] for z, c in pairs)
         except np.linalg.LinAlgError:
             return
-        for room in 10.0 ** np.arange(-12, 0.1, 0.5):
+        steps = 0.1 if self.reduced.variables >= _LARGE else 1
+        for room in 10.0 ** np.arange(-12, 0.05, steps):
             yield self._last + min(1, max(0, miss) + room) * (centre - self._last)
 
     def _depth(self, y: np.ndarray) -> float:

@@ -20,6 +20,7 @@ _BROKEN = 1e-6
 # A step's right-hand side grows as the gap closes. Past this size, rounding in the step costs more
 # feasibility than the step gains.
 _LARGEST_SIDE = 1e10
+_FEW_ROWS, _FLOOR = 500, 1e-20
 
 
 class _Step:
@@ -114,6 +115,9 @@ def tiled_cholesky(matrix: np.ndarray, tile: int = 4096) -> np.ndarray:
 def _cholesky(matrix: np.ndarray) -> tuple[np.ndarray, bool]:
     """Near the optimum H is singular to rounding, and its diagonal is then raised slightly."""
     diagonal = matrix.diagonal().copy()
+    if len(matrix) > _FEW_ROWS:
+        # Entries that are nearly zero would multiply to subnormal numbers, which are very slow.
+        matrix += _FLOOR * diagonal.min()
     for shift in (0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8):
         np.fill_diagonal(matrix, diagonal * (1 + shift))
         try:

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 SAME_EIGENVALUE = 1e-11
 _SCALAR = 1e-8
+_FEW_ROWS = 50
 
 
 class UnluckyDraw(Exception):
@@ -53,6 +54,8 @@ def split(rows: slice, h: np.ndarray, link: Any) -> list[IsotypicPart]:
     joined = np.maximum(strength, strength.T) > noise[:, None] + noise
     pieces = []
     count, labels = connected_components(joined, directed=False)
+    if len(values) > _FEW_ROWS:
+        vectors = _separated(vectors, values, linked, np.repeat(labels, sizes), starts)
     for members in (np.flatnonzero(labels == label) for label in range(count)):
         size = sizes[members[0]]
         if (sizes[members] != size).any():
@@ -64,6 +67,27 @@ def split(rows: slice, h: np.ndarray, link: Any) -> list[IsotypicPart]:
         spectrum = values[starts[members]]
         pieces.append(IsotypicPart(rows, spectrum, gaps[members], vectors[:, columns], is_scalar))
     return pieces
+
+
+def _separated(
+    vectors: np.ndarray,
+    values: np.ndarray,
+    linked: np.ndarray,
+    irreps: np.ndarray,
+    starts: np.ndarray,
+) -> np.ndarray:
+    """Eigenvectors of different irreps with close eigenvalues are mixed by rounding over the gap.
+
+    The second element shows that mixture, and where it tells the two apart better, undoes it.
+    """
+    second = (linked + linked.conj().T) / 2
+    own, cluster = second.diagonal().real, np.searchsorted(starts, np.arange(len(values)), "right")
+    inside = abs(second - np.diag(own[starts[cluster - 1]])) * (cluster[:, None] == cluster)
+    is_scalar = np.maximum.reduceat(inside.max(axis=1), starts)[cluster - 1] < _SCALAR
+    apart = own[:, None] - own
+    is_mixed = (abs(apart) > 5 * abs(values[:, None] - values)) & (irreps[:, None] != irreps)
+    is_mixed &= is_scalar[:, None] & is_scalar
+    return vectors - vectors @ np.divide(second, apart, np.zeros_like(second), where=is_mixed)
 
 
 def split_further(piece: IsotypicPart, h: Any, link: Any) -> list[IsotypicPart]:
