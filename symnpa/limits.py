@@ -1,5 +1,6 @@
 """The limits against which work is estimated before it starts."""
 
+import gc
 import math
 import os
 from collections.abc import Iterator
@@ -78,6 +79,18 @@ def limited(gigabytes: float | None, teraflops: float | None) -> Iterator[None]:
     memory = nullcontext() if gigabytes is None else memory_limit(gigabytes)
     with memory, nullcontext() if teraflops is None else work_limit(teraflops):
         yield
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """For work that makes millions of objects without cycles, which Python would scan in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def require_work(operations: float, what: str, advice: str) -> None:

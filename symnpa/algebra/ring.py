@@ -106,10 +106,11 @@ class Algebra:
             if len(self._normal_forms) > _REMEMBERED_WORDS:
                 self._normal_forms.clear()
             ordered = tuple(sorted(word, key=self.factors.__getitem__))
-            # A rule of several letters stays inside one factor.
-            is_spread = len({*map(self.factors.__getitem__, word)}) == len(word)
-            is_normal = is_spread and 1 not in self._rule_lengths
-            terms = self._normal_forms[word] = {ordered: 1} if is_normal else self._rewrite(ordered)
+            # A rule of several letters stays inside one factor. Long such words seldom come again.
+            is_spread = len(word) > 3 and len({*map(self.factors.__getitem__, word)}) == len(word)
+            if is_spread and 1 not in self._rule_lengths:
+                return {ordered: 1}
+            terms = self._normal_forms[word] = self._rewrite(ordered)
         return terms
 
     def reduce(self, pairs: Iterable[tuple[Word, Number]]) -> Terms:
@@ -123,7 +124,7 @@ class Algebra:
 
     def adjoint_word(self, word: Word) -> Word:
         """The adjoint of a word, not yet in normal form."""
-        return tuple(self.adjoints[letter] for letter in reversed(word))
+        return tuple(map(self.adjoints.__getitem__, word[::-1]))
 
     def extensions(self, words: Iterable[Word], letters: Sequence[int]) -> Iterable[Word]:
         """The normal words made of one of `words` and one more letter, all in one factor."""

@@ -74,6 +74,9 @@ def _first_doubtful_pivot(lower: list[list[arb]]) -> arb | None:
 def basis_gram(field: Field, squares: Squares) -> Matrix:
     """rowsᵀ·gram·rows: the matrix of the same squares on their basis."""
     rows, gram = squares.rows, squares.gram
+    if squares.diagonal and len({str(w) for (w,) in gram}) == 1 == field.degree:
+        matrix = fmpq_mat([[x[0] for x in row] for row in rows])
+        return _polynomials(matrix.transpose() * matrix * gram[0][0][0])
     if squares.diagonal:
         right = [[w * x % field.modulus for x in row] for (w,), row in zip(gram, rows, strict=True)]
     else:
@@ -85,9 +88,13 @@ def basis_gram(field: Field, squares: Squares) -> Matrix:
 def product(field: Field, left: Matrix, right: Matrix) -> Matrix:
     if field.degree == 1:
         a, b = (fmpq_mat([[x[0] for x in row] for row in matrix]) for matrix in (left, right))
-        return [[fmpq_poly([x]) for x in row] for row in (a * b).tolist()]
+        return _polynomials(a * b)
     columns = list(zip(*right, strict=True))
     return [[dot(row, column) % field.modulus for column in columns] for row in left]
+
+
+def _polynomials(matrix: fmpq_mat) -> Matrix:
+    return [[fmpq_poly([x]) for x in row] for row in matrix.tolist()]
 
 
 def dot(left: Iterable[fmpq_poly], right: Iterable[fmpq_poly]) -> fmpq_poly:

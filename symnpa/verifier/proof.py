@@ -16,6 +16,7 @@ from flint import arb, fmpq_poly
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.norms import norm_bounds
 from symnpa.algebra.parser import parse_operator
+from symnpa.limits import without_collection
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
 from symnpa.verifier.field import RATIONALS, Field
@@ -52,6 +53,7 @@ class Shortfall(Refusal):
         self.amount = amount
 
 
+@without_collection()
 def check(document: Any) -> Proof:
     """The proof in a certificate's JSON object. Raises Refusal or InputError if there is none."""
     _, _, claim, number, exact, degree, letters, averages, multipliers, null, sums = parts(
