@@ -18,6 +18,7 @@ from symnpa.algebra import Polynomial, Problem
 from symnpa.algebra.equalities import settled
 from symnpa.algebra.problem import warning_of_turns
 from symnpa.api.groups import Source, as_problem, symmetry_group
+from symnpa.api.merging import HUGE_GROUP, is_large, merging_note
 from symnpa.api.unused import leaner_programs
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.games.merged import MergedGame
@@ -47,12 +48,6 @@ if TYPE_CHECKING:
     from symnpa.bell.strategies.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
     from symnpa.exact.reduction import ExactReduction
-
-# Past this many needless answers, or words, a game takes minutes unless it is merged.
-_NEEDLESS_ANSWERS = 128
-_LONG_SEQUENCE = 1500
-# And past this order, so does the average in a proof.
-_HUGE_GROUP = 10**20
 
 
 def relax(
@@ -88,22 +83,13 @@ def relax(
     group = group if symmetry else SymmetryGroup.trivial(problem.algebra)
     is_named = group is None and words is None and isinstance(level, str | int | None)
     merged = merged_form(problem) if is_named and merge is not False else None
-    if merged is None or not (merge or _is_large(problem, merged, level)):
+    if merged is None or not (merge or is_large(problem, merged, level)):
         relaxation = Relaxation(problem, level, group, words=words, continuous=continuous)
         relaxation._may_merge = merged is not None
         return relaxation
     relaxation = Relaxation(merged, level, None, continuous=continuous)
     relaxation._stated, relaxation._merged = problem, merged
     return relaxation
-
-
-def _is_large(problem: Problem, merged: MergedGame, level: LevelSource) -> bool:
-    if len(problem.algebra.names) - len(merged.algebra.names) > _NEEDLESS_ANSWERS:
-        return True
-    try:
-        return read_level(problem, level).level.size > _LONG_SEQUENCE
-    except TooLargeError:
-        return True
 
 
 class Relaxation(Renderable):
@@ -212,7 +198,7 @@ class Relaxation(Renderable):
         has_face = bool(self.null_operators) and not self._program.clash
         ground = self.problem.ground_state_of is not None
         return (
-            *([_merging_note(self._merged)] if self._merged else []),
+            *([merging_note(self._merged)] if self._merged else []),
             *self.group.notes,
             *self._reduction.notes,
             *[face] * has_face,
@@ -462,11 +448,11 @@ class Result(Renderable):
         digits = self._digits if digits is None else digits
         result = self._leaner(exact or strategy is not None, digits)
         own = result.relaxation
-        if own._may_merge and own.group.order > _HUGE_GROUP:
+        if own._may_merge and own.group.order > HUGE_GROUP:
             result = relax(own.problem, own.level, merge=True).solve(digits=digits)
         certificate = result._certify(exact, time_limit, strategy, digits)
         if merged := result.relaxation._merged:
-            return replace(certificate, notes=(_merging_note(merged), *certificate.notes))
+            return replace(certificate, notes=(merging_note(merged), *certificate.notes))
         return certificate
 
     def _leaner(self, exact: bool, digits: int | None) -> Result:
@@ -514,14 +500,6 @@ class Result(Renderable):
         if self._solution.optimum is None:
             raise NoResultError(f"there is no solution to read: the status is {self.status}")
         return self._solution.optimum
-
-
-def _merging_note(merged: MergedGame) -> str:
-    return (
-        "answers that always earn the same were merged, which changes no bound. The group, the "
-        f"blocks and certificates are in the scenario {merged.scenario}; strategies and moments "
-        "are in the original answers"
-    )
 
 
 def _ground_note(problem: Problem) -> str:
