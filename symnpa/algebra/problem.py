@@ -229,9 +229,7 @@ class Problem(Renderable):
                 f"{why} the optimum need not be a ground state of the objective: "
                 "name the Hamiltonian, if only its ground states are meant"
             )
-        return replace(
-            self, ground_state_of=unmarked(self.objective) * (1 if self.minimize else -1)
-        )
+        return replace(self, ground_state_of=self.objective * (1 if self.minimize else -1))
 
     @warning_of_turns
     def with_objective(self, objective: Polynomial, minimize: bool = False) -> Self:

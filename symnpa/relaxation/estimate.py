@@ -29,7 +29,9 @@ def _require(level: Level, order: int | None, needed: float) -> None:
     def fits(lower: Level) -> bool:
         variables = lower.doubled.size // (2 * (order or 1))
         memory = _level_bytes(lower, order or 1)
-        return memory <= allowed_bytes() and _step_work(variables, []) <= allowed_operations()
+        return (
+            memory <= allowed_bytes() and interior_cost(variables, []).work <= allowed_operations()
+        )
 
     if needed > allowed_bytes():
         words = level.size
@@ -69,7 +71,3 @@ def _level_bytes(level: Level, order: int | None) -> float:
         needed += _BYTES_PER_ENTRY * (level.size**2 // order)
         needed += least_cost(level.doubled.size // (2 * order), []).memory
     return needed
-
-
-def _step_work(variables: float, sizes: Sequence[float]) -> float:
-    return interior_cost(variables, sizes).work

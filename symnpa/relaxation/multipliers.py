@@ -32,9 +32,7 @@ def _of_inequalities(program: MomentProgram, duals: list[np.ndarray]) -> list[fl
     sizes = [largest(row) or 1.0 for row in rows]
     averages = list(map(_direction, rows))
     sums = program.unfolded(slacks)
-    vectors = (
-        WordList.of(program.reduction.action.lexicon, [()]).extended(sums.rows).matrix(sums, 0)
-    )
+    vectors = WordList.with_identity(program.reduction.action.lexicon, sums.rows).matrix(sums, 0)
     rays = [_direction(vectors[[k]]) for k in range(len(slacks))]
     totals: dict[bytes, float] = dict.fromkeys(averages, 0.0)
     for average, size, dual in zip(averages, sizes, duals[first:], strict=True):

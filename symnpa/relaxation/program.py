@@ -16,7 +16,7 @@ from symnpa.relaxation.faces import face_equalities
 from symnpa.relaxation.ground_states import independent_rows, require_clear_couplings
 from symnpa.relaxation.nulls import Nulls, nulls_of
 from symnpa.relaxation.reduction import Reduction
-from symnpa.relaxation.words import WordList, WordSums, stacked
+from symnpa.relaxation.words import WordList, WordSums
 from symnpa.sdp.program import BlockProgram
 from symnpa.sdp.witness import Margins
 
@@ -111,9 +111,7 @@ class MomentProgram:
             sums.then(action.substituted(action.images(g), sums.rows))
             for g in reduction.group.generators
         ]
-        words = WordList.of(action.lexicon, [()]).extended(
-            stacked([s.rows for s in (sums, *moved)])
-        )
+        words = WordList.with_identity(action.lexicon, *(s.rows for s in (sums, *moved)))
         vectors, gram = words.matrix(sums, 0), np.zeros((len(slacks), len(slacks)))
         sizes = abs(vectors).max(axis=1).toarray().ravel()
         sizes[sizes == 0] = 1

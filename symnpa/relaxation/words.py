@@ -206,6 +206,11 @@ class WordList:
     def of(cls, lexicon: Lexicon, words: Iterable[Word]) -> WordList:
         return cls(lexicon, lexicon.rows(words))
 
+    @classmethod
+    def with_identity(cls, lexicon: Lexicon, *parts: np.ndarray) -> WordList:
+        """The identity and the words in these rows, of which there may be none."""
+        return cls(lexicon, stacked([lexicon.rows([()]), *parts]))
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -17,7 +17,7 @@ def corrected(
 ) -> list[np.ndarray]:
     """The nearest X that meets the equations, plus enough of weights · identity to be positive.
 
-    That costs only a constant if the weighted traces of the blocks add up to one, as they do for
+    That costs only a constant if the weighted traces of the blocks have a fixed sum, as for
     the moment matrix of unitary words. Otherwise the result may be worse.
     """
     projected = _projection(program)

@@ -23,10 +23,13 @@ class Bound:
     high: Fraction
 
     @classmethod
+    def rational(cls, value: Fraction) -> "Bound":
+        return cls((-value.numerator, value.denominator), value, value)
+
+    @classmethod
     def of(cls, field: Field, x: fmpq_poly) -> "Bound":
         if x.degree() < 1:
-            value = as_fraction(x[0])
-            return cls((-value.numerator, value.denominator), value, value)
+            return cls.rational(as_fraction(x[0]))
         span = range(field.degree)
         multiples = (x.left_shift(k) % field.modulus for k in span)
         polynomial = fmpq_mat([[row[k] for k in span] for row in multiples]).minpoly().numer()

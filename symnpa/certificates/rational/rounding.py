@@ -67,9 +67,7 @@ def rounded_document(
         # It is the verifier's last test, and the bound enters only the remainder's constant term.
         bound += math.ceil(Fraction(shortfall.amount * (1 + 1e-12)) / unit) * unit
     bound *= sign
-    return document | {"bound": str(bound)}, Bound(
-        (-bound.numerator, bound.denominator), bound, bound
-    )
+    return document | {"bound": str(bound)}, Bound.rational(bound)
 
 
 def _multipliers(

@@ -65,13 +65,11 @@ def squares_of(
             place = None if block.weight is None else positives.index(block.weight)
             parts.append(((place, 1), block, factor))
     parts += sorted(_stationary(program, stationarity), key=lambda part: part[0][1])
-    squares = []
+    squares, is_whole = [], needs_no_average(program)
     for kind, run in groupby(parts, lambda part: part[0]):
         own = [(block, factor) for _, block, factor in run]
         words = own[0][0].sequence.words
-        for sign, column in _columns(
-            reduction, own, kind[0] == STATIONARY, needs_no_average(program)
-        ):
+        for sign, column in _columns(reduction, own, kind[0] == STATIONARY, is_whole):
             terms = {words[k]: column[k] for k in np.flatnonzero(column)}
             squares.append(Square((kind[0], kind[1] * sign), terms))
     return squares

@@ -30,7 +30,7 @@ def casimir_images(
     for images in derivations:
         once = action.derived(images, rows)
         twice = once.then(action.derived(images, once.rows))
-        words = WordList.of(action.lexicon, [()]).extended(twice.rows)
+        words = WordList.with_identity(action.lexicon, twice.rows)
         terms = words.matrix(twice).tocoo()
         parts.append(
             replace(twice, sources=terms.row, rows=words.rows[terms.col], values=terms.data)

@@ -111,7 +111,7 @@ def orbit_moments(
     def folding(f: WordMap) -> WordMap:
         return lambda rows: orbits.folded(f(rows))
 
-    start = WordList.of(action.lexicon, [()]).extended(needed)
+    start = WordList.with_identity(action.lexicon, needed)
     words, matrices = closure(start, list(map(folding, _maps(action, is_real, derivations))))
     basis, pivots = sp.eye_array(len(words), format="csr"), np.arange(len(words))
     return _real_moments(words, orbits, basis, pivots, matrices, action.letters, is_real)

@@ -16,7 +16,7 @@ from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import root_of_unity, to_float
 from symnpa.relaxation.action import Action, factor_permutation
-from symnpa.relaxation.precise.monomial import NotMonomial, nearest_turn
+from symnpa.relaxation.precise.monomial import MonomialMap, NotMonomial, as_monomial
 from symnpa.relaxation.words import Lexicon
 
 FEW_ELEMENTS = 48
@@ -83,20 +83,20 @@ class MonomialGroup:
         """None unless the group acts so, and keeps the factors together."""
         ring, period = action.letters.ring, 1
         for g in group.generators:
-            found = _letters_and_turns(action, g)
+            found = _as_monomial(action, g)
             if not found or factor_permutation(ring.factors, action.images(g)) is None:
                 return None
-            period = math.lcm(period, *(turn.denominator for turn in found[1]))
+            period = math.lcm(period, *(turn.denominator for turn in found.turns))
         return cls(action, group.generators, group.order, period)
 
     @cached_property
     def generators(self) -> list[Monomial]:
-        found = filter(None, (_letters_and_turns(self.action, g) for g in self.elements))
+        found = filter(None, (_as_monomial(self.action, g) for g in self.elements))
         return [
             Monomial(
-                np.array(letters), np.array([int(t * self.period) for t in turns]), self.period
+                np.array(g.letters), np.array([int(t * self.period) for t in g.turns]), self.period
             )
-            for letters, turns in found
+            for g in found
         ]
 
     @cached_property
@@ -165,14 +165,7 @@ class MonomialGroup:
         return ring.confluent
 
 
-def _letters_and_turns(action: Action, g: Permutation) -> tuple[list[int], list[Fraction]] | None:
+def _as_monomial(action: Action, g: Permutation) -> MonomialMap | None:
     """A letter that a linear relation removes is in no word, and counts as fixed."""
-    rules, letters, turns = action.letters.ring.rules, [], []
-    turn_of = cache(nearest_turn)
-    for letter, image in enumerate(action.images(g)):
-        word, c = ((letter,), 1) if (letter,) in rules else next(iter(image.items()), ((), 0))
-        if (len(image) != 1 and (letter,) not in rules) or not word or turn_of(c) is None:
-            return None
-        letters.append(word[0])
-        turns.append(turn_of(c) or Fraction(0))
-    return letters, turns
+    ring, images = action.letters.ring, enumerate(action.images(g))
+    return as_monomial(ring, [{(k,): 1} if (k,) in ring.rules else image for k, image in images])

@@ -36,7 +36,7 @@ class Products:
         require_listing_fits(self.level, self._most)
         if self.level:
             return self.level.doubled.words(self.action.lexicon)
-        words = WordList.of(self.action.lexicon, [()])
+        words = WordList.with_identity(self.action.lexicon)
         for rows in self._batches(self.sequence.words.rows):
             words = words.extended(rows)
         return words

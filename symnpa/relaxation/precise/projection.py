@@ -55,7 +55,7 @@ def projected_squares(
                 g = moves.get(rewritten(program.problem.positives[exact.positive], group.algebra))
                 if g is None:
                     continue
-                images = reduction.letters.action(group, g)
+                images = reduction.action.images(g)
                 basis = [reduction.letters.substitute(terms, images) for terms in basis]
             vectors = words.vectors(basis)
             total += vectors.T @ (vectors.conj().T @ _matrix(gram, exact.size)).T
