@@ -1,6 +1,7 @@
 """Numbers written with no more digits than are right."""
 
 import math
+from decimal import ROUND_FLOOR, Decimal
 
 _MOST_DIGITS = 8
 
@@ -25,3 +26,8 @@ def count_text(count: int) -> str:
         return f"{count:,}"
     exponent, fraction = divmod(math.log10(count), 1)
     return f"about {10**fraction:.2f}e{exponent:.0f}"
+
+
+def lower_text(value: float, decimals: int = 7) -> str:
+    """A lower bound, rounded down."""
+    return f"{Decimal(value).quantize(Decimal(10) ** -decimals, ROUND_FLOOR) + 0:f}"

@@ -20,6 +20,8 @@ from symnpa.symmetry.group import SymmetryGroup
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from symnpa.applications.curves import Curve
+
 _INK, _ACCENT = "#333333", "#c2410c"
 
 
@@ -141,6 +143,32 @@ def plot_levels(results: Sequence[Result]) -> Figure:
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_title(_heading(results[0], "bounds by level"), parse_math=False)
     return figure
+
+
+def plot_curve(curve: Curve) -> Figure:
+    """The bounds of a `curve`, and its threshold."""
+    figure = _figure(6, 4)
+    axes = figure.subplots()
+    rows = sorted(curve.rows(), key=lambda row: row[curve.parameter])
+    for key, colour in zip(curve.quantities[::-1], (_ACCENT, _INK), strict=False):
+        points = [(row[curve.parameter], row[key]) for row in rows]
+        axes.plot(*zip(*points, strict=True), "o-", color=colour, ms=4, label=key.replace("_", " "))
+    if curve.threshold is not None:
+        axes.axhline(0, color="0.7", lw=1, zorder=0)
+        label = f"threshold {curve.threshold:.9g}"
+        axes.plot(curve.threshold, 0, "D", color=_ACCENT, mfc="white", label=label)
+    axes.set(xlabel=curve.parameter, ylabel="lower bound")
+    axes.ticklabel_format(useOffset=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    return figure
+
+
+def save_figure(figure: Figure, path: str) -> None:
+    try:
+        figure.savefig(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write {path}: {error}") from None
 
 
 def _heading(result: Result, text: str) -> str:

@@ -1,0 +1,38 @@
+"""What commands with `--sweep`, `--plot` and `--output` share."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from symnpa.applications.curves import Curve
+from symnpa.cli.program import Output
+from symnpa.errors import InputError
+from symnpa.report.pictures import save_figure
+
+
+def require_writable(*paths: str | None) -> None:
+    """Refuse a file that cannot be written, before the work that would fill it."""
+    for path in paths:
+        if path is not None and (Path(path).is_dir() or not Path(path).parent.is_dir()):
+            raise InputError(f"cannot write {path}: it is a folder, or its folder is missing")
+
+
+def require_sweep_flags(args: Namespace) -> None:
+    if args.plot is not None and args.sweep is None:
+        raise InputError("--plot draws a curve, and needs --sweep")
+    if args.output is not None and args.sweep is not None:
+        raise InputError("a certificate is for one point: give either --output or --sweep")
+    require_writable(args.plot, args.output)
+
+
+def curve_output(curve: Curve, args: Namespace) -> Output:
+    if args.plot is not None:
+        save_figure(curve.plot(), args.plot)
+    data = {
+        "parameter": curve.parameter,
+        "points": curve.rows(),
+        "threshold": curve.threshold,
+        "notes": curve.notes,
+        "file": args.plot,
+        "seconds": args.elapsed(),
+    }
+    return Output(lambda: data, lambda: curve)
