@@ -19,14 +19,16 @@ _VIEWS = {
     "Certificate": "certificates:certificate_view",
     "CharacterTable": "groups:character_view",
     "Comparison": "bounds:comparison_view",
-    "Membership": "membership:membership_view",
+    "Curve": "applications.curves:curve_view",
+    "KindCertificate": "applications.certificates:kind_certificate_view",
+    "Membership": "applications.membership:membership_view",
     "MultiplicityTable": "relaxations:multiplicity_view",
     "Problem": "problems:stated_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",
     "Strategy": "strategies:strategy_view",
     "SymmetryGroup": "groups:group_view",
-    "Verification": "certificate_statement:verification_view",
+    "Verification": "applications.certificates:any_verification_view",
 }
 
 

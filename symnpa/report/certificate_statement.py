@@ -18,7 +18,7 @@ _DIGITS = 20
 
 def verification_view(verification: Verification) -> Document:
     statement, number = verification.statement, verification.number
-    if statement is None or number is None:
+    if not isinstance(statement, Statement) or number is None:
         return Document([Paragraph(f"Not valid: {verification.reason}.")])
     subject = "every quantum strategy" if statement.scenario else "all such operators and states"
     if statement.ground_state_of is not None:

@@ -9,6 +9,8 @@ from symnpa.processes.worker import within
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
 from symnpa.verifier.bound import Bound
+from symnpa.verifier.kinds import check_kind
+from symnpa.verifier.kinds.inner import KindStatement
 from symnpa.verifier.proof import check
 from symnpa.verifier.reading import Refusal, read_bytes, read_document
 from symnpa.verifier.statement import Statement
@@ -29,7 +31,7 @@ class Verification(Renderable):
         reason: Why the certificate proves nothing, if so.
     """
 
-    statement: Statement | None = None
+    statement: Statement | KindStatement | None = None
     number: Bound | None = None
     reason: str = ""
 
@@ -78,6 +80,9 @@ def verify_content(content: bytes, name: str) -> Verification:
     """`verify` for a file's content, without its limits on time and memory."""
     document = read_document(content, name)
     try:
+        if "kind" in document:
+            statement = check_kind(document)
+            return Verification(statement, statement.number)
         proof = check(document)
     except TooLargeError:
         raise

@@ -16,6 +16,7 @@ from flint import arb, fmpq_poly
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.norms import norm_bounds
 from symnpa.algebra.parser import parse_operator
+from symnpa.algebra.problem import Problem
 from symnpa.limits import without_collection
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
@@ -26,6 +27,7 @@ from symnpa.verifier.reading import Refusal, listed, parts, require
 from symnpa.verifier.statement import Operators, Statement, problem_of
 
 _KEYS = "format version statement bound field completion letters averages multipliers null squares"
+PROOF_KEYS = "bound field letters averages multipliers null squares"
 _BALL_BITS = 192
 
 Parse = Callable[[str], Polynomial]
@@ -53,19 +55,25 @@ class Shortfall(Refusal):
         self.amount = amount
 
 
-@without_collection()
 def check(document: Any) -> Proof:
     """The proof in a certificate's JSON object. Raises Refusal or InputError if there is none."""
-    _, _, claim, number, exact, degree, letters, averages, multipliers, null, sums = parts(
-        document, "a certificate", _KEYS
-    )
+    _, _, claim, _, _, degree, *_ = parts(document, "a certificate", _KEYS)
     statement = Statement.read(claim)
     require(type(degree) is int and degree >= 0, "the completion's degree must be a whole number")
     operators = Operators(statement, degree)
     problem = problem_of(statement, operators)
+    return Proof(statement, *check_for(problem, operators.operator, document))
+
+
+@without_collection()
+def check_for(
+    problem: Problem, read: Parse, proof: dict[str, Any]
+) -> tuple[Field, fmpq_poly, list[Squares], list[list[list[Polynomial]]], list[Polynomial]]:
+    """The fields of a `Proof` for this problem, whose operators are written as `read` expects."""
+    number, exact, letters, averages, multipliers, null, sums = map(proof.get, PROOF_KEYS.split())
     field = Field(RATIONALS if exact is None else exact)
     bound = field.read(number)
-    meanings, convert, parse = _working_letters(letters, operators)
+    meanings, convert, parse = _working_letters(letters, problem.algebra, read)
     one = parse("1")
     algebra = one.algebra
     constraints = [replace(c, expression=convert(c.expression)) for c in problem.constraints]
@@ -98,21 +106,23 @@ def check(document: Any) -> Proof:
         elif remainder:
             word = Polynomial(algebra, {max(remainder, key=len): 1})
             raise Refusal(f"the two sides of the identity differ in the coefficient of {word}")
-    return Proof(statement, field, bound, squares, stages, meanings)
+    return field, bound, squares, stages, meanings
 
 
-def _working_letters(value: Any, operators: Operators) -> tuple[list[Polynomial], Convert, Parse]:
+def _working_letters(
+    value: Any, source: Algebra, read: Parse
+) -> tuple[list[Polynomial], Convert, Parse]:
     """What the proof's letters mean, how to write the statement in them, and their notation."""
-    own = list(algebra_letters(operators.algebra))
+    own = list(algebra_letters(source))
     if value is None:
-        return own, lambda p: p, operators.operator
+        return own, lambda p: p, read
     names, rules, meanings, inverse = parts(value, "the letters", "names rules meanings originals")
     algebra = maps.working_algebra(names, rules)
 
     def parse(text: str) -> Polynomial:
         return parse_operator(text, algebra, "an operator of the proof")
 
-    images = list(map(operators.operator, listed(meanings, "meanings", str, len(algebra.names))))
+    images = list(map(read, listed(meanings, "meanings", str, len(algebra.names))))
     maps.require_homomorphism(algebra, images, "the meaning of the letters")
     originals = list(map(parse, listed(inverse, "originals", str, len(own))))
     recovered = [p.substitute(images) for p in originals]
