@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from symnpa.certificates.relations.relation import Relations, StateRelation
 from symnpa.errors import writing_to
 from symnpa.numbers import closed_form
 from symnpa.rendering import Renderable
@@ -73,6 +74,25 @@ class Certificate(Renderable):
     def squares(self) -> int:
         """The number of squares, before any average over the group."""
         return sum(len(entry["rows"]) for entry in self._document["squares"])
+
+    @property
+    def relations(self) -> tuple[StateRelation, ...]:
+        """Operators T with T|ψ⟩ = 0 wherever the bound is attained; none, unless it is `tight`.
+
+        They follow exactly from the squares, and are in reduced echelon form, less left multiples.
+        They are computed on first use, which takes minutes for the largest certificates.
+        """
+        relations = self._reported_relations(at_any_cost=True)
+        assert relations is not None
+        return relations
+
+    def _reported_relations(self, at_any_cost: bool) -> tuple[StateRelation, ...] | None:
+        """None if they would hold up a report."""
+        return self._relations.get(at_any_cost) if self.tight else ()
+
+    @cached_property
+    def _relations(self) -> Relations:
+        return Relations(self._document)
 
     def to_json(self) -> str:
         """The content of the file."""

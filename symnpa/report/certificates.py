@@ -1,34 +1,38 @@
-"""A certificate as its statement and, where they fit on a page or two, its squares."""
+"""A certificate as its statement and, where they fit on a page, its squares and relations."""
 
+import itertools
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from flint import fmpq_poly
 
-from symnpa.algebra import Algebra, word_order
+from symnpa.algebra import Algebra
 from symnpa.certificates.certificate import Certificate
+from symnpa.certificates.relations.relation import StateRelation
+from symnpa.certificates.spelling import (
+    Writer,
+    exact_writer,
+    polynomial_text,
+    rounding_writer,
+    signed_term,
+)
 from symnpa.certificates.tight.unfolding import Weighted, weighted
 from symnpa.numbers.algebraic import Algebraic, joined
-from symnpa.numbers.closed_form import closed_form
 from symnpa.report.certificate_statement import statement_view
-from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part
+from symnpa.report.document import SHOW_ALL, Cell, Document, Fields, Math, Paragraph, Part
 from symnpa.report.formulas import latex_formula, latex_name
 from symnpa.report.latex import filled
-from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import STATIONARY, Expansion, Sum
 from symnpa.verifier.proof import Proof, check
 from symnpa.verifier.statement import Statement
 
 _MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
-_LARGEST_EXACT_DEGREE = 8
-_LONGEST_COEFFICIENT = 70
+_MOST_RELATIONS = 12
+_MOST_RELATION_TERMS = 100
 _LATEX_LINE = 56
-
-Writer = Callable[[fmpq_poly, bool], str]
-"""An element of the field as text, or as LaTeX."""
 
 
 def certificate_view(certificate: Certificate) -> Document:
@@ -48,7 +52,44 @@ def certificate_view(certificate: Certificate) -> Document:
         statement = replace(statement, expression=certificate._formula)
     head = statement_view(statement, certificate._number)
     notes = [Paragraph(f"Note: {note}.") for note in certificate.notes]
-    return head + Document([Fields(rows), *_identity(document), *notes])
+    return head + Document([Fields(rows), *_identity(document), *_relations(certificate), *notes])
+
+
+def relation_view(relation: StateRelation) -> Document:
+    return Document(_annihilations([relation]))
+
+
+def _relations(certificate: Certificate) -> list[Part]:
+    relations = certificate._reported_relations(SHOW_ALL.get())
+    if relations is None:
+        return [Paragraph("The relations on the state take long to reduce; --all finds them.")]
+    ends = itertools.accumulate(len(r._sum) for r in relations[:_MOST_RELATIONS])
+    count = len(relations) if SHOW_ALL.get() else sum(n <= _MOST_RELATION_TERMS for n in ends)
+    if not count:
+        note = Paragraph("The relations on the state are long; --all prints them.")
+        return [note] if relations else []
+    heading = "Every optimal strategy obeys these relations:"
+    if not certificate.attained_by:
+        what = "strategy" if "scenario" in certificate._document["statement"] else "state"
+        heading = f"No {what} is proved to attain the bound. Any that does obeys these relations:"
+    rest = Paragraph(f"These are {count} of {len(relations):,}; --all prints them all.")
+    shown = _annihilations(relations[:count])
+    return [Paragraph(heading), *shown, *[rest] * (count < len(relations))]
+
+
+def _annihilations(relations: Sequence[StateRelation]) -> list[Part]:
+    lines, rows = [], []
+    for relation in relations:
+        write = relation._radicals or rounding_writer(relation._field)
+        text, latex = (
+            _polynomial(relation._sum, relation._algebra, write, x) for x in (False, True)
+        )
+        lines.append(f"({text})|ψ⟩ = 0")
+        row = " \\\\\n &\\quad ".join(filled(latex, _LATEX_LINE))
+        rows.append(rf"&\bigl({row}\bigr)\,|\psi\rangle = 0")
+    note = Paragraph("Decimals are rounded here, and exact under --json and in Python.")
+    is_rounded = not all(relation._radicals for relation in relations)
+    return [_displayed(lines, rows), *[note] * is_rounded]
 
 
 def _identity(document: dict[str, Any]) -> list[Part]:
@@ -64,8 +105,8 @@ def _identity(document: dict[str, Any]) -> list[Part]:
     multipliers = list(map(proof.field.read, document["multipliers"]))
     numbers = [*multipliers, *(w for _, _, (w, _) in squares)]
     numbers += [p for _, _, (_, t) in squares for x in t.values() for p in (x.real, x.imaginary)]
-    exact = _exact_writer(proof.field, numbers) if document["field"] else None
-    write = exact or (lambda x, latex: _rounded(float(proof.field.ball(x)), latex))
+    exact = exact_writer(proof.field, numbers) if document["field"] else None
+    write = exact or rounding_writer(proof.field)
     lines = [
         _formulas(document, proof, squares, multipliers, write, latex) for latex in (False, True)
     ]
@@ -73,11 +114,15 @@ def _identity(document: dict[str, Any]) -> list[Part]:
 
 
 def _equations(plain: list[tuple[str, str]], latex: list[tuple[str, str]]) -> Paragraph:
-    text = "\n".join(f"{left} = {right}" for left, right in plain)
     rows = (
         f"{left} ={{}}& " + " \\\\\n &".join(filled(right, _LATEX_LINE)) for left, right in latex
     )
-    return Paragraph(Math(text, "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"))
+    return _displayed((f"{left} = {right}" for left, right in plain), rows)
+
+
+def _displayed(lines: Iterable[str], rows: Iterable[str]) -> Paragraph:
+    latex = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    return Paragraph(Math("\n".join(lines), latex))
 
 
 def _squares(document: dict[str, Any], proof: Proof) -> list[tuple[int | str | None, Algebra, Any]]:
@@ -116,26 +161,6 @@ def _normalised(squares: Any, algebra: Algebra, field: Field) -> Weighted:
     return terms
 
 
-def _exact_writer(field: Field, numbers: list[fmpq_poly]) -> Writer | None:
-    """Radicals, if all of these numbers have short ones."""
-    if field.degree > _LARGEST_EXACT_DEGREE:
-        return None
-    forms = {}
-    for x in numbers:
-        if str(x) not in forms:
-            form = closed_form(Bound.of(field, x).root)
-            if form is None or len(form.text()) > _LONGEST_COEFFICIENT:
-                return None
-            forms[str(x)] = form
-    return lambda x, latex: forms[str(x)].text(latex)
-
-
-def _rounded(x: float, latex: bool) -> str:
-    mantissa, _, exponent = f"{x:.6g}".partition("e")
-    power = rf" \cdot 10^{{{int(exponent or 0)}}}" if latex else f"e{exponent}"
-    return mantissa + power * bool(exponent)
-
-
 def _formulas(
     document: dict[str, Any],
     proof: Proof,
@@ -154,10 +179,12 @@ def _formulas(
         if isinstance(positive, str):
             real = r"\operatorname{Re}" if latex else "Re"
             product = f"{real}({'i ' * (positive == STATIONARY)}{adjoint} [H, {name}])"
-        terms.append(_term(write(weight, latex), product, latex))
+        terms.append(signed_term(write(weight, latex), product, latex))
         definitions.append((name, _polynomial(total, algebra, write, latex)))
     for k, x in enumerate(multipliers):
-        terms += [_term(write(x, latex), f"s_{{{k}}}" if latex else f"s{k}", latex)] if x else []
+        terms += (
+            [signed_term(write(x, latex), f"s_{{{k}}}" if latex else f"s{k}", latex)] if x else []
+        )
     terms += ["+ N"] * bool(document["null"])
     right = joined(terms)
     if document["averages"]:
@@ -168,22 +195,7 @@ def _formulas(
 
 def _polynomial(total: Sum, algebra: Algebra, write: Writer, latex: bool) -> str:
     names = list(map(latex_name, algebra.names)) if latex else algebra.names
-    terms = []
-    for word in sorted(total, key=word_order):
-        monomial = " ".join(names[letter] for letter in word)
-        for part, unit in ((total[word].real, ""), (total[word].imaginary, "i ")):
-            terms += [_term(write(part, latex), (unit + monomial).strip(), latex)] if part else []
-    return joined(terms)
-
-
-def _term(coefficient: str, monomial: str, latex: bool) -> str:
-    """A signed term. A coefficient that is a sum gets brackets, and braces that keep it whole."""
-    if monomial and re.search(" [-+] ", coefficient):
-        whole = rf"{{\left({coefficient}\right)}}" if latex else f"({coefficient})"
-        return f"+ {whole} {monomial}"
-    size = coefficient.removeprefix("-")
-    product = monomial if size == "1" and monomial else f"{size} {monomial}".strip()
-    return ("- " if coefficient[0] == "-" else "+ ") + product
+    return polynomial_text(total, names, write, latex)
 
 
 def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part]:
