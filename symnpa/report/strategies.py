@@ -1,8 +1,11 @@
-"""The view of a state with its measurements."""
+"""The view of a state with its measurements, or with its operators."""
+
+from typing import Any
 
 import numpy as np
 
 from symnpa.bell.scenario import PARTY_NAMES
+from symnpa.bell.strategies.extraction.realisation import Realisation
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.report.document import Cell, Document, Fields, Paragraph, Part, Table
 
@@ -35,6 +38,30 @@ def strategy_view(strategy: Strategy) -> Document:
     if is_long:
         parts.append(Paragraph("The effects that are not shown are zero."))
     return Document(parts)
+
+
+def realisation_view(realisation: Realisation) -> Document:
+    rows: list[list[Cell]] = [
+        [f"|{k}⟩", _entry(amplitude)]
+        for k, amplitude in enumerate(realisation.state)
+        if round(abs(amplitude), _DECIMALS)
+    ]
+    head = Fields([("Dimension", len(realisation.state))])
+    matrices = (_matrix(name, m) for name, m in realisation.operators.items() if name[-1] != "'")
+    return Document([head, Table(["state", "amplitude"], rows), *matrices])
+
+
+def strategy_data(strategy: Strategy | Realisation) -> dict[str, Any]:
+    """For --json."""
+
+    def parts(array: np.ndarray) -> dict[str, Any]:
+        return {"real": array.real.tolist(), "imag": array.imag.tolist()}
+
+    if isinstance(strategy, Realisation):
+        operators = {name: parts(matrix) for name, matrix in strategy.operators.items()}
+        return {"state": parts(strategy.state), "operators": operators}
+    measurements = [list(map(parts, party)) for party in strategy.measurements]
+    return {"state": parts(strategy.state), "measurements": measurements}
 
 
 def _matrix(name: str, matrix: np.ndarray) -> Table:

@@ -154,11 +154,10 @@ class Strategy(Renderable):
 
     def save(self, path: str | Path) -> None:
         """Write numpy's .npz to `path`: `version`, `state`, and the effects A0, A1, …, B0, …"""
-        arrays: dict[str, Any] = {"version": _FILE_VERSION, "state": self.state}
+        arrays: dict[str, Any] = {"state": self.state}
         for name, party in zip(PARTY_NAMES, self.measurements, strict=False):
             arrays |= {f"{name}{x}": effects for x, effects in enumerate(party)}
-        with writing_to(path), open(path, "wb") as file:
-            np.savez(file, **arrays)
+        save_arrays(path, arrays)
 
     def _for(self, expression: Expression) -> Strategy:
         """The strategy in the merged answers of a game, if it is in that game's original ones."""
@@ -195,6 +194,11 @@ class Strategy(Renderable):
         if not isinstance(expression, Problem | Polynomial):
             raise InputError(f"expected an inequality or an expression, not {expression!r}")
         return expression.objective if isinstance(expression, Problem) else expression
+
+
+def save_arrays(path: str | Path, arrays: dict[str, Any]) -> None:
+    with writing_to(path), open(path, "wb") as file:
+        np.savez(file, version=_FILE_VERSION, **arrays)
 
 
 def _given_outcomes(effects: np.ndarray) -> list[int]:

@@ -1,0 +1,1 @@
+"""From optimal moments to a state and operators that attain the bound."""
