@@ -45,6 +45,7 @@ from symnpa.symmetry.group import SymmetryGroup
 if TYPE_CHECKING:
     import picos
 
+    from symnpa.bell.strategies.extraction.realisation import Realisation
     from symnpa.bell.strategies.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
     from symnpa.exact.reduction import ExactReduction
@@ -426,6 +427,19 @@ class Result(Renderable):
         if scenario is None:
             raise InputError("only a Bell problem has a behaviour")
         return behaviour_from_moments(scenario, self.moments)
+
+    def strategy(self) -> Strategy | Realisation:
+        """A state and measurements that attain the bound, as their evaluation has confirmed.
+
+        They are read from the moment matrix if that is flat, and else sought in small dimensions.
+        A problem that is not a Bell inequality gives a `Realisation`.
+
+        Raises:
+            NoResultError: If the matrix is not flat, and nothing was found.
+        """
+        from symnpa.bell.strategies.extraction.strategies import attaining
+
+        return attaining(self.relaxation._program, self._optimum)
 
     def certify(
         self,
