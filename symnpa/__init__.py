@@ -25,8 +25,10 @@ _MODULES = {
     "bell.games.game": "from_game",
     "bell.inequality": "Inequality",
     "bell.scenario": "Scenario",
+    "bell.strategies.extraction.realisation": "Realisation",
     "bell.strategies.strategy": "Strategy",
     "certificates.certificate": "Certificate",
+    "certificates.relations.relation": "StateRelation",
     "errors": "InputError NoResultError SymnpaError SymnpaWarning TooLargeError",
     "formats.reading": "load load_all",
     "formats.writing": "save",
@@ -57,8 +59,10 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.bell.games.game import from_game as from_game
     from symnpa.bell.inequality import Inequality as Inequality
     from symnpa.bell.scenario import Scenario as Scenario
+    from symnpa.bell.strategies.extraction.realisation import Realisation as Realisation
     from symnpa.bell.strategies.strategy import Strategy as Strategy
     from symnpa.certificates.certificate import Certificate as Certificate
+    from symnpa.certificates.relations.relation import StateRelation as StateRelation
     from symnpa.errors import (
         InputError as InputError,
         NoResultError as NoResultError,
