@@ -61,6 +61,9 @@ def _bound(parser: ArgumentParser) -> None:
     """The NPA bound, with its status, its accuracy and the blocks' ranks."""
     _relaxation_flags(parser)
     parser.add_argument("--digits", type=int, metavar="N", help="solve to N right digits")
+    group = parser.add_argument_group("optimal strategy")
+    group.add_argument("--strategy", action="store_true", help="show one that attains the bound")
+    group.add_argument("-o", "--output", metavar="FILE.npz", help="save it")
 
 
 def _certify(parser: ArgumentParser) -> None:

@@ -8,14 +8,15 @@ from symnpa.api.bounds import KINDS, Bounds, as_inequality, collect, compare
 from symnpa.bell.games.merged import merged_answers
 from symnpa.bell.games.merging import smallest_form
 from symnpa.bell.strategies.seesaw import Search
-from symnpa.bell.strategies.strategy import Strategy
 from symnpa.cli.problems import problem_data, problem_of, source_options
 from symnpa.cli.program import Output
 from symnpa.cli.relaxations import relaxation_of
-from symnpa.errors import InputError, NoResultError
+from symnpa.cli.strategies import require_npz
+from symnpa.errors import NoResultError
 from symnpa.formats.reading import load
 from symnpa.report import view
 from symnpa.report.document import Document
+from symnpa.report.strategies import strategy_data
 
 
 def run_bounds(args: Namespace) -> Output:
@@ -26,8 +27,7 @@ def run_bounds(args: Namespace) -> Output:
 
     inequality = as_inequality(problem)
     search = Search.of(smallest_form(inequality).scenario, args.dimension, args.restarts, args.seed)
-    if args.output and not args.output.lower().endswith(".npz"):
-        raise InputError(f"a strategy is saved in numpy's .npz format, not as {args.output}")
+    require_npz(args.output)
     bounds = collect(
         inequality, lambda: relaxation_of(args, problem, merge=True), args.solver, search, args.skip
     )
@@ -38,7 +38,7 @@ def run_bounds(args: Namespace) -> Output:
     shown = bounds.strategy if args.strategy else None
 
     def data() -> dict[str, Any]:
-        strategy = {} if shown is None else {"strategy": _strategy_data(shown)}
+        strategy = {} if shown is None else {"strategy": strategy_data(shown)}
         return {**_data(bounds), **strategy, "seconds": args.elapsed()}
 
     def report() -> Any:
@@ -70,14 +70,6 @@ def _data(bounds: Bounds) -> dict[str, Any]:
         **problem_data(bounds.inequality),
         **(merged or {}),
     }
-
-
-def _strategy_data(strategy: Strategy) -> dict[str, Any]:
-    def parts(array: Any) -> dict[str, Any]:
-        return {"real": array.real.tolist(), "imag": array.imag.tolist()}
-
-    measurements = [list(map(parts, party)) for party in strategy.measurements]
-    return {"state": parts(strategy.state), "measurements": measurements}
 
 
 def run_compare(args: Namespace) -> Output:

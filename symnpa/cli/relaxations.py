@@ -12,6 +12,7 @@ from symnpa.bell.pasted import plain_expression
 from symnpa.cli.groups import group_of
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
+from symnpa.cli.strategies import require_npz, with_strategy
 from symnpa.errors import InputError, SymnpaWarning
 from symnpa.report import pictures
 from symnpa.report.document import Document, Fields
@@ -37,6 +38,7 @@ def run_blocks(args: Namespace) -> Output:
 
 
 def run_bound(args: Namespace) -> Output:
+    require_npz(args.output)
     relaxation = relaxation_of(args)
     result = relaxation.solve(args.solver, args.digits)
 
@@ -61,11 +63,13 @@ def run_bound(args: Namespace) -> Output:
             "stages": args.stages,
         }
 
-    return Output(data, lambda: result, status=int(result.status == "failed"))
+    output = Output(data, lambda: result, status=int(result.status == "failed"))
+    return with_strategy(output, result, args)
 
 
 def run_certify(args: Namespace) -> Output:
 
+    from symnpa.certificates.relations.relation import relations_data
     from symnpa.numbers.closed_form import exact_text, polynomial_text
     from symnpa.verifier import seconds
 
@@ -94,6 +98,7 @@ def run_certify(args: Namespace) -> Output:
             "attained_by": certificate.attained_by,
             "level": certificate.level,
             "notes": certificate.notes,
+            **relations_data(certificate._reported_relations(args.all)),
             "file": args.output,
             **problem_data(relaxation.problem),
             "seconds": args.elapsed(),
