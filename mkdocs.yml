@@ -70,6 +70,7 @@ nav:
       - guides/bounds.md
       - guides/constraints.md
       - guides/certificates.md
+      - guides/optimal-strategies.md
       - guides/membership.md
       - guides/operators.md
       - guides/spins.md
