@@ -5,7 +5,7 @@ bring the matrices onto their relations, and the state onto its constraints.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from symnpa.algebra import Algebra, Polynomial, Problem, Terms
+from symnpa.algebra.relations import defining_relations
 from symnpa.bell.strategies.extraction.flatness import MomentMatrix
 from symnpa.bell.strategies.extraction.goal import TOLERANCE, Goal
 from symnpa.bell.strategies.extraction.points import phases, product
@@ -62,9 +63,9 @@ class Realisation(Renderable):
         return self._matrix(polynomial.terms) @ vectors
 
     def _obeys_relations(self, sizes: Mapping[int, float]) -> bool:
-        for terms in _relations(self._problem.algebra):
-            scale = max(abs(to_float(c)) * math.prod(sizes[k] for k in w) for w, c in terms.items())
-            if not abs(self._matrix(terms)).max() <= TOLERANCE * scale:
+        for terms in (relation.terms for relation in defining_relations(self._problem.algebra)):
+            scales = (abs(to_float(c)) * math.prod(sizes[k] for k in w) for w, c in terms.items())
+            if not abs(self._matrix(terms)).max() <= TOLERANCE * max(scales, default=0):
                 return False
         return True
 
@@ -81,11 +82,19 @@ def optimal_realisation(goal: Goal) -> Realisation:
                 parts = [*parts, mixture(parts, [part.weight for part in parts])]
             for part in parts:
                 found = _on_constraints(_realisation(problem, part), goal)
-                if found._obeys_relations(matrix.sizes) and goal.is_met(
-                    found.state, found._applied
-                ):
+                is_valid = found._obeys_relations(matrix.sizes)
+                if is_valid and goal.is_met(found.state, found._applied):
                     return found
-    raise goal.failure(looks_flat, "", ", though the optimum may need infinitely many dimensions")
+    raise goal.failure(looks_flat, "", _advice(problem))
+
+
+def _advice(problem: Problem) -> str:
+    algebra = problem.algebra
+    used = {k for p in problem.polynomials for word in p.terms for k in word}
+    for k, name in enumerate(algebra.names):
+        if used.isdisjoint((k, algebra.adjoints[k])) and (k,) not in algebra.rules:
+            return f", or leave out operators such as {name}, if nothing determines them"
+    return ", though the optimum may need infinitely many dimensions"
 
 
 def _realisation(problem: Problem, part: Part) -> Realisation:
@@ -123,7 +132,7 @@ def _on_constraints(found: Realisation, goal: Goal) -> Realisation:
 
 def _on_relations(algebra: Algebra, letters: dict[int, np.ndarray]) -> dict[int, np.ndarray]:
     """The matrices of one factor, moved least so as to obey its rules."""
-    relations = [terms for terms in _relations(algebra) if next(iter(terms))[0] in letters]
+    relations = [{left: -1, **right} for left, right in algebra.rules.items() if left[0] in letters]
     d, places = len(next(iter(letters.values()))), {k: n for n, k in enumerate(letters)}
     is_affordable = 0 < len(relations) * len(letters) * d**4 <= _LARGEST_JACOBIAN
     for _ in range(_NEWTON_STEPS * is_affordable):
@@ -137,10 +146,6 @@ def _on_relations(algebra: Algebra, letters: dict[int, np.ndarray]) -> dict[int,
         steps = np.linalg.lstsq(slopes.reshape(len(misses), -1), misses, rcond=1e-4)[0]
         letters = {k: m - steps.reshape(-1, d, d)[places[k]] for k, m in letters.items()}
     return {k: (m + letters[algebra.adjoints[k]].conj().T) / 2 for k, m in letters.items()}
-
-
-def _relations(algebra: Algebra) -> Iterator[Terms]:
-    return ({left: -1, **right} for left, right in algebra.rules.items())
 
 
 def _evaluated(terms: Terms, letters: Mapping[int, np.ndarray], d: int) -> np.ndarray:
