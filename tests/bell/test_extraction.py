@@ -183,6 +183,8 @@ def test_what_has_no_strategy_says_why():
     mode = symnpa.Operators(non_hermitian="a").where("a a' - a' a = 1")
     with pytest.raises(symnpa.NoResultError, match="infinitely many dimensions"):
         symnpa.relax(mode.minimize("a' a"), 2).solve().strategy()
+    with pytest.raises(symnpa.NoResultError, match="leave out operators such as Y"):
+        symnpa.relax(symnpa.Operators("X Y").observables("X Y").maximize("X")).solve().strategy()
     with pytest.raises(symnpa.NoResultError, match="infeasible"):
         symnpa.relax(bell("A0", "A0 = 2")).solve().strategy()
 
