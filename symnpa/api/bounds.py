@@ -236,7 +236,8 @@ def _attained(
     rivals = [] if local is None else [embedded(local.mixture[0][1])]
     with suppress(InputError):
         known = catalogue.known_strategy(name) if name else None
-        if known is not None and list(known.dimensions) == search.dimensions:
+        wanted = inequality.scenario, search.dimensions
+        if known is not None and (known.scenario, list(known.dimensions)) == wanted:
             rivals.append(known)
     return _in_originals(search.run(inequality, limit, rivals), inequality)
 
