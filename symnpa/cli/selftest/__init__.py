@@ -1,0 +1,1 @@
+"""The command `selftest`, apart from its flags, which `--help` reads without numpy."""

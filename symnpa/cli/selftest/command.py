@@ -1,0 +1,44 @@
+"""Running `selftest`."""
+
+from argparse import Namespace
+from typing import Any
+
+from symnpa.applications.curves import sweep_values
+from symnpa.applications.selftest.fidelity import selftest
+from symnpa.cli.curves import curve_output, require_sweep_flags
+from symnpa.cli.problems import problem_data, problem_of
+from symnpa.cli.program import Output
+from symnpa.report import view
+from symnpa.report.document import Document, Paragraph
+from symnpa.report.figures import lower_text
+
+
+def run_selftest(args: Namespace) -> Output:
+    require_sweep_flags(args)
+    values = sweep_values(args.sweep) if args.sweep else None
+    options = {"solver": args.solver, "symmetry": not args.no_symmetry}
+    found = selftest(problem_of(args), args.value, args.strategy, args.level, **options)
+    if args.sweep is not None:
+        return curve_output(found.curve(values), args)
+    certificate = None if args.output is None else found.certify()
+    if certificate is not None:
+        certificate.save(args.output)
+
+    def data() -> dict[str, Any]:
+        keys = "fidelity status accuracy value separable maximum fidelity_at_maximum level notes"
+        return {
+            **{key: getattr(found, key) for key in keys.split()},
+            "target": {"real": found.target.real.tolist(), "imag": found.target.imag.tolist()},
+            **problem_data(found.inequality),
+            "proved": None if certificate is None else certificate.value,
+            "file": args.output,
+            "seconds": args.elapsed(),
+        }
+
+    def report() -> Document:
+        if certificate is None:
+            return view(found)
+        saved = f"A proof of {lower_text(certificate.value)} is written to {args.output}."
+        return view(found) + Document([Paragraph(saved)])
+
+    return Output(data, report)
