@@ -20,6 +20,7 @@ _MODULES = {
     "api.relaxations": "Relaxation Result relax",
     "applications.membership": "Membership membership",
     "applications.nearest": "nearest_behaviour",
+    "applications.selftest.fidelity": "SelfTest selftest",
     "bell.arrays": "from_array to_array",
     "bell.catalogue.entries": "known_strategy",
     "bell.games.game": "from_game",
@@ -54,6 +55,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.api.relaxations import Relaxation as Relaxation, Result as Result, relax as relax
     from symnpa.applications.membership import Membership as Membership, membership as membership
     from symnpa.applications.nearest import nearest_behaviour as nearest_behaviour
+    from symnpa.applications.selftest.fidelity import SelfTest as SelfTest, selftest as selftest
     from symnpa.bell.arrays import from_array as from_array, to_array as to_array
     from symnpa.bell.catalogue.entries import known_strategy as known_strategy
     from symnpa.bell.games.game import from_game as from_game

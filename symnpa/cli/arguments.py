@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 
 from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
+from symnpa.cli.selftest.flags import selftest_flags
 
 _LEVEL = "1, 2, ..., 1+AB, local or near:K; default: the smallest"
 _SOLVER = "cvxopt, scs, qics, sdpa, csdp, mosek, ...; default: by size"
@@ -25,6 +26,7 @@ def command_parser() -> ArgumentParser:
         ("relaxations", [_export, _plot]),
         ("bounds", [_bounds, _compare]),
         ("membership", [_membership]),
+        ("selftest.command", [_selftest]),
         ("files", [_convert]),
         ("batch", [_batch]),
         ("files", [_list]),
@@ -166,6 +168,12 @@ def _membership(parser: ArgumentParser) -> None:
     _scenario_flag(group)
     _counting_flags(group, "labels")
     _table_flags(group)
+
+
+def _selftest(parser: ArgumentParser) -> None:
+    """A lower bound on the fidelity with the ideal state, from an observed value."""
+    selftest_flags(parser)
+    _problem_flags(parser)
 
 
 def _convert(parser: ArgumentParser) -> None:
