@@ -19,6 +19,7 @@ from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError, TooLargeError
 from symnpa.formats.arrays.variables import numpy_variables
 from symnpa.formats.text import read_bytes
+from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.parsing import exact
 
@@ -65,7 +66,12 @@ class Ideal:
         statement about a value just beyond the maximum would be empty.
         """
         if given is not None:
-            value, number = self.sign * as_float(given), exact(given)
+            try:
+                value, number = self.sign * as_float(given), exact(given)
+            except InputError as error:
+                raise InputError(
+                    f"the value is a number, as in 2.7 or 2*sqrt(2): {error}"
+                ) from None
             if value > self.best + _SAME * self.noise:
                 raise InputError(self._beyond(value))
             is_long = isinstance(number, Fraction) and number.denominator > 10**6
@@ -100,6 +106,7 @@ def ideal_for(inequality: Inequality, given: Any) -> Ideal:
             "self-testing of qubits needs two parties or more, and two outcomes for each "
             f"setting, but the scenario is {scenario}"
         )
+    require_terms(6**scenario.parties, f"the fidelity of {scenario.parties} qubits")
     strategy = read_strategy(Path(given)) if isinstance(given, str | Path) else given
     if strategy is not None:
         _require_fitting(strategy, inequality)
@@ -168,9 +175,8 @@ def _pure(strategy: Strategy) -> np.ndarray:
 
 def read_strategy(path: Path) -> Strategy:
     """A file as `Strategy.save` writes it. A setting may also be given by its ±1 observable."""
-    data = read_bytes(path)
     try:
-        return _from_arrays(numpy_variables(data))
+        return _from_arrays(numpy_variables(read_bytes(path)))
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     except Exception:  # numpy and zipfile fail on a damaged file in every way.

@@ -36,7 +36,6 @@ from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word
 from symnpa.applications.selftest.extraction import Extraction
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import PARTY_NAMES
-from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number
 from symnpa.numbers.parsing import parse_number
 
@@ -55,7 +54,6 @@ class Swap:
 
     def problem(self, value: Number) -> Problem:
         """The least fidelity, if the inequality has this value or a better one."""
-        require_terms(6 ** len(self._frames), f"the fidelity of {len(self._frames)} qubits")
         projectors = [(1 + s) / 2 for party in self._settings for s in party]
         comparison = "<=" if self.inequality.minimize else ">="
         observed = Constraint(self.inequality.objective.substitute(projectors), comparison, value)
