@@ -18,6 +18,11 @@ _MODULES = {
     "api.bounds": "Bounds bounds compare seesaw",
     "api.groups": "symmetry_group",
     "api.relaxations": "Relaxation Result relax",
+    "applications.curves": "Curve",
+    "applications.entropy.bounds": "Entropy entropy",
+    "applications.entropy.noise": "noisy_behaviour",
+    "applications.entropy.sweeps": "entropy_curve",
+    "applications.entropy.tradeoff": "Tradeoff",
     "applications.membership": "Membership membership",
     "applications.nearest": "nearest_behaviour",
     "applications.selftest.fidelity": "SelfTest selftest",
@@ -53,6 +58,11 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     )
     from symnpa.api.groups import symmetry_group as symmetry_group
     from symnpa.api.relaxations import Relaxation as Relaxation, Result as Result, relax as relax
+    from symnpa.applications.curves import Curve as Curve
+    from symnpa.applications.entropy.bounds import Entropy as Entropy, entropy as entropy
+    from symnpa.applications.entropy.noise import noisy_behaviour as noisy_behaviour
+    from symnpa.applications.entropy.sweeps import entropy_curve as entropy_curve
+    from symnpa.applications.entropy.tradeoff import Tradeoff as Tradeoff
     from symnpa.applications.membership import Membership as Membership, membership as membership
     from symnpa.applications.nearest import nearest_behaviour as nearest_behaviour
     from symnpa.applications.selftest.fidelity import SelfTest as SelfTest, selftest as selftest

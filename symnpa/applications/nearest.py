@@ -35,6 +35,7 @@ from symnpa.progress import stage
 # The last μ, over the least count. A probability may approach zero as slowly as √μ.
 _END = Fraction(1, 10**40)
 _ZERO = 1e-18
+_UNLIKELY = 1e-6
 _RESIDUAL = 1e-20
 _MOST_STEPS = 1000
 # While the equations' weights span less than this, doubles give a step that is good enough.
@@ -71,6 +72,15 @@ class Estimate:
     """The largest difference between a frequency and its probability."""
     chance: float | None
     """For whole counts, the p-value of no-signalling by the likelihood-ratio test."""
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.chance is None or self.chance >= _UNLIKELY:
+            return []
+        return [
+            f"the counts signal more than chance explains (p < {_UNLIKELY:g}): check the "
+            "order of the axes, and the experiment for drift"
+        ]
 
 
 def estimate(counts: Observed) -> Estimate:

@@ -17,6 +17,7 @@ from symnpa.formats.entry import Entry, notice_ignored
 from symnpa.formats.options import Options
 from symnpa.formats.reading import select, source_entries
 from symnpa.formats.text import read_bytes
+from symnpa.processes.parallel import cores
 
 
 def complete_batch(
@@ -60,7 +61,7 @@ def complete_batch(
         if scheduler and missing:
             finished = run_on_cluster(requests, timeout, scheduler)
         else:
-            finished = run_locally(requests, timeout, jobs or _cores())
+            finished = run_locally(requests, timeout, jobs or cores())
         with closing(finished):
             for row, record in finished:
                 source, k, entry = rows[row]
@@ -70,10 +71,3 @@ def complete_batch(
                 progress(len(results.statuses), len(rows))
         results.sort()
         return Counter(results.statuses.values())
-
-
-def _cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -97,7 +97,7 @@ def source_entries(source: str | os.PathLike[str], options: Options) -> list[Ent
     """The problems of a source, not yet built; there is at least one."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a name, an expression or a path, not {type(source).__name__}")
-    if isinstance(source, str) and not _is_path(source):
+    if isinstance(source, str) and not is_path(source):
         entry = Entry(partial(_named, source, options), options=options)
         ignored = ["one_based"] * catalogue.looks_like_name(source)
         return without_numbers([entry], options, "variable", *ignored)
@@ -156,7 +156,7 @@ def bound_mismatch(problem: Problem) -> str | None:
     )
 
 
-def _is_path(text: str) -> bool:
+def is_path(text: str) -> bool:
     """Whether a text is meant as a file, even a missing one. A catalogue name comes first."""
     if not os.path.exists(text):
         return bool(_PATH.fullmatch(text)) and not _QUOTIENTS.fullmatch(text)

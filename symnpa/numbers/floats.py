@@ -114,3 +114,17 @@ def outward_decimal(bound: Fraction, accuracy: Fraction, digits: int | None, sig
         if not digits:
             place = min(place, magnitude - 7)
         return f"{sign * value.quantize(Decimal(1).scaleb(place)) + 0:f}"
+
+
+def as_decimals(text: str) -> str:
+    """A text in which each fraction that equals a decimal is written as that."""
+
+    def decimal(match: re.Match[str]) -> str:
+        number = Fraction(match[0])
+        places = number.denominator.bit_length()
+        if (units := number * 10**places).denominator != 1:
+            return match[0]
+        whole, rest = divmod(int(units), 10**places)
+        return f"{whole}.{rest:0{places}d}".rstrip("0").rstrip(".")
+
+    return re.sub(r"(?<![\w.^/])\d+/[1-9]\d*(?![\w.^])", decimal, text)

@@ -61,6 +61,8 @@ class Solution:
     """If infeasible: squares that prove the bound −1 for the objective 0."""
     long: LongSquares | None = None
     """The squares of the optimum, or of that ray, if they were found in long arithmetic."""
+    is_feasible: bool = True
+    """False if the optimum's moments are no witness, and its accuracy is only the solver's."""
 
 
 def allowed_error(value: float, largest_coefficient: float) -> float:

@@ -281,7 +281,14 @@ class _Search:
         premise = "" if self.judge.is_outright(program.objective, self.duals) else _ASSUMED
         status = Status.OPTIMAL if self.is_closed else Status.INACCURATE
         optimum = Optimum(float(self.upper), max(float(accuracy), 0), self.y, self.duals)
-        return Solution(status, self.solver, optimum, caveats=tuple(caveats), premise=premise)
+        return Solution(
+            status,
+            self.solver,
+            optimum,
+            caveats=tuple(caveats),
+            premise=premise,
+            is_feasible=is_feasible,
+        )
 
 
 def _has_free_variable(program: BlockProgram) -> bool:

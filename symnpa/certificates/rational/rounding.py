@@ -36,9 +36,12 @@ def bound_scale(program: MomentProgram, optimum: Optimum) -> float:
 
 
 def rounded_document(
-    program: MomentProgram, optimum: Optimum, claim: Claim
+    program: MomentProgram, optimum: Optimum, claim: Claim, growth: float = 1
 ) -> tuple[dict[str, Any], Bound]:
-    """A certificate that the verifier has checked."""
+    """A certificate that the verifier has checked.
+
+    By the statement's norms, a moment may be `growth` times as large as its working letters.
+    """
     reduction, scale = program.reduction, bound_scale(program, optimum)
     with stage("polishing"):
         factors = polished_factors(program, optimum)
@@ -46,7 +49,7 @@ def rounded_document(
     unit = rounding_unit(scale, digits=9, finest=12)
     with stage("rounding"):
         squares = squares_of(program, factors, stationarity)
-        squares, dropped = _without_smallest(squares, float(unit) / 4)
+        squares, dropped = _without_smallest(squares, float(unit) / (4 * growth))
         document = claim.document(
             bound=None,
             field=None,
@@ -55,7 +58,7 @@ def rounded_document(
             else averaging_stages(reduction, claim, reduction.group.permutations),
             multipliers=list(map(_decimal, multipliers)),
             null_terms={key: _decimal(x) for key, x in null_terms.items()},
-            squares=[_rounded(group, claim, scale) for group in _by_support(squares)],
+            squares=[_rounded(group, claim, scale / growth) for group in _by_support(squares)],
         )
 
     sign = -1 if program.problem.minimize else 1

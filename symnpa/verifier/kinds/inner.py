@@ -13,6 +13,7 @@ from symnpa.numbers.flint_values import as_fraction
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.proof import PROOF_KEYS, check_for
 from symnpa.verifier.reading import parts, rational
+from symnpa.verifier.statement import Operators, Statement
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class KindStatement:
 def fraction(value: Any) -> Fraction:
     """A number written as "p" or "p/q"."""
     return as_fraction(rational(value))
+
+
+def bell_operators(scenario: Sequence[Sequence[int]]) -> Operators:
+    """The algebra of a scenario, and its notation."""
+    return Operators(Statement(tuple(map(tuple, scenario)), (), (), "minimize", "0", (), ()))
 
 
 def extended(

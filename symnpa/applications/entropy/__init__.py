@@ -1,0 +1,1 @@
+"""Device-independent entropies and key rates."""

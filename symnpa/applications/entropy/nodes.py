@@ -1,0 +1,143 @@
+"""One node's problem: a bound that holds on all strategies, with the multipliers in its objective.
+
+The multipliers are only a guess, so they may come from statistics with a little white noise. Those
+have an interior, which the given ones lack if they lie on the boundary of the quantum set.
+
+The remainder is priced without a norm for Z. A node's operator is never negative, and at the best
+multiple of Z its value is 1 − Σ ⟨(1 − t) M_a Z_a† Z_a + t Z_a Z_a†⟩. That bounds Z_a† ψ, and the
+part of Z_a ψ that M_a sees. Every moment in the blocks is a Bell word between two of those and ψ.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symnpa.algebra import Problem
+from symnpa.applications.entropy.adversary import Adversary
+from symnpa.applications.entropy.quadrature import Node
+from symnpa.applications.entropy.statistics import Statistics
+from symnpa.certificates.claim import claim_of
+from symnpa.certificates.rational.rounding import rounded_document
+from symnpa.errors import NoResultError
+from symnpa.numbers.algebraic import to_float
+from symnpa.relaxation.multipliers import multipliers
+from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.reduction import Reduction
+from symnpa.sdp.solution import TOLERANCE, Optimum, Status
+from symnpa.sdp.solving import solve_program
+from symnpa.sdp.witness import Judge
+
+_NOISES = tuple(Fraction(1, 10**k) for k in (9, 7, 5, 3))
+
+
+@dataclass(frozen=True, eq=False)
+class NodeBound:
+    """⟨operator⟩ ≥ floor + Σ multiplier · slack, on all strategies."""
+
+    node: Node
+    floor: float
+    multipliers: tuple[Fraction, ...]
+    squares: Optimum
+    reached: float
+    """The relaxation's optimum, at the given statistics, is at most this."""
+
+    @property
+    def gap(self) -> float:
+        return max(0, self.reached - self.floor)
+
+    @property
+    def is_optimal(self) -> bool:
+        """As for any solve; a node that counts for less than a bit has that much more room."""
+        return (
+            self.gap * min(1, float(self.node.weight / self.node.place) / math.log(2)) <= TOLERANCE
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """What all nodes share. It is sent to the workers."""
+
+    adversary: Adversary
+    statistics: Statistics
+    reduction: Reduction
+    is_interior: bool
+    solver: str | None
+
+    def solve(self, node: Node) -> NodeBound | None:
+        """None if the statistics are proved to be infeasible."""
+        best, reached, reason = None, self._decoupled(node), ""
+        for noise in (Fraction(0), *_NOISES)[not self.is_interior :]:
+            problem = self.adversary.problem(node.place, self.statistics.at_visibility(1 - noise))
+            program = MomentProgram(problem, self.reduction)
+            solution = solve_program(program.sdp, program.margins, self.solver)
+            if solution.status == Status.INFEASIBLE:
+                return None
+            if (optimum := solution.optimum) is None:
+                reason = solution.reason
+                continue
+            if not noise and solution.is_feasible:
+                reached = min(reached, optimum.accuracy - optimum.value)
+            found = self._priced(node, multipliers(program, optimum.duals), optimum)
+            is_better = best is None or found.floor > best.floor
+            best = replace(found if is_better or not best else best, reached=reached)
+            if best.is_optimal or (noise and not is_better):
+                break
+        if best is None:
+            raise NoResultError(f"the solver failed at the node {float(node.place):.3g}: {reason}")
+        return best
+
+    def proof(self, bound: NodeBound) -> tuple[dict[str, Any], Fraction]:
+        """A certificate for the node, and the floor that it proves."""
+        problem, norm = self._unconstrained(bound.node, bound.multipliers), bound.node.norm
+        if not self.adversary.is_guessing:
+            positives = tuple(norm**2 - z.adjoint() * z for z in self.adversary.operators)
+            problem = replace(problem, positives=positives)
+        program = MomentProgram(problem, self.reduction)
+        growth = 1 if self.adversary.is_guessing else float(norm) ** 2
+        document, floor = rounded_document(program, bound.squares, claim_of(program), growth)
+        return document, floor.low
+
+    def _unconstrained(self, node: Node, weights: tuple[Fraction, ...]) -> Problem:
+        problem = self.adversary.problem(node.place, self.statistics.problem)
+        pairs = zip(problem.constraints, weights, strict=True)
+        return Problem(sum((c.slack * -weight for c, weight in pairs), problem.objective), True)
+
+    def _priced(self, node: Node, found: tuple[float, ...], optimum: Optimum) -> NodeBound:
+        weights = tuple(Fraction(repr(x)) for x in found)
+        program = MomentProgram(self._unconstrained(node, weights), self.reduction)
+        duals = optimum.duals[: len(self.reduction.blocks)]
+        margins, growth = program.margins, self._growth(node)
+        margins = replace(
+            margins,
+            sizes=np.append(1, growth * margins.sizes[1:]),
+            is_normed=True,
+            objective=growth * margins.objective,
+            blocks=growth * margins.blocks,
+        )
+        value = Judge(program.sdp, margins).upper_bound(duals, np.eye(1, len(optimum.y))[0])
+        return NodeBound(node, -value, weights, Optimum(value, 0, optimum.y, duals), math.inf)
+
+    def _growth(self, node: Node) -> float:
+        """A bound on the moments, in units of their working letters."""
+        if self.adversary.is_guessing:
+            return 1
+        chances = self.adversary.outcomes.channel(self.adversary.flip)
+        t, least = node.place, min(filter(None, chances.flat))
+        size = min(max(1 / t, 1 / ((1 - t) * least)), node.norm**2)
+        own = self.reduction.letters.meanings[self.adversary.algebra.factor_letters[-1][0]]
+        return float(size) * max(1, abs(complex(*own.terms.values())) ** 2)
+
+    def _decoupled(self, node: Node) -> float:
+        """The value that an adversary has without any side information, whatever the strategy."""
+        own = self.adversary
+        effects = own.outcomes.effects(own.scenario, own.flip)
+        # Where the chances are unknown, equal ones are the hardest for her.
+        known = self.statistics.values_of(effects) or [Fraction(1, len(effects))] * len(effects)
+        chances = [max(0, to_float(p).real) for p in known]
+        if own.is_guessing:
+            return -max(chances)
+        t = float(node.place)
+        return 1 - sum(p * p / (p * (1 - t) + t) for p in chances)

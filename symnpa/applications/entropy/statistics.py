@@ -1,0 +1,168 @@
+"""What was observed: the values of Bell expressions, or a whole behaviour."""
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from symnpa.algebra import Constraint, Polynomial
+from symnpa.algebra.equalities import settled
+from symnpa.algebra.spans import Span
+from symnpa.api.relaxations import relax
+from symnpa.applications.separation import fixed_table, fixing
+from symnpa.bell.coordinates import require_behavioural
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.observed import Observed, as_behaviour
+from symnpa.bell.scenario import Scenario
+from symnpa.errors import InputError
+from symnpa.numbers.algebraic import Number, to_float
+from symnpa.numbers.floats import as_decimals
+from symnpa.relaxation.levels import Level
+from symnpa.sdp.solution import Status
+from symnpa.sdp.solving import solve_program
+
+# Statistics that are no longer quantum at this much more visibility lie on the boundary.
+_NEAR = Fraction(1, 10**6)
+_MOST_WORDS = 130
+
+
+@dataclass(frozen=True, eq=False)
+class Statistics:
+    problem: Inequality
+    """It has no objective. Its constraints are `settled`."""
+    names: tuple[str, ...] = ()
+    """Of the constraints' expressions, unless they make up a behaviour."""
+    behaviour: np.ndarray | None = None
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of_behaviour(cls, observed: Observed, notes: tuple[str, ...] = ()) -> "Statistics":
+        observed.require_behaviour()
+        problem = settled(fixing(replace(observed, rounding=observed.rounding + observed.defect())))
+        behaviour = as_behaviour(fixed_table(problem).astype(float), observed.scenario)
+        return cls(problem, (), behaviour, notes)
+
+    @classmethod
+    def of_values(cls, inequalities: Sequence[Inequality], values: Sequence[Any]) -> "Statistics":
+        """Each expression has at least its value, or at most if it is minimised.
+
+        One without a value only brings its constraints.
+        """
+        scenario, named = common_scenario(inequalities), []
+        for inequality, value in zip(inequalities, values, strict=True):
+            if value is not None:
+                own = Constraint(inequality.objective, "<=" if inequality.minimize else ">=", value)
+                own = own._read_from(value) if isinstance(value, str) else own
+                named.append((own, inequality.name or inequality._given_text(own.expression)))
+        for inequality in inequalities:
+            named += [(c, inequality._given_text(c.expression)) for c in inequality.constraints]
+        constraints = tuple(_within(c, scenario) for c, _ in named)
+        problem = settled(Inequality(Polynomial(scenario.algebra, {}), constraints=constraints))
+        # An inequality whose value was rounded is taken at its weaker end.
+        sides = {"=": 0, "<=": 1, ">=": -1}
+        constraints = tuple(
+            c._within(
+                c.tolerance * (c.comparison == "="), c.value + sides[c.comparison] * c.tolerance
+            )
+            for c in problem.constraints
+        )
+        return cls(replace(problem, constraints=constraints), tuple(name for _, name in named))
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.problem.scenario
+
+    @property
+    def observed(self) -> np.ndarray:
+        """The argument of a tradeoff function."""
+        if self.behaviour is not None:
+            return self.behaviour
+        return np.array([to_float(c.value).real for c in self.problem.constraints])
+
+    @property
+    def texts(self) -> list[str]:
+        """The constraints, as a certificate states them."""
+        return [as_decimals(self.problem._constraint_text(c)) for c in self.problem.constraints]
+
+    def values_of(self, operators: Sequence[Polynomial]) -> list[Number] | None:
+        """Their expectation values, if the statistics determine them all."""
+        found = list(map(self._known.remainder, operators))
+        return None if any(p.degree for p in found) else [p.constant for p in found]
+
+    @cached_property
+    def _known(self) -> Span:
+        return Span(c.slack for c in self.problem.constraints if c.comparison == "=")
+
+    def at_visibility(self, visibility: Fraction) -> Inequality:
+        """The same expressions, with the values that a mixture with white noise has."""
+        chances = [Fraction(1, self.scenario.outcomes[k][x]) for k, x, _ in self.scenario.letters]
+        constraints = []
+        for c in self.problem.constraints:
+            terms = c.expression.terms.items()
+            noise = sum(math.prod(map(chances.__getitem__, word), start=x) for word, x in terms)
+            constraints.append(replace(c, value=noise + (c.value - noise) * visibility))
+        return replace(self.problem, constraints=tuple(constraints))
+
+    def is_interior(self) -> bool:
+        """Whether the statistics keep clear of the boundary. Those beyond it are refused."""
+        algebra, level = self.scenario.algebra, "local"
+        for text in ("2+" + "".join(algebra.parties), "3+" + "".join(algebra.parties)):
+            level = text if Level.read(text, algebra).size <= _MOST_WORDS else level
+        program = relax(self.at_visibility(1 + _NEAR), level)._program
+        if (
+            not program.clash
+            and solve_program(program.sdp, program.margins, None).status == Status.OPTIMAL
+        ):
+            return True
+        if relax(self.problem, level).solve().status == Status.INFEASIBLE:
+            raise self.impossible(level)
+        return False
+
+    def impossible(self, level: str) -> InputError:
+        """The error for statistics that this level excludes."""
+        if self.behaviour is not None:
+            return InputError(
+                f"no quantum strategy gives this behaviour: it is outside level {level}. "
+                "`symnpa membership` gives its visibility, and an inequality that it violates"
+            )
+        for c, name in zip(self.problem.constraints, self.names, strict=True):
+            for minimize in {"=": (False, True), "<=": (True,), ">=": (False,)}[c.comparison]:
+                result = relax(Inequality(c.expression, minimize), level).solve()
+                value, side = to_float(c.value).real, "minimum" if minimize else "maximum"
+                if result.value is None or result.accuracy is None:
+                    continue
+                if (value - result.value) * (-1 if minimize else 1) >= -result.accuracy:
+                    return InputError(
+                        f"the value {value:.15g} of {name} is beyond the quantum {side}: "
+                        f"level {level} bounds it by {result.decimal}. "
+                        "Give a value on the boundary exactly, as in 2*sqrt(2), or round it inwards"
+                    )
+        return InputError(f"no quantum strategy has all these values together (level {level})")
+
+
+def common_scenario(inequalities: Sequence[Inequality]) -> Scenario:
+    """The smallest that has the settings of each."""
+    outcomes: dict[int, dict[int, int]] = {}
+    for inequality in inequalities:
+        if inequality.positives or inequality.ground_state_of is not None:
+            raise InputError("statistics are expectation values, and no conditions on operators")
+        for party, own in enumerate(inequality.scenario.outcomes):
+            for x, d in enumerate(own):
+                if outcomes.setdefault(party, {}).setdefault(x, d) != d:
+                    raise InputError("the inequalities differ in their outcomes: give the scenario")
+    return Scenario([list(own.values()) for own in outcomes.values()])
+
+
+def _within(constraint: Constraint, scenario: Scenario) -> Constraint:
+    """In a scenario with more settings. It remembers how its value was rounded."""
+    own = Inequality(constraint.expression)
+    require_behavioural(own, "a statistic")
+    images = [scenario.projector(party, a, x) for party, x, a in own.scenario.letters]
+    moved = copy.copy(constraint)
+    vars(moved)["expression"] = constraint.expression.substitute(images)
+    return moved
