@@ -12,21 +12,29 @@ def projector_rules(letters: Sequence[int]) -> dict[Word, Terms]:
     return {(a, b): {(a,): 1} if a == b else {} for a in letters for b in letters}
 
 
-@lru_cache(maxsize=8)
 def measurements(algebra: Algebra) -> tuple[tuple[int, ...], ...] | None:
     """The letters of each measurement, if orthogonal projectors are all that the algebra has.
 
     A measurement of d outcomes has d − 1 letters; the last projector is 1 minus their sum.
     """
-    partners: dict[int, set[int]] = {letter: {letter} for letter in range(len(algebra.names))}
-    for left in algebra.rules:
-        partners[left[0]].update(left)
-    found = sorted({tuple(sorted(letters)) for letters in partners.values()})
-    rules = {left: right for letters in found for left, right in projector_rules(letters).items()}
-    disjoint = sum(map(len, found)) == len(partners)
-    if disjoint and rules == algebra.rules and algebra.adjoints == tuple(partners):
-        return tuple(found)
-    return None
+    found = free_measurements(algebra)
+    return found if sum(map(len, found)) == len(algebra.names) else None
+
+
+@lru_cache(maxsize=8)
+def free_measurements(algebra: Algebra) -> tuple[tuple[int, ...], ...]:
+    """The sets of letters that are orthogonal projectors, and occur in no other rule."""
+    met: dict[int, dict[Word, Terms]] = {letter: {} for letter in range(len(algebra.names))}
+    for left, right in algebra.rules.items():
+        for letter in {*left, *(letter for word in right for letter in word)}:
+            met[letter][left] = right
+    partners = {tuple(sorted({k for left in own for k in left})) for own in met.values()}
+
+    def is_measurement(letters: tuple[int, ...]) -> bool:
+        rules = {left: right for k in letters for left, right in met[k].items()}
+        return rules == projector_rules(letters) and all(algebra.adjoints[k] == k for k in letters)
+
+    return tuple(filter(is_measurement, sorted(filter(None, partners))))
 
 
 def projectors(algebra: Algebra, letters: Sequence[int]) -> list[Polynomial]:

@@ -1,6 +1,6 @@
 """Solving a block SDP in floats. Presolve and the solvers only search; `witness` decides."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -36,11 +36,15 @@ def solve_program(
     margins: Margins,
     solver: str | None,
     may_retry: Callable[[], bool] = lambda: True,
+    first: Sequence[Attempt] = (),
 ) -> Solution:
-    """Raises SolverUnavailable if the user's solver cannot be run at all."""
+    """Raises SolverUnavailable if the user's solver cannot be run at all.
+
+    The ways in `first` go before the usual ones, if those would start with CVXOPT by default.
+    """
     face = None if margins.is_normed else dual_face(program)
     search = _Search(face.program if face else program, _on_face(margins, face), solver)
-    solution = search.solution(may_retry)
+    solution = search.solution(may_retry, first)
     if face and solution.optimum:
         y, duals = face.moments(solution.optimum.y), face.duals(solution.optimum.duals)
         optimum = attained(replace(solution.optimum, y=y, duals=duals), program, margins, solver)
@@ -109,12 +113,14 @@ class _Search:
     def _shortfall(self) -> float:
         return self.upper - self.lower if self.lower > -np.inf else 1e3 * self.gap
 
-    def solution(self, may_retry: Callable[[], bool]) -> Solution:
+    def solution(self, may_retry: Callable[[], bool], first: Sequence[Attempt]) -> Solution:
         if self.margins.is_normed and self.judge.equalities_clash():
             return Solution(Status.INFEASIBLE, self.solver, reason="the equalities cannot all hold")
         ways = solvers.attempts(self.reduced, self.choice)
         if ways[0].is_probe and (solution := self._probed(ways.pop(0))):
             return solution
+        if not self.choice and ways[0].solver == "cvxopt":
+            ways = list(dict.fromkeys([*first, *ways]))
         usable = (way for way in ways if way.solver not in self._missing)
         for number, way in enumerate(usable if self.reduced.variables else ways[:1]):
             before = self._shortfall

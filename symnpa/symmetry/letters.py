@@ -189,23 +189,38 @@ def working_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters:
 
     Those are also scaled to be of order one in the problem.
     """
-    found = labellings(group)
-    source = group.algebra
-    if found is not None:
-        algebra, norms = _character_algebra(source, found), [1.0] * len(source.names)
-        return WorkingLetters(source, algebra, partial(_characters, source, found), norms)
-    centres: dict[Polynomial, Number] = {}
-    for orbit in orbits(group.generators, len(group.points)):
-        centre = sum(group.points[k].constant for k in orbit) * Fraction(1, len(orbit))
-        centres |= {group.points[k]: centre for k in orbit}
-    shifts = [
-        0 if (letter,) in source.rules else centres[Polynomial.word(source, letter)]
-        for letter in range(len(source.names))
-    ]
-    scales, norms = letter_sizes(problem, source, shifts)
+    source, found = group.algebra, labellings(group) or []
+    labelled = {letter for labelling in found for letter in labelling.letters}
+    shifts: list[Number] = [0] * len(source.names)
+    scales, norms = list[Number]([1] * len(shifts)), [1.0] * len(shifts)
+    if others := [letter for letter in range(len(shifts)) if letter not in labelled]:
+        centres: dict[Polynomial, Number] = {}
+        for orbit in orbits(group.generators, len(group.points)):
+            centre = sum(group.points[k].constant for k in orbit) * Fraction(1, len(orbit))
+            centres |= {group.points[k]: centre for k in orbit}
+        for k in others:
+            shifts[k] = 0 if (k,) in source.rules else centres[Polynomial.word(source, k)]
+        sizes = letter_sizes(problem, source, shifts)
+        for k in others:
+            scales[k], norms[k] = sizes[0][k], sizes[1][k]
     is_changed = any(shifts) or any(scale != 1 for scale in scales)
     algebra = shifted_algebra(source, shifts, scales) if is_changed else source
-    return WorkingLetters(source, algebra, partial(_shifts, shifts, scales), norms)
+    algebra = _character_algebra(algebra, found) if found else algebra
+    return WorkingLetters(source, algebra, partial(_change, source, found, shifts, scales), norms)
+
+
+def _change(
+    source: Algebra,
+    found: list[Labelling],
+    shifts: Sequence[Number],
+    scales: Sequence[Number],
+    exact: bool,
+) -> tuple[list[Floats], list[Floats]]:
+    letters, originals = _shifts(shifts, scales, exact)
+    characters, outcomes = _characters(source, found, exact)
+    for k in (letter for labelling in found for letter in labelling.letters):
+        letters[k], originals[k] = characters[k], outcomes[k]
+    return letters, originals
 
 
 def _shifts(
@@ -228,7 +243,7 @@ def _roles(labelling: Labelling) -> tuple[dict[int, int], dict[int, int]]:
 
 def _character_algebra(source: Algebra, found: list[Labelling]) -> Algebra:
     names, adjoints = list(source.names), list(source.adjoints)
-    rules: dict[Word, dict[Word, Number]] = {}
+    rules = dict(source.rules)
     for number, labelling in enumerate(found):
         characters, others = _roles(labelling)
         rules |= {(a, b): {} for a in labelling.letters for b in labelling.letters}
@@ -241,7 +256,9 @@ def _character_algebra(source: Algebra, found: list[Labelling]) -> Algebra:
             for k, other in characters.items():
                 total = labelling.add(j, k)
                 rules[letter, other] = {(characters[total],): 1} if total else support
-    return Algebra(tuple(names), tuple(adjoints), source.factors, rules, parties=source.parties)
+    return Algebra(
+        tuple(names), tuple(adjoints), source.factors, rules, source.confluent, source.parties
+    )
 
 
 def _characters(

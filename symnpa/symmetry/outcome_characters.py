@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from symnpa.algebra.measurements import measurements, projectors
+from symnpa.algebra.measurements import free_measurements, measurements, projectors
 from symnpa.groups.permutations import Permutation, orbits, random_elements
 from symnpa.symmetry.group import SymmetryGroup
 
@@ -34,9 +34,14 @@ class Labelling:
 
 
 def labellings(group: SymmetryGroup) -> list[Labelling] | None:
-    """A labelling for each measurement, if the group permutes projectors and allows one."""
+    """A labelling for each measurement, if the group permutes projectors and allows one.
+
+    Beside other operators, those of two outcomes have none: centring serves them as well.
+    """
     found = measurements(group.algebra)
     if found is None:
+        found = tuple(letters for letters in free_measurements(group.algebra) if len(letters) > 1)
+    if not found:
         return None
     operators = [projectors(group.algebra, letters) for letters in found]
     place = {p: (m, a) for m, outcomes in enumerate(operators) for a, p in enumerate(outcomes)}

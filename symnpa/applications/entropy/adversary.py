@@ -33,7 +33,7 @@ from symnpa.symmetry.group import SymmetryGroup
 from symnpa.verifier.kinds.inner import bell_operators, extended
 
 # The words of a default level without symmetry. A program has about words²/(5 |G|) variables.
-_WORDS, _MOST_LISTED = 75, 20_000
+_WORDS, _MOST_LISTED = 62, 20_000
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Adversary:
             ["1", parties, *pairs],
         ]
         levels = [self.level("+".join(parts)) for parts in sums]
-        budget = _WORDS * math.sqrt(order) * (1.5 if self.is_guessing else 1)
+        budget = _WORDS * math.sqrt(order + 1) * (1.5 if self.is_guessing else 1)
         small = (own for own in levels if own.size <= min(20 * budget, _MOST_LISTED))
         return next((own for own in small if len(Span(self._words(own))) <= budget), levels[-1])
 

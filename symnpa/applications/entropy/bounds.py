@@ -86,7 +86,7 @@ class Entropy(Renderable):
         return None if key is None else _below(Fraction(self.entropy) - key.cost)
 
     def certify(self) -> Certificate:
-        """A proof of the bound, of the tradeoff function and of any key rate, which `verify` checks."""
+        """A proof of the bound, its tradeoff function and any key rate, which `verify` checks."""
         question, bounds = self._question, self._bounds if self.entropy else []
         statistics, is_guessing = question.statistics, self._nodes.adversary.is_guessing
         with stage("proofs"):
@@ -156,7 +156,7 @@ class Method:
         with stage("nodes"):
             bounds = [own for own in mapped(nodes.solve, rule, self.jobs) if own]
         if len(bounds) < len(rule):
-            raise statistics.impossible(level.text)
+            raise statistics.impossible()
 
         def affine(floors: list[float], doubt: Fraction = Fraction(0)) -> Affine:
             weights = [own.multipliers for own in bounds]
@@ -165,7 +165,7 @@ class Method:
 
         floors = [own.floor for own in bounds]
         found = affine(floors, affine(floors).asymmetry(statistics, group))
-        accuracy = max(0, affine([own.reached for own in bounds]).bound - found.bound) + 1e-9
+        accuracy = max(0, float(affine([own.reached for own in bounds]).bound - found.bound)) + 1e-9
         notes = [*statistics.notes, *group.notes, *adversary.level_notes(level)]
         if not all(own.is_optimal for own in bounds):
             why = (

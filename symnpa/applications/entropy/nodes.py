@@ -27,10 +27,13 @@ from symnpa.relaxation.multipliers import multipliers
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.sdp.solution import TOLERANCE, Optimum, Status
+from symnpa.sdp.solvers.cone import Attempt
 from symnpa.sdp.solving import solve_program
 from symnpa.sdp.witness import Judge
 
-_NOISES = tuple(Fraction(1, 10**k) for k in (9, 7, 5, 3))
+_NOISES = (Fraction(0), *(Fraction(1, 10**k) for k in (9, 7, 5, 3)))
+# These squares have an interior, so CVXOPT can go further than usual. Near the boundary, QICS is surer.
+_WAYS = Attempt("cvxopt", 1e-9, largest_side=1e13), Attempt("qics", 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +71,11 @@ class Nodes:
 
     def solve(self, node: Node) -> NodeBound | None:
         """None if the statistics are proved to be infeasible."""
-        best, reached, reason = None, self._decoupled(node), ""
-        for noise in (Fraction(0), *_NOISES)[not self.is_interior :]:
+        found, reached, reason = [], self._decoupled(node), ""
+        for noise in _NOISES[not self.is_interior :]:
             problem = self.adversary.problem(node.place, self.statistics.at_visibility(1 - noise))
-            program = MomentProgram(problem, self.reduction)
-            solution = solve_program(program.sdp, program.margins, self.solver)
+            program, ways = MomentProgram(problem, self.reduction), _WAYS[bool(noise) :]
+            solution = solve_program(program.sdp, program.margins, self.solver, first=ways)
             if solution.status == Status.INFEASIBLE:
                 return None
             if (optimum := solution.optimum) is None:
@@ -80,12 +83,11 @@ class Nodes:
                 continue
             if not noise and solution.is_feasible:
                 reached = min(reached, optimum.accuracy - optimum.value)
-            found = self._priced(node, multipliers(program, optimum.duals), optimum)
-            is_better = best is None or found.floor > best.floor
-            best = replace(found if is_better or not best else best, reached=reached)
-            if best.is_optimal or (noise and not is_better):
+            found.append(self._priced(node, multipliers(program, optimum.duals), optimum))
+            best = replace(max(found, key=lambda bound: bound.floor), reached=reached)
+            if best.is_optimal or solution.status == Status.OPTIMAL or best.floor > found[-1].floor:
                 break
-        if best is None:
+        if not found:
             raise NoResultError(f"the solver failed at the node {float(node.place):.3g}: {reason}")
         return best
 

@@ -16,7 +16,7 @@ from scipy.special import roots_jacobi
 
 from symnpa.errors import InputError
 
-END = Fraction(1, 20_000)
+END = Fraction(1, 10_000)
 MOST_NODES = 64
 
 

@@ -77,7 +77,7 @@ class Request:
     def question(
         self, value: Any = None, visibility: Any = None, efficiency: Any = None
     ) -> Question:
-        noise = [1 if x is None else x for x in (visibility, efficiency)]
+        noise = 1 if visibility is None else visibility, 1 if efficiency is None else efficiency
         is_modelled = bool(self.keep or self.strategy) or not visibility is efficiency is None
         if value is not None and is_modelled:
             raise InputError("give either an observed value, or a strategy and its noise")
@@ -173,7 +173,9 @@ class Request:
         first, *others = self._sources
         if others or not isinstance(first, str | os.PathLike):
             return bool(others) or isinstance(first, Problem | Polynomial)
-        return not is_path(first) or os.fspath(first).lower().endswith((".bell", ".yaml", ".yml"))
+        return not is_path(os.fspath(first)) or os.fspath(first).lower().endswith(
+            (".bell", ".yaml", ".yml")
+        )
 
     @cached_property
     def _inequalities(self) -> list[Inequality]:

@@ -110,9 +110,7 @@ class Statistics:
 
     def is_interior(self) -> bool:
         """Whether the statistics keep clear of the boundary. Those beyond it are refused."""
-        algebra, level = self.scenario.algebra, "local"
-        for text in ("2+" + "".join(algebra.parties), "3+" + "".join(algebra.parties)):
-            level = text if Level.read(text, algebra).size <= _MOST_WORDS else level
+        level = self._level
         program = relax(self.at_visibility(1 + _NEAR), level)._program
         if (
             not program.clash
@@ -120,15 +118,24 @@ class Statistics:
         ):
             return True
         if relax(self.problem, level).solve().status == Status.INFEASIBLE:
-            raise self.impossible(level)
+            raise self.impossible()
         return False
 
-    def impossible(self, level: str) -> InputError:
-        """The error for statistics that this level excludes."""
+    @cached_property
+    def _level(self) -> str:
+        """The highest at which it is quick to test them."""
+        algebra = self.scenario.algebra
+        local = "+" + "".join(algebra.parties)
+        texts = (f"{k}{local * (k < len(algebra.parties))}" for k in (3, 2))
+        return next((t for t in texts if Level.read(t, algebra).size <= _MOST_WORDS), "local")
+
+    def impossible(self) -> InputError:
+        """The error for statistics that are proved not to be quantum."""
+        level = self._level
         if self.behaviour is not None:
             return InputError(
-                f"no quantum strategy gives this behaviour: it is outside level {level}. "
-                "`symnpa membership` gives its visibility, and an inequality that it violates"
+                "no quantum strategy gives this behaviour. `symnpa membership` gives its "
+                "visibility, and an inequality that it violates"
             )
         for c, name in zip(self.problem.constraints, self.names, strict=True):
             for minimize in {"=": (False, True), "<=": (True,), ">=": (False,)}[c.comparison]:
@@ -142,7 +149,7 @@ class Statistics:
                         f"level {level} bounds it by {result.decimal}. "
                         "Give a value on the boundary exactly, as in 2*sqrt(2), or round it inwards"
                     )
-        return InputError(f"no quantum strategy has all these values together (level {level})")
+        return InputError("no quantum strategy gives these values")
 
 
 def common_scenario(inequalities: Sequence[Inequality]) -> Scenario:

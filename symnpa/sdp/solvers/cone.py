@@ -24,6 +24,9 @@ class Attempt:
     tolerance: float
     is_dense: bool = False
     """For CVXOPT and SMCP: their own QR factorisation, slow on large problems but more stable."""
+    largest_side: float = 1e10
+    """For CVXOPT: a step's right-hand side grows as the gap closes. Past this size, rounding in the
+    step tends to cost more feasibility than the step gains."""
     start: float = 1.0
     """For SDPA: the multiple of the identity at which it starts."""
     steps: int = 100_000

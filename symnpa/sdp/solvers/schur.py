@@ -17,17 +17,14 @@ from symnpa.sdp.solvers.normal import Layout
 _REFINEMENTS = 8
 _SOLVED = 1e-9
 _BROKEN = 1e-6
-# A step's right-hand side grows as the gap closes. Past this size, rounding in the step costs more
-# feasibility than the step gains.
-_LARGEST_SIDE = 1e10
 _FEW_ROWS, _FLOOR = 500, 1e-20
 
 
 class _Step:
     """The system of one step. In CVXOPT's terms, G = −A, and W is the step's scaling."""
 
-    def __init__(self, layout: Layout, scaling: dict[str, Any]) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, scaling: dict[str, Any], largest_side: float) -> None:
+        self.layout, self.largest_side = layout, largest_side
         self.weights = np.array(scaling["di"]).ravel()
         roots = [np.array(root) for root in scaling["rti"]]
         self.roots = [np.array([roots[k] for k in members]) for members, _ in layout.alike]
@@ -40,7 +37,7 @@ class _Step:
         z[:] = -self._scaled(z[layout.stored])
         target, x[:] = x.copy(), 0
         residual, direction, previous = self._residual(target, z), np.zeros_like(x), np.inf
-        self._stop_past(_LARGEST_SIDE, residual)
+        self._stop_past(self.largest_side, residual)
         for refinement in range(_REFINEMENTS):
             step = scipy.linalg.cho_solve(self.factor, residual, check_finite=False)
             size = step @ residual
@@ -79,7 +76,7 @@ class _Step:
 
 
 def kkt_solver(
-    layout: Layout, on_step: Callable[[], None] = lambda: None
+    layout: Layout, largest_side: float, on_step: Callable[[], None] = lambda: None
 ) -> Callable[[dict[str, Any]], _Step]:
     """CVXOPT's `kktsolver` for a program whose objective has size one."""
     steps = itertools.count()
@@ -87,7 +84,7 @@ def kkt_solver(
     def kkt(scaling: dict[str, Any]) -> _Step:
         on_step()
         detail(f"step {next(steps)}")
-        return _Step(layout, scaling)
+        return _Step(layout, scaling, largest_side)
 
     return kkt
 

@@ -36,7 +36,7 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
             product,
             cvxopt.matrix(constant),
             {"l": cones.scalars.shape[0], "q": [], "s": cones.sizes},
-            kktsolver=kkt_solver(layout),
+            kktsolver=kkt_solver(layout, attempt.largest_side),
             options={**tolerances, "maxiters": MOST_STEPS, "show_progress": False},
         )
     if (status := result["status"]) in _VERDICTS:

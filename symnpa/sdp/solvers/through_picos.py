@@ -117,8 +117,11 @@ def solve(program: BlockProgram, attempt: Attempt) -> Answer:
         padded = replace(program, blocks=(*program.blocks, one))
     problem, chosen, turn = picos_problem(padded), options(attempt), ExitStack()
     if attempt.solver == "cvxopt":
-        steps = "qr" if attempt.is_dense else kkt_solver(layout_of(cones), turn.close)
-        chosen["cvxopt_kktsolver"] = steps
+        chosen["cvxopt_kktsolver"] = (
+            "qr"
+            if attempt.is_dense
+            else kkt_solver(layout_of(cones), attempt.largest_side, turn.close)
+        )
     try:
         with turn, np.errstate(all="ignore"):
             turn.enter_context(_GLOBAL_OPTIONS)
