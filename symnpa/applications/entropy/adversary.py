@@ -33,7 +33,8 @@ from symnpa.symmetry.group import SymmetryGroup
 from symnpa.verifier.kinds.inner import bell_operators, extended
 
 # The words of a default level without symmetry. A program has about words²/(5 |G|) variables.
-_WORDS, _MOST_LISTED = 62, 20_000
+_FEW_WORDS, _MOST_WORDS = 55, 100
+_MOST_LISTED = 20_000
 
 
 @dataclass(frozen=True)
@@ -110,21 +111,21 @@ class Adversary:
         return Level.read(text, replace(self.algebra, parties=names))
 
     def default_level(self, order: int) -> Level:
-        """The highest of a few that is solved in about a second, under a group of this order."""
+        """The highest of a few that is solved in seconds under a group of this order."""
         parties = PARTY_NAMES[: self.scenario.parties]
         own = [PARTY_NAMES[reading.party] for reading in self.outcomes.readings]
         pairs, full = [f"{name}Z" for name in parties], f"{parties}Z"
-        sums = [
-            ["3", *[full] * (len(full) > 3)],
-            ["2", full, *(f"{name}{name}Z" for name in sorted(own))],
-            ["2", full],
-            ["2", *[parties] * (len(parties) > 2)],
-            ["1", parties, *pairs],
+        ladder = [
+            (["3", *[full] * (len(full) > 3)], _FEW_WORDS),
+            (["2", full, *(f"{name}{name}Z" for name in sorted(own))], _FEW_WORDS),
+            (["2", full], _MOST_WORDS),
+            (["2", *[parties] * (len(parties) > 2)], _MOST_WORDS),
         ]
-        levels = [self.level("+".join(parts)) for parts in sums]
-        budget = _WORDS * math.sqrt(order + 1) * (1.5 if self.is_guessing else 1)
-        small = (own for own in levels if own.size <= min(20 * budget, _MOST_LISTED))
-        return next((own for own in small if len(Span(self._words(own))) <= budget), levels[-1])
+        for parts, words in ladder:
+            level, most = self.level("+".join(parts)), words * math.sqrt(order + 1)
+            if level.size <= min(20 * most, _MOST_LISTED) and len(Span(self._words(level))) <= most:
+                return level
+        return self.level("+".join(["1", parties, *pairs]))
 
     def level_notes(self, level: Level) -> list[str]:
         """A level without these words tends to be far from the limit of the hierarchy."""

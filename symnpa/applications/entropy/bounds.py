@@ -168,10 +168,12 @@ class Method:
         accuracy = max(0, float(affine([own.reached for own in bounds]).bound - found.bound)) + 1e-9
         notes = [*statistics.notes, *group.notes, *adversary.level_notes(level)]
         if not all(own.is_optimal for own in bounds):
-            why = (
-                "" if is_interior else "the statistics lie on the boundary of the quantum set, and "
+            why = "" if is_interior else "the statistics lie on the boundary of the quantum set; "
+            gap = sum(own.estimate * own.node.bits for own in bounds)
+            notes.append(
+                f"{why}the bound is safe, but is not shown to be the best of this level. "
+                f"The solver's own gap is {gap:.0e}"
             )
-            notes.append(f"{why}the bound is safe, but not shown to be the best of this level")
         tradeoff = found.tradeoff(statistics)
         return Entropy(
             _below(found.bound),

@@ -11,6 +11,7 @@ part of Z_a ψ that M_a sees. Every moment in the blocks is a Bell word between 
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,14 +27,19 @@ from symnpa.numbers.algebraic import to_float
 from symnpa.relaxation.multipliers import multipliers
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
-from symnpa.sdp.solution import TOLERANCE, Optimum, Status
+from symnpa.sdp.solution import Optimum, Status
 from symnpa.sdp.solvers.cone import Attempt
 from symnpa.sdp.solving import solve_program
 from symnpa.sdp.witness import Judge
 
-_NOISES = (Fraction(0), *(Fraction(1, 10**k) for k in (9, 7, 5, 3)))
-# These squares have an interior, so CVXOPT can go further than usual. Near the boundary, QICS is surer.
-_WAYS = Attempt("cvxopt", 1e-9, largest_side=1e13), Attempt("qics", 1e-9)
+# The squares have an interior, so CVXOPT can go further than usual. QICS is surer at extreme points.
+_CVXOPT, _QICS = Attempt("cvxopt", 1e-9, largest_side=1e13), Attempt("qics", 1e-9)
+# The weight of white noise, and the ways to start with. A single way gets no retry.
+_TRIES: list[tuple[Fraction, list[Attempt]]] = [
+    (Fraction(0), [_CVXOPT, _QICS]),
+    *((Fraction(1, 10**k), [way]) for k in (9, 7) for way in (_CVXOPT, _QICS)),
+    (Fraction(1, 10**5), [_CVXOPT, _QICS]),
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +50,14 @@ class NodeBound:
     floor: float
     multipliers: tuple[Fraction, ...]
     squares: Optimum
-    reached: float
+    reached: float = math.inf
     """The relaxation's optimum, at the given statistics, is at most this."""
-
-    @property
-    def gap(self) -> float:
-        return max(0, self.reached - self.floor)
+    estimate: float = math.inf
+    """The solver's own gap, which is no witness."""
 
     @property
     def is_optimal(self) -> bool:
-        """As for any solve; a node that counts for less than a bit has that much more room."""
-        return (
-            self.gap * min(1, float(self.node.weight / self.node.place) / math.log(2)) <= TOLERANCE
-        )
+        return self.node.allows(self.reached - self.floor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +72,11 @@ class Nodes:
 
     def solve(self, node: Node) -> NodeBound | None:
         """None if the statistics are proved to be infeasible."""
-        found, reached, reason = [], self._decoupled(node), ""
-        for noise in _NOISES[not self.is_interior :]:
+        found, reached, estimate, reason = [], self._decoupled(node), math.inf, ""
+        for noise, ways in _TRIES[not self.is_interior :]:
             problem = self.adversary.problem(node.place, self.statistics.at_visibility(1 - noise))
-            program, ways = MomentProgram(problem, self.reduction), _WAYS[bool(noise) :]
-            solution = solve_program(program.sdp, program.margins, self.solver, first=ways)
+            program, may_retry = MomentProgram(problem, self.reduction), partial(bool, ways[1:])
+            solution = solve_program(program.sdp, program.margins, self.solver, may_retry, ways)
             if solution.status == Status.INFEASIBLE:
                 return None
             if (optimum := solution.optimum) is None:
@@ -84,12 +85,13 @@ class Nodes:
             if not noise and solution.is_feasible:
                 reached = min(reached, optimum.accuracy - optimum.value)
             found.append(self._priced(node, multipliers(program, optimum.duals), optimum))
-            best = replace(max(found, key=lambda bound: bound.floor), reached=reached)
-            if best.is_optimal or solution.status == Status.OPTIMAL or best.floor > found[-1].floor:
+            estimate = min(estimate, optimum.accuracy)
+            best = max(found, key=lambda bound: bound.floor)
+            if node.allows(min(estimate, reached - best.floor)):
                 break
         if not found:
             raise NoResultError(f"the solver failed at the node {float(node.place):.3g}: {reason}")
-        return best
+        return replace(best, reached=reached, estimate=min(estimate, max(0, reached - best.floor)))
 
     def proof(self, bound: NodeBound) -> tuple[dict[str, Any], Fraction]:
         """A certificate for the node, and the floor that it proves."""
@@ -120,7 +122,7 @@ class Nodes:
             blocks=growth * margins.blocks,
         )
         value = Judge(program.sdp, margins).upper_bound(duals, np.eye(1, len(optimum.y))[0])
-        return NodeBound(node, -value, weights, Optimum(value, 0, optimum.y, duals), math.inf)
+        return NodeBound(node, -value, weights, Optimum(value, 0, optimum.y, duals))
 
     def _growth(self, node: Node) -> float:
         """A bound on the moments, in units of their working letters."""

@@ -7,6 +7,7 @@ unless the statistics are exactly extremal. So the rule is laid on [0, 1 − END
 f_t ≥ f_1, whose term is never negative. A perfect bit then loses END/(2 ln 2).
 """
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
@@ -15,6 +16,7 @@ import numpy as np
 from scipy.special import roots_jacobi
 
 from symnpa.errors import InputError
+from symnpa.sdp.solution import TOLERANCE
 
 END = Fraction(1, 10_000)
 MOST_NODES = 64
@@ -29,6 +31,15 @@ class Node:
     def norm(self) -> Fraction:
         """The adversary loses nothing if her operators have at most this norm."""
         return Fraction(3, 2) / min(self.place, 1 - self.place)
+
+    @property
+    def bits(self) -> float:
+        """What a unit of the node's value is worth."""
+        return float(self.weight / self.place) / math.log(2)
+
+    def allows(self, gap: float) -> bool:
+        """The tolerance of any solve, in the node's value or else in bits."""
+        return gap * min(1, self.bits) <= TOLERANCE
 
 
 def radau_rule(count: int) -> list[Node]:

@@ -1,6 +1,7 @@
 """What was observed: the values of Bell expressions, or a whole behaviour."""
 
 import copy
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ from symnpa.sdp.solving import solve_program
 
 # Statistics that are no longer quantum at this much more visibility lie on the boundary.
 _NEAR = Fraction(1, 10**6)
-_MOST_WORDS = 130
+_FEW_WORDS, _MOST_WORDS = 30, 130
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,16 +111,25 @@ class Statistics:
 
     def is_interior(self) -> bool:
         """Whether the statistics keep clear of the boundary. Those beyond it are refused."""
-        level = self._level
-        program = relax(self.at_visibility(1 + _NEAR), level)._program
-        if (
-            not program.clash
-            and solve_program(program.sdp, program.margins, None).status == Status.OPTIMAL
-        ):
+        if self._status(self.at_visibility(1 + _NEAR), retries=0) == Status.OPTIMAL:
             return True
-        if relax(self.problem, level).solve().status == Status.INFEASIBLE:
+        # Floats see a miss of about 1e-8. Long arithmetic sees any, but is slow on a behaviour.
+        size = Level.read(self._level, self.scenario.algebra).size
+        if self.behaviour is None or size <= _FEW_WORDS:
+            status = relax(self.problem, self._level).solve().status
+        else:
+            status = self._status(self.problem, retries=1)
+        if status == Status.INFEASIBLE:
             raise self.impossible()
         return False
+
+    def _status(self, problem: Inequality, retries: int) -> Status:
+        program, counts = relax(problem, self._level)._program, itertools.count()
+        if program.clash:
+            return Status.INFEASIBLE
+        return solve_program(
+            program.sdp, program.margins, None, lambda: next(counts) < retries
+        ).status
 
     @cached_property
     def _level(self) -> str:
