@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 
 from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
-from symnpa.cli.selftest.flags import selftest_flags
+from symnpa.cli.application_flags import entropy_flags, selftest_flags
 
 _LEVEL = "1, 2, ..., 1+AB, local or near:K; default: the smallest"
 _SOLVER = "cvxopt, scs, qics, sdpa, csdp, mosek, ...; default: by size"
@@ -26,7 +26,8 @@ def command_parser() -> ArgumentParser:
         ("relaxations", [_export, _plot]),
         ("bounds", [_bounds, _compare]),
         ("membership", [_membership]),
-        ("selftest.command", [_selftest]),
+        ("entropy", [_entropy]),
+        ("selftest", [_selftest]),
         ("files", [_convert]),
         ("batch", [_batch]),
         ("files", [_list]),
@@ -168,6 +169,12 @@ def _membership(parser: ArgumentParser) -> None:
     _scenario_flag(group)
     _counting_flags(group, "labels")
     _table_flags(group)
+
+
+def _entropy(parser: ArgumentParser) -> None:
+    """A device-independent bound on an entropy or a key rate, with its tradeoff function."""
+    entropy_flags(parser)
+    _source_flags(parser)
 
 
 def _selftest(parser: ArgumentParser) -> None:

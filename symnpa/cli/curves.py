@@ -2,10 +2,15 @@
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from symnpa.applications.curves import Curve
+from symnpa.certificates.certificate import Certificate
 from symnpa.cli.program import Output
 from symnpa.errors import InputError
+from symnpa.report import view
+from symnpa.report.document import Document, Paragraph
+from symnpa.report.figures import lower_text
 from symnpa.report.pictures import save_figure
 
 
@@ -36,3 +41,12 @@ def curve_output(curve: Curve, args: Namespace) -> Output:
         "seconds": args.elapsed(),
     }
     return Output(lambda: data, lambda: curve)
+
+
+def with_proof(found: Any, certificate: Certificate | None, path: str | None) -> Document:
+    """The view of a bound, and what became of its certificate."""
+    if certificate is None:
+        return view(found)
+    notes = [f"Note: {note}." for note in certificate.notes if note not in found.notes]
+    saved = f"A proof of {lower_text(certificate.value)} is written to {path}."
+    return view(found) + Document(list(map(Paragraph, [saved, *notes])))

@@ -20,6 +20,8 @@ _VIEWS = {
     "CharacterTable": "groups:character_view",
     "Comparison": "bounds:comparison_view",
     "Curve": "applications.curves:curve_view",
+    "Entropy": "applications.entropy:entropy_view",
+    "EntropyStatement": "applications.entropy:statement_view",
     "FidelityStatement": "applications.selftest:fidelity_view",
     "KindCertificate": "applications.certificates:kind_certificate_view",
     "Membership": "applications.membership:membership_view",

@@ -3,6 +3,8 @@
 import math
 from decimal import ROUND_FLOOR, Decimal
 
+from symnpa.report.document import Math
+
 _MOST_DIGITS = 8
 
 
@@ -31,3 +33,8 @@ def count_text(count: int) -> str:
 def lower_text(value: float, decimals: int = 7) -> str:
     """A lower bound, rounded down."""
     return f"{Decimal(value).quantize(Decimal(10) ** -decimals, ROUND_FLOOR) + 0:f}"
+
+
+def at_least(bound: float, decimals: int = 7) -> Math:
+    text = lower_text(bound, decimals)
+    return Math(f"≥ {text}", rf"\geq {text}")

@@ -33,7 +33,7 @@ from symnpa.symmetry.group import SymmetryGroup
 from symnpa.verifier.kinds.inner import bell_operators, extended
 
 # The words of a default level without symmetry. A program has about words²/(5 |G|) variables.
-_FEW_WORDS, _MOST_WORDS = 55, 100
+_FEW_WORDS, _MOST_WORDS = 46, 100
 _MOST_LISTED = 20_000
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from symnpa.applications.entropy.adversary import Adversary
@@ -201,7 +202,7 @@ def entropy(
     visibility: Any = None,
     efficiency: Any = None,
     keep: bool | str = False,
-    strategy: Strategy | None = None,
+    strategy: Strategy | str | Path | None = None,
     nodes: int | None = None,
     level: str | int | None = None,
     solver: str | None = None,
@@ -216,7 +217,7 @@ def entropy(
 
     Args:
         source: A Bell inequality, as `load` reads it, or a list of them; or a behaviour
-            P[a, b, …, x, y, …], as an array or a file; or a `Strategy`.
+            P[a, b, …, x, y, …], as an array or a file; or a `Strategy`, or its file.
         of: The settings whose outcomes are the raw key, as in "A0" or "A0 B1". "A0:0011" names the
             symbol that each outcome is written down as.
         value: The inequality has at least this value, or at most if it is minimised. It may be a

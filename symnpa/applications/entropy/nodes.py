@@ -32,7 +32,7 @@ from symnpa.sdp.solvers.cone import Attempt
 from symnpa.sdp.solving import solve_program
 from symnpa.sdp.witness import Judge
 
-# The squares have an interior, so CVXOPT can go further than usual. QICS is surer at extreme points.
+# The squares have an interior, so CVXOPT can go further than usual. QICS is surer at extremes.
 _CVXOPT, _QICS = Attempt("cvxopt", 1e-9, largest_side=1e13), Attempt("qics", 1e-9)
 # The weight of white noise, and the ways to start with. A single way gets no retry.
 _TRIES: list[tuple[Fraction, list[Attempt]]] = [

@@ -1,7 +1,9 @@
 """The behaviour of a strategy with white noise and lossy detectors."""
 
+import os
 from collections.abc import Sequence
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from symnpa.bell.observed import Observed, as_behaviour, white_noise
 from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError
+from symnpa.formats.arrays.strategies import holds_strategy, read_strategy
 from symnpa.formats.behaviours import read_observed
 
 
@@ -30,16 +33,21 @@ def noisy_behaviour(
     0.04
 
     Args:
-        strategy: A `Strategy`, or its behaviour as an array or a file.
+        strategy: A `Strategy`, or its behaviour as an array; or the file of either.
         visibility: The weight of the state against the maximally mixed one. For a behaviour, that
             is against equally likely outcomes.
         efficiency: The chance that a detector clicks: one number, or one for each party.
         keep: By default a missing click is binned with the outcome 0. With True it is kept as a
             further, last outcome; or only for some settings, given as in "B2".
     """
-    source = strategy if isinstance(strategy, Strategy) else read_observed(strategy)
-    noisy = with_noise(source, visibility, efficiency, keep)
+    noisy = with_noise(read_experiment(strategy), visibility, efficiency, keep)
     return as_behaviour(noisy.table.astype(float), noisy.scenario)
+
+
+def read_experiment(source: Any, **options: Any) -> Strategy | Observed:
+    if isinstance(source, str | os.PathLike) and holds_strategy(path := Path(source).expanduser()):
+        return read_strategy(path)
+    return source if isinstance(source, Strategy) else read_observed(source, **options)
 
 
 def with_noise(

@@ -7,13 +7,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from symnpa.algebra import Polynomial, Problem
 from symnpa.api.bounds import as_inequality, seesaw
-from symnpa.applications.entropy.noise import chance, with_key_setting, with_noise
+from symnpa.applications.entropy.noise import chance, read_experiment, with_key_setting, with_noise
 from symnpa.applications.entropy.outcomes import Outcomes
 from symnpa.applications.entropy.statistics import Statistics
 from symnpa.applications.nearest import estimate
@@ -24,7 +25,7 @@ from symnpa.bell.observed import Observed
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError
-from symnpa.formats.behaviours import read_observed
+from symnpa.formats.arrays.strategies import read_strategy
 from symnpa.formats.reading import is_path, load
 from symnpa.numbers.algebraic import to_float
 from symnpa.numbers.parsing import exact
@@ -64,15 +65,15 @@ class Request:
     flip: Any = 0
     nearest: bool = False
     keep: bool | str = False
-    strategy: Strategy | None = None
+    strategy: Strategy | str | Path | None = None
 
     def __post_init__(self) -> None:
         if unknown := self.options.keys() - _OPTIONS:
             raise InputError(f"unknown option '{min(unknown)}'")
         if self.key is not None and self.error_rate is not None:
             raise InputError("an error rate stands in for the key's settings: give one of them")
-        if not isinstance(self.strategy, Strategy | None):
-            raise InputError(f"a strategy must be a symnpa.Strategy, not {self.strategy!r}")
+        if not isinstance(self.strategy, Strategy | str | Path | None):
+            raise InputError(f"a strategy is a symnpa.Strategy or its file, not {self.strategy!r}")
 
     def question(
         self, value: Any = None, visibility: Any = None, efficiency: Any = None
@@ -214,11 +215,10 @@ class Request:
 
     @cached_property
     def _behaviour(self) -> tuple[Observed | Strategy, tuple[str, ...]]:
-        (source,) = self._sources
-        if isinstance(source, Strategy):
-            return self._keyed(source), ()
         options = {name: x for name, x in self.options.items() if name in _TABLE_OPTIONS}
-        observed = read_observed(source, **options)
+        observed = read_experiment(self._sources[0], **options)
+        if isinstance(observed, Strategy):
+            return self._keyed(observed), ()
         if not self.nearest:
             return observed, ()
         found = estimate(observed)
@@ -231,7 +231,8 @@ class Request:
     @cached_property
     def _strategies(self) -> tuple[Strategy, Strategy]:
         """The ideal one for the first inequality, without and with a setting for the key."""
-        strategy = self.strategy or best_strategy(self._inequalities[0])
+        strategy = self.strategy or _best_strategy(self._inequalities[0])
+        strategy = strategy if isinstance(strategy, Strategy) else read_strategy(Path(strategy))
         return strategy, self._keyed(strategy)
 
     def _keyed(self, strategy: Strategy) -> Strategy:
@@ -243,7 +244,7 @@ class Request:
         return strategy
 
 
-def best_strategy(inequality: Inequality) -> Strategy:
+def _best_strategy(inequality: Inequality) -> Strategy:
     """The catalogue's, or else the best that see-saw finds."""
     with suppress(InputError):
         if (

@@ -18,7 +18,7 @@ from symnpa.api.relaxations import relax
 from symnpa.applications.separation import fixed_table, fixing
 from symnpa.bell.coordinates import require_behavioural
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.observed import Observed, as_behaviour
+from symnpa.bell.observed import FLOAT_ROUNDING, Observed, as_behaviour
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import Number, to_float
@@ -111,20 +111,24 @@ class Statistics:
 
     def is_interior(self) -> bool:
         """Whether the statistics keep clear of the boundary. Those beyond it are refused."""
-        if self._status(self.at_visibility(1 + _NEAR), retries=0) == Status.OPTIMAL:
+        if self._status(1 + _NEAR, retries=0) == Status.OPTIMAL:
             return True
         # Floats see a miss of about 1e-8. Long arithmetic sees any, but is slow on a behaviour.
         size = Level.read(self._level, self.scenario.algebra).size
         if self.behaviour is None or size <= _FEW_WORDS:
             status = relax(self.problem, self._level).solve().status
         else:
-            status = self._status(self.problem, retries=1)
+            status = self._status(Fraction(1), retries=1)
         if status == Status.INFEASIBLE:
             raise self.impossible()
         return False
 
-    def _status(self, problem: Inequality, retries: int) -> Status:
-        program, counts = relax(problem, self._level)._program, itertools.count()
+    def _status(self, visibility: Fraction, retries: int) -> Status:
+        """In floats. With a tolerance, no time is spent on the faces of zero probabilities."""
+        problem, counts = self.at_visibility(visibility), itertools.count()
+        pairs = zip(problem.constraints, self.problem.constraints, strict=True)
+        rounded = tuple(c._within(given.tolerance + FLOAT_ROUNDING, c.value) for c, given in pairs)
+        program = relax(replace(problem, constraints=rounded), self._level)._program
         if program.clash:
             return Status.INFEASIBLE
         return solve_program(

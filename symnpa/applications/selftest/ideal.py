@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +13,9 @@ from symnpa.applications.curves import as_float
 from symnpa.applications.selftest.polishing import polished
 from symnpa.bell.coordinates import require_behavioural
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.errors import InputError, TooLargeError
-from symnpa.formats.arrays.variables import numpy_variables
-from symnpa.formats.text import read_bytes
+from symnpa.formats.arrays.strategies import read_strategy
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.parsing import exact
@@ -171,26 +168,3 @@ def _pure(strategy: Strategy) -> np.ndarray:
             f"the ideal state must be pure, but its largest eigenvalue is {weights[-1]:.9g}"
         )
     return vectors[:, -1]
-
-
-def read_strategy(path: Path) -> Strategy:
-    """A file as `Strategy.save` writes it. A setting may also be given by its ±1 observable."""
-    try:
-        return _from_arrays(numpy_variables(read_bytes(path)))
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
-    except Exception:  # numpy and zipfile fail on a damaged file in every way.
-        raise InputError(f"{path}: the file is damaged") from None
-
-
-def _from_arrays(arrays: dict[str, np.ndarray]) -> Strategy:
-    if not np.array_equal(arrays.get("version", 1), 1):
-        raise InputError("it is not in version 1 of the format of strategies, which this one reads")
-    settings = (takewhile(arrays.__contains__, (f"{p}{x}" for x in count())) for p in PARTY_NAMES)
-    parties = list(takewhile(bool, map(list, settings)))
-    if "state" not in arrays or not parties:
-        raise InputError("a strategy is a .npz file with the arrays state, A0, A1, …, B0, B1, …")
-    for name in sorted(arrays.keys() - {name for party in parties for name in party}):
-        if name[0] in PARTY_NAMES and name[1:].isdecimal():
-            raise InputError(f"it holds {name}, but not every party and setting before that")
-    return Strategy(arrays["state"], [[arrays[name] for name in party] for party in parties])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from symnpa.numbers.algebraic import joined
 from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
-from symnpa.report.figures import lower_text
+from symnpa.report.figures import at_least, lower_text
 from symnpa.verifier.kinds.fidelity import FidelityStatement
 
 if TYPE_CHECKING:  # `verify` loads none of the code that makes certificates.
@@ -34,7 +34,7 @@ def selftest_view(found: SelfTest) -> Document:
         ("Value", Math(f"{sign} {value}", f"{latex} {value}")),
         *_extraction_rows(extraction.target, extraction.pairs, extraction.flag),
         ("Level", found.level),
-        ("Fidelity", _at_least(found.fidelity, 7)),
+        ("Fidelity", at_least(found.fidelity, 7)),
         ("Status", f"{found.status}, to within {max(found.accuracy, 1e-12):.0e}"),
         ("Separable", f"up to {found.separable:.7g}"),
         (f"At the {extreme}", f"{lower_text(found.fidelity_at_maximum)} at {found.maximum:.10g}"),
@@ -53,14 +53,9 @@ def fidelity_view(statement: FidelityStatement) -> Document:
         ("Expression", Expression(statement.expression)),
         ("Value", Expression(f"{statement.comparison} {statement.observed}")),
         *_extraction_rows(statement.target, statement.qubits, flag),
-        ("Fidelity", _at_least(statement.number.rounded(upwards=False), 10)),
+        ("Fidelity", at_least(statement.number.rounded(upwards=False), 10)),
     ]
     return Document([Fields(rows)])
-
-
-def _at_least(bound: float, decimals: int) -> Math:
-    text = lower_text(bound, decimals)
-    return Math(f"≥ {text}", rf"\geq {text}")
 
 
 def _extraction_rows(

@@ -1,16 +1,13 @@
-"""Running `selftest`."""
+"""The command `selftest`."""
 
 from argparse import Namespace
 from typing import Any
 
 from symnpa.applications.curves import sweep_values
 from symnpa.applications.selftest.fidelity import selftest
-from symnpa.cli.curves import curve_output, require_sweep_flags
+from symnpa.cli.curves import curve_output, require_sweep_flags, with_proof
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
-from symnpa.report import view
-from symnpa.report.document import Document, Paragraph
-from symnpa.report.figures import lower_text
 
 
 def run_selftest(args: Namespace) -> Output:
@@ -35,10 +32,4 @@ def run_selftest(args: Namespace) -> Output:
             "seconds": args.elapsed(),
         }
 
-    def report() -> Document:
-        if certificate is None:
-            return view(found)
-        saved = f"A proof of {lower_text(certificate.value)} is written to {args.output}."
-        return view(found) + Document([Paragraph(saved)])
-
-    return Output(data, report)
+    return Output(data, lambda: with_proof(found, certificate, args.output))

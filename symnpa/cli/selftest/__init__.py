@@ -1,1 +1,0 @@
-"""The command `selftest`, apart from its flags, which `--help` reads without numpy."""
