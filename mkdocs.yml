@@ -72,6 +72,7 @@ nav:
       - guides/certificates.md
       - guides/optimal-strategies.md
       - guides/membership.md
+      - guides/entropy.md
       - guides/self-testing.md
       - guides/operators.md
       - guides/spins.md
@@ -97,6 +98,7 @@ nav:
           - reference/python/certificates.md
           - reference/python/strategies.md
           - reference/python/behaviours.md
+          - reference/python/entropy.md
           - reference/python/self-testing.md
           - reference/python/pictures.md
           - reference/python/errors.md

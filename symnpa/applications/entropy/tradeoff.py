@@ -12,10 +12,12 @@ from symnpa.algebra import Polynomial
 from symnpa.applications.entropy.statistics import Statistics
 from symnpa.bell.arrays import to_table
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.notation import correlator_letters
 from symnpa.bell.observed import as_behaviour
 from symnpa.bell.polytopes.no_signalling import table_orbits
+from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
-from symnpa.numbers.algebraic import to_float
+from symnpa.numbers.algebraic import simplest, to_float
 from symnpa.numbers.floats import as_decimals
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.verifier.kinds.entropy import affine_bound, distance
@@ -35,7 +37,7 @@ class Tradeoff:
         coefficients: One for each of the `statistics`; or, if a behaviour was given, an array with
             one for each of its probabilities.
         statistics: The expressions whose values were given, or nothing for a behaviour.
-        expression: The same function as a Bell expression, which `load` reads.
+        expression: The function as a Bell expression that `load` reads, rounded downwards.
     """
 
     constant: float
@@ -106,13 +108,24 @@ class Affine:
             if self.bound
             else 0
         )
-        text = as_decimals(statistics.problem.text(linear + least))
+        text = _short_text(linear + least, statistics.scenario)
         return Tradeoff(float(least), coefficients, statistics.names, text, whole)
 
     def _linear(self, statistics: Statistics) -> Polynomial:
         pairs = zip(self.slopes, statistics.problem.constraints, strict=True)
         terms = (c.expression * (x if c.comparison == ">=" else -x) for x, c in pairs)
         return sum(terms, statistics.problem.objective)
+
+
+def _short_text(polynomial: Polynomial, scenario: Scenario) -> str:
+    """With eight decimals. The constant pays for the rounding of the others."""
+    exact = polynomial.substitute(correlator_letters(scenario))
+    sizes = {word: to_float(c).real * 10**8 for word, c in exact.terms.items()}
+    units = {word: round(x) for word, x in sizes.items() if word}
+    cost = sum(abs(sizes[word] - n) + 1e-15 * abs(n) for word, n in units.items())
+    units[()] = math.floor(sizes.get((), 0) - cost)
+    terms = {word: simplest(Fraction(n, 10**8)) for word, n in units.items() if n}
+    return as_decimals(str(Polynomial(exact.algebra, terms)))
 
 
 def _table(polynomial: Polynomial) -> np.ndarray:
