@@ -65,6 +65,16 @@ def is_full(x: Any) -> bool:
     return _epsilon(x) == sys.float_info.epsilon and _last_place(x) <= 1e-13 * max(1, abs(x))
 
 
+def is_simple(x: Any) -> bool:
+    """Whether a float stands for a simple number, such as 0.7 or 1/3."""
+    return not _last_place(x) and not 0 < abs(x) < _TINY
+
+
+def rounding_error(x: Any) -> float:
+    """Relative to the numbers from which a float of this type was computed."""
+    return _ROUNDINGS * _epsilon(x)
+
+
 def merged(values: Sequence[Any], tolerances: Sequence[Fraction]) -> list[Number]:
     """Rationals, each moved by at most its tolerance, so that those that nearly agree do agree."""
     result = list(values)
