@@ -19,6 +19,16 @@ from symnpa.algebra.polynomial import LARGEST_DEGREE, Polynomial
 from symnpa.algebra.problem import Problem
 from symnpa.algebra.relations import RELATION, as_relations, free_algebra, relation, transported
 from symnpa.algebra.ring import Algebra, Relation, Terms, Word
+from symnpa.algebra.trusted.declaring import (
+    commuting_anyway,
+    read_system,
+    refuse_trusted,
+    untrusted_relation,
+)
+from symnpa.algebra.trusted.joining import free_prefix, joined
+from symnpa.algebra.trusted.matrices import is_matrix
+from symnpa.algebra.trusted.problem import problem_on
+from symnpa.algebra.trusted.system import System, adjoint_places
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.syntax import FUNCTIONS
@@ -50,6 +60,8 @@ class Operators:
     _relations: tuple[Relation, ...] = ()
     _qubits: tuple[tuple[int, ...], ...] = ()
     _modes: tuple[int, ...] = ()
+    _systems: tuple[tuple[System, int], ...] = ()
+    """Each with the number of letters that were declared before it."""
 
     def __init__(self, names: Names = (), non_hermitian: Names = ()) -> None:
         letters = _letter_names(_split(names), True) + _letter_names(_split(non_hermitian), False)
@@ -74,6 +86,8 @@ class Operators:
                     f"a relation is a text or a polynomial that is zero, not {source!r}: "
                     "write X*X - 1, not X*X == 1"
                 )
+            if self._systems or (isinstance(source, Polynomial) and source.algebra.systems):
+                source = untrusted_relation(source, self._names, self._trusted_names)
             if isinstance(source, str):
                 added += as_relations(source, free)
             else:
@@ -147,8 +161,27 @@ class Operators:
             modes.append(a)
         return new._stating(sides)._with(_modes=tuple(modes))
 
+    def trusted(self, system: int | Mapping[str, Any] | None = None, /, **named: Any) -> Operators:
+        """One more trusted system, whose operators are known matrices. It commutes with all else.
+
+        >>> steering = Operators().observables("A0 A1").trusted(X=[[0, 1], [1, 0]])
+
+        Args:
+            system: Its matrices by name. Or its dimension: any matrix of that size may then stand
+                in a polynomial, and R_0_1 names the matrix unit of row 0 and column 1.
+            named: Its matrices by name, from numpy or sympy or as lists of rows. They need be
+                neither Hermitian nor independent.
+        """
+        if isinstance(system, Mapping):
+            _checked([*_split(list(system)), *named])
+            named = {**system, **named}
+        return self._with_system(None if isinstance(system, Mapping) else system, named, [*named])
+
     def commuting(self, *sets: Names) -> Operators:
         """Operators of different sets commute; in a single set, all do. So do their adjoints."""
+        if self._systems:
+            groups = commuting_anyway(list(map(_split, sets)), [own for own, _ in self._systems])
+            return self._exchanging(groups, 1) if len(groups) > 1 else self
         return self._exchanging(sets, 1)
 
     def anticommuting(self, *sets: Names) -> Operators:
@@ -158,20 +191,28 @@ class Operators:
     @cached_property
     def algebra(self) -> Algebra:
         """The quotient ring, with the relations completed to rewriting rules."""
-        return algebra_from_relations(self._names, self._adjoints, self._relations)
+        untrusted = algebra_from_relations(self._names, self._adjoints, self._relations)
+        return joined(untrusted, (system for system, _ in self._systems))
 
     def __getitem__(self, source: Any) -> Polynomial:
-        """An operator by its name, or any polynomial from its text."""
+        """An operator by its name, any polynomial from its text, or a trusted matrix."""
         if isinstance(source, str):
             return parse_polynomial(source, self.algebra)
+        if is_matrix(source):
+            return Polynomial.word(self.algebra) * source
         if not isinstance(source, Polynomial):
             raise InputError(f"expected an operator's name or a polynomial, not {source!r}")
+        if source.algebra.systems and not self._systems:  # A product with a matrix brought one.
+            return transported(source, joined(self.algebra, source.algebra.systems))
         return transported(source, self.algebra)
 
     def __iter__(self) -> Iterator[Polynomial]:
         """The operators in the order of their declaration, without their adjoints."""
-        letters = (k for k, name in enumerate(self._names) if not name.endswith("'"))
-        return (Polynomial.word(self.algebra, letter) for letter in letters)
+        names = list(self._names)
+        for system, place in reversed(self._systems):
+            names[place:place] = system.given
+        letters = {name: k for k, name in enumerate(self.algebra.names)}
+        return (Polynomial.word(self.algebra, letters[name]) for name in names if name[-1] != "'")
 
     def maximize(
         self,
@@ -190,15 +231,18 @@ class Operators:
             continuous: Generators of a compact group to use: derivations, such as
                 "X -> Y, Y -> -X", which send the operators that are not named to 0.
         """
+        polynomial = self[objective]
+        algebra = polynomial.algebra
         stated, larger = (
-            tuple(read_images(self.algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
+            tuple(read_images(algebra, g) for g in ([maps] if isinstance(maps, str) else maps))
             for maps in (symmetries, ambient)
         )
         derivations = tuple(
-            read_images(self.algebra, d, is_derivation=True)
+            read_images(algebra, d, is_derivation=True)
             for d in ([continuous] if isinstance(continuous, str | Mapping) else continuous)
         )
-        return Problem(self[objective], symmetries=stated, ambient=larger, continuous=derivations)
+        problem = problem_on(polynomial, objective if isinstance(objective, str) else "")
+        return replace(problem, symmetries=stated, ambient=larger, continuous=derivations)
 
     def minimize(
         self,
@@ -214,17 +258,28 @@ class Operators:
         return self.maximize(objective, symmetries, ambient, continuous).minimized()
 
     def __repr__(self) -> str:
-        return f"<Operators {' '.join(self._names)} with {len(self._relations)} relations>"
+        names = [*self._names, *(name for system, _ in self._systems for name in system.given)]
+        return f"<Operators {' '.join(names)} with {len(self._relations)} relations>"
 
     @cached_property
     def _adjoints(self) -> tuple[int, ...]:
-        place = {name: k for k, name in enumerate(self._names)}
-        return tuple(place.get(name + "'", place[name.rstrip("'")]) for name in self._names)
+        return adjoint_places(self._names)
 
     def _with(self, **changes: Any) -> Operators:
         new = Operators()
         vars(new).update({key: getattr(self, key) for key in self.__dataclass_fields__}, **changes)
+        refuse_trusted(new._names, new._trusted_names)
         return new
+
+    @property
+    def _trusted_names(self) -> list[str]:
+        return [name for system, _ in self._systems for name in system.names]
+
+    def _with_system(self, size: Any, letters: dict[str, Any], given: list[str]) -> Operators:
+        names = _letter_names(list(letters), True)
+        prefix = free_prefix(_checked([*self._names, *self._trusted_names, *names]))
+        system = read_system(size, letters, given, prefix)
+        return self._with(_systems=(*self._systems, (system, len(self._names))))
 
     def _stating(self, sides: Iterable[Sides]) -> Operators:
         added = (relation(self._names, left, right) for left, right in sides)
@@ -235,6 +290,7 @@ class Operators:
 
     def _letters(self, names: Names) -> list[int]:
         listed = _split(names)
+        refuse_trusted(listed, self._trusted_names)
         for name in listed:
             if name not in self._names:
                 raise InputError(f"unknown operator '{name}': declare it first")
@@ -255,7 +311,7 @@ class Operators:
                 )
         return new, letters
 
-    def _exchanging(self, sets: tuple[Names, ...], sign: int) -> Operators:
+    def _exchanging(self, sets: Iterable[Names], sign: int) -> Operators:
         groups = [self._letters(names) for names in sets]
         if len(groups) == 1:
             groups = [[letter] for letter in groups[0]]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Complex, Rational
 from typing import Any
@@ -12,15 +12,24 @@ from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_polynomial
 from symnpa.algebra.polynomial import Polynomial, algebra_letters
 from symnpa.algebra.problem import Images
-from symnpa.algebra.relations import defining_relations, free_algebra, transported
+from symnpa.algebra.relations import (
+    as_relations,
+    defining_relations,
+    free_algebra,
+    rule_terms,
+    transported,
+)
 from symnpa.algebra.ring import Algebra, Relation
 from symnpa.algebra.spans import Span, coordinates
+from symnpa.algebra.trusted.joining import placed_systems
 from symnpa.errors import InputError
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, sqrt
 from symnpa.numbers.parsing import exact
 
 _ARROW = re.compile("(<->|↔|->|→|↦)")
 _ROUNDING = 1e-13
+
+Move = tuple[Polynomial, Polynomial]
 
 
 def read_images(
@@ -109,13 +118,19 @@ def require_automorphism(algebra: Algebra, images: Images) -> None:
 def broken_relation(algebra: Algebra, images: Images) -> Relation | None:
     """The first defining relation whose image is not found to hold, if there is one."""
     moved = {k for k, letter in enumerate(algebra_letters(algebra)) if images[k] != letter}
-    are_enough = algebra.relations and _keeps_factors_apart(algebra, images)
-    for relation in algebra._inner_relations if are_enough else defining_relations(algebra):
+    relations: Iterable[Relation]
+    if algebra.relations and _keeps_factors_apart(algebra, images):
+        relations = algebra._inner_relations
+    elif algebra.systems and _keeps_factors_apart(algebra, images):
+        relations = (Relation(terms, "") for terms in rule_terms(algebra))  # Texts would take long.
+    else:
+        relations = defining_relations(algebra)
+    for relation in relations:
         if all(moved.isdisjoint(word) for word in relation.terms):
             continue
         rest = Polynomial(algebra, relation.terms).substitute(images)
         if rest and completed(algebra, rest.degree + 2).reduce(rest.terms.items()):
-            return relation
+            return relation if relation.text else as_relations(relation.terms, algebra)[0]
     return None
 
 
@@ -144,26 +159,46 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     return pairs
 
 
-def _from_pairs(
-    algebra: Algebra, given: list[tuple[Polynomial, Polynomial]], is_derivation: bool
-) -> Images:
+def _from_pairs(algebra: Algebra, given: list[Move], is_derivation: bool) -> Images:
     for x, _ in given:
         if x.degree > 1:
             raise InputError(f"only an operator can be given an image, and {x} is a product")
     one, letters = Polynomial.word(algebra), algebra_letters(algebra)
     adjoints = [(x.adjoint(), image.adjoint()) for x, image in given]
     unit, *others = ((x, one.coerce(0) if is_derivation else x) for x in (one, *letters))
-    sources, targets = zip(unit, *given, *adjoints, *others, strict=True)
-    images = tuple(
-        Polynomial.sum(
-            algebra, (c * target for c, target in zip(row or (), targets, strict=True) if c)
-        )
-        for row in coordinates(letters, sources)
-    )
+    known = [unit, *given, *adjoints]
+    for system, own in placed_systems(algebra):
+        named = [others[k] for k in own if algebra.names[k].rstrip("'") in system.given]
+        factors = [x for x, _ in named]
+        pairs = list(zip(factors, _extended([*known, *named], factors), strict=True))
+        known += _with_products(pairs, is_derivation)
+    images = _extended([*known, *others], letters)
     for x, image in given:
         if (other := (x - x.constant if is_derivation else x).substitute(images)) != image:
             raise InputError(f"{x} is given two images, {other} and {image}")
     return images
+
+
+def _extended(known: Sequence[Move], wanted: Sequence[Polynomial]) -> Images:
+    """The images under the linear map that the earliest of these moves determine."""
+    sources, targets = zip(*known, strict=True)
+    algebra = sources[0].algebra
+    return tuple(
+        Polynomial.sum(algebra, (c * y for c, y in zip(row or (), targets, strict=True) if c))
+        for row in coordinates(wanted, sources)
+    )
+
+
+def _with_products(moves: list[Move], is_derivation: bool) -> list[Move]:
+    """The moves of a trusted system's named matrices, and of as many products as are new."""
+    found = list(moves)
+    for x, image in found:
+        span = Span([x.coerce(1), *(y for y, _ in found)])
+        for y, other in moves:
+            if span.remainder(x * y):
+                found.append((x * y, image * y + x * other if is_derivation else image * other))
+                span = Span([x.coerce(1), *(y for y, _ in found)])
+    return found
 
 
 def _from_matrix(algebra: Algebra, rows: Sequence[Any]) -> Images:

@@ -10,6 +10,8 @@ from numbers import Integral
 from typing import Any, ClassVar
 
 from symnpa.algebra.ring import Algebra, Terms, Word, word_order
+from symnpa.algebra.trusted.joining import matrix_terms, with_any_matrix, with_plain_names
+from symnpa.algebra.trusted.matrices import is_matrix, read_matrix
 from symnpa.errors import InputError, TooLargeError
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import (
@@ -32,6 +34,8 @@ _MOST_TERMS_TYPESET = 500
 @dataclass(frozen=True, eq=False, repr=False)
 class Polynomial:
     """A noncommutative polynomial with exact coefficients, made by arithmetic on operators.
+
+    A square matrix in a sum or a product is an operator of a [trusted system][symnpa.Operators].
 
     Attributes:
         algebra: Its operators with their relations.
@@ -105,20 +109,37 @@ class Polynomial:
         return self._like(Polynomial(target, {word: simplest(c) for word, c in terms.items()}))
 
     def coerce(self, other: Any) -> Polynomial:
-        """The number or polynomial `other` as an element of this polynomial's algebra."""
+        """The number, matrix or polynomial `other` as an element of this polynomial's algebra."""
         if not isinstance(other, Polynomial):
+            if is_matrix(other):
+                return Polynomial(self.algebra, matrix_terms(self.algebra, read_matrix(other)))
             value = exact(other)
             return Polynomial(self.algebra, {(): value} if value else {})
-        if other.algebra != self.algebra:
+        if other.algebra == self.algebra:
+            return other
+        if self.algebra.stated is None or with_plain_names(other.algebra) != self.algebra.stated:
             raise InputError("these operators belong to different scenarios or algebras")
-        return other
+        return other._like(Polynomial(self.algebra, other.terms))
+
+    def _beside(self, other: Any) -> Polynomial:
+        """`other` in this algebra, or in the one with a trusted system too, if it needs that."""
+        own = self.algebra
+        if isinstance(other, Polynomial):
+            if other.algebra.systems and not own.systems:
+                other.coerce(self)
+                return other
+        elif not own.systems and is_matrix(other):
+            matrix = read_matrix(other)
+            larger = with_any_matrix(own, tuple(r.text for r in own.relations), matrix.size)
+            return Polynomial(larger, matrix_terms(larger, matrix))
+        return self.coerce(other)
 
     def __add__(self, other: Any) -> Polynomial:
-        terms = dict(self.terms)
-        for word, c in self.coerce(other).terms.items():
+        terms, other = dict(self.terms), self._beside(other)
+        for word, c in other.terms.items():
             if total := terms.pop(word, 0) + c:
                 terms[word] = simplest(total)
-        return Polynomial(self.algebra, terms)
+        return Polynomial(other.algebra, terms)
 
     __radd__ = __add__
 
@@ -129,23 +150,36 @@ class Polynomial:
         return self
 
     def __sub__(self, other: Any) -> Polynomial:
-        return self + -self.coerce(other)
+        return self + -self._beside(other)
 
     def __rsub__(self, other: Any) -> Polynomial:
         return -self + other
 
     def __mul__(self, other: Any) -> Polynomial:
-        other = self.coerce(other)
+        other = self._beside(other)
         if self.degree + other.degree > LARGEST_DEGREE:
             raise TooLargeError(f"a polynomial may have degree up to {LARGEST_DEGREE}")
         if (count := len(self.terms) * len(other.terms)) > 1000:
             require_terms(count, "expanding this product")
         right = other.terms.items()
         return self.of(
-            self.algebra, ((u + v, a * b) for u, a in self.terms.items() for v, b in right)
+            other.algebra, ((u + v, a * b) for u, a in self.terms.items() for v, b in right)
         )
 
-    __rmul__ = __mul__  # only numbers reach this side
+    def __rmul__(self, other: Any) -> Polynomial:
+        return self._beside(other) * self if is_matrix(other) else self * other
+
+    def __array_ufunc__(self, function: Any, method: str, *inputs: Any, **named: Any) -> Any:
+        """numpy takes a square array of numbers as one matrix, and else goes entry by entry."""
+        import numpy as np
+
+        reflected = {np.add: self.__radd__, np.subtract: self.__rsub__, np.multiply: self.__rmul__}
+        left, is_plain = inputs[0], function in reflected and method == "__call__" and not named
+        is_square = isinstance(left, np.ndarray) and left.shape == left.shape[:1] * 2 != ()
+        if is_plain and is_square and left.dtype != object:
+            return reflected[function](left)
+        arrays = (np.array(x, object) if isinstance(x, Polynomial) else x for x in inputs)
+        return getattr(function, method)(*arrays, **named)
 
     def __truediv__(self, other: Any) -> Polynomial:
         divisor = self.coerce(other)

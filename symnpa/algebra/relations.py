@@ -7,6 +7,7 @@ from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.polynomial import Polynomial, rewritten, sum_text
 from symnpa.algebra.ring import Algebra, Relation, Terms
+from symnpa.algebra.trusted.joining import untrusted_part, with_plain_names
 from symnpa.errors import InputError
 
 RELATION = "a relation holds between operators, so it"
@@ -79,9 +80,27 @@ def transported(polynomial: Polynomial, algebra: Algebra) -> Polynomial:
     source = polynomial.algebra
     if source == algebra:
         return polynomial
-    size, stated = len(source.names), defining_relations(source)
-    if (source.names, source.adjoints) != (algebra.names[:size], algebra.adjoints[:size]) or (
-        stated != algebra.relations[: len(stated)]
-    ):
+    if algebra.systems and (found := _into_trusted(polynomial, algebra)) is not None:
+        return found
+    if algebra.systems or not _extends(algebra, source):
         raise InputError(f"{polynomial} is written in the operators of another declaration")
     return rewritten(polynomial, algebra)
+
+
+def _extends(algebra: Algebra, source: Algebra) -> bool:
+    if source == algebra:
+        return True
+    size, stated = len(source.names), defining_relations(source)
+    has_letters = (source.names, source.adjoints) == (algebra.names[:size], algebra.adjoints[:size])
+    return has_letters and stated == algebra.relations[: len(stated)]
+
+
+def _into_trusted(polynomial: Polynomial, algebra: Algebra) -> Polynomial | None:
+    """The systems come after the other letters, so theirs may have moved."""
+    source, target = with_plain_names(untrusted_part(polynomial.algebra)), untrusted_part(algebra)
+    own = polynomial.algebra.systems
+    if own != algebra.systems[: len(own)] or not _extends(target, source):
+        return None
+    letters = [*range(len(source.names)), *range(len(target.names), len(algebra.names))]
+    pairs = ((tuple(letters[k] for k in word), c) for word, c in polynomial.terms.items())
+    return polynomial._like(Polynomial.of(algebra, pairs))

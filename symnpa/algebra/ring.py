@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from symnpa.algebra.trusted.system import System
 from symnpa.numbers.algebraic import Number, is_real
 
 Word = tuple[int, ...]
@@ -59,13 +60,17 @@ class Algebra:
     """Names of the factors, if levels such as 1+AB may refer to them."""
     relations: tuple[Relation, ...] = ()
     """The relations from which the factors and rules were derived, if they were."""
+    systems: tuple[System, ...] = field(default=(), kw_only=True)
+    """The trusted systems, which are the last factors and have the last letters."""
+    stated: "Algebra | None" = field(default=None, kw_only=True)
+    """The algebra of the other letters, if there are such systems."""
     _normal_forms: dict[Word, Terms] = field(default_factory=dict, init=False)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Algebra)
-            and (self.names, self.adjoints, self.factors, self.rules)
-            == (other.names, other.adjoints, other.factors, other.rules)
+            and (self.names, self.adjoints, self.factors, self.rules, self.systems)
+            == (other.names, other.adjoints, other.factors, other.rules, other.systems)
         )
 
     def __hash__(self) -> int:
@@ -84,6 +89,11 @@ class Algebra:
         for letter, factor in enumerate(self.factors):
             letters[factor].append(letter)
         return tuple(map(tuple, letters))
+
+    @property
+    def trusted_factors(self) -> range:
+        """The factors that are trusted systems."""
+        return range(len(self.factor_letters) - len(self.systems), len(self.factor_letters))
 
     @cached_property
     def is_real(self) -> bool:

@@ -15,7 +15,10 @@ from symnpa.algebra.images import derivation_text, images_text, read_images
 from symnpa.algebra.parser import parse_chain
 from symnpa.algebra.problem import require_self_adjoint
 from symnpa.algebra.relations import defining_relations
+from symnpa.algebra.trusted.joining import with_plain_names
+from symnpa.algebra.trusted.problem import problem_on
 from symnpa.errors import InputError
+from symnpa.formats.matrices import Matrices, system_lines
 from symnpa.formats.roundings import value_text, with_remarks
 
 VERSION = 1
@@ -58,7 +61,7 @@ _GROUND = "ground-state-of"
 _MAPS = ("symmetry", "ambient", "continuous")
 _KEYS = (
     *(key for keys in _ROUNDS for key in keys),
-    *("version", "positive", "constraint", _GROUND, *_MAPS, *_OBJECTIVES),
+    *("version", "trusted", "matrix", "positive", "constraint", _GROUND, *_MAPS, *_OBJECTIVES),
 )
 _SPELLINGS = {"maximise": "maximize", "minimise": "minimize", "operator": "operators"}
 
@@ -97,6 +100,8 @@ def read_ncp(text: str, name: str = "") -> Problem:
             if entry.key == "version" and _whole_number(entry.value) != VERSION:
                 raise InputError(f"this symnpa reads version {VERSION} of the format, and no other")
     for declarations in _ROUNDS:
+        if declarations is _ROUNDS[-1]:
+            operators = _with_systems(operators, entries)
         for entry in entries:
             if entry.key in declarations:
                 with entry.located():
@@ -133,17 +138,19 @@ def read_ncp(text: str, name: str = "") -> Problem:
 
 def write_ncp(problem: Problem) -> str:
     """The text of a .ncp file that holds the problem."""
-    algebra = _with_plain_names(problem.algebra)
+    algebra = with_plain_names(problem.algebra)
+    untrusted = algebra.stated or algebra
 
     def text(polynomial: Polynomial) -> Polynomial:
         return Polynomial(algebra, polynomial.terms)
 
-    declared = [k for k, adjoint in enumerate(algebra.adjoints) if k <= adjoint]
+    declared = [k for k, adjoint in enumerate(untrusted.adjoints) if k <= adjoint]
     lines = [f"version: {VERSION}"]
     for hermitian, run in groupby(declared, lambda k: algebra.adjoints[k] == k):
         key = "operators" if hermitian else "non-hermitian"
         lines.append(f"{key}: {' '.join(algebra.names[k] for k in run)}")
-    lines += [f"relation: {relation.text}" for relation in defining_relations(algebra)]
+    lines += [f"relation: {relation.text}" for relation in defining_relations(untrusted)]
+    lines += [line for system in algebra.systems for line in system_lines(system)]
     lines += [f"positive: {text(positive)}" for positive in problem.positives]
     lines += [
         f"constraint: <{text(c.expression)}> {value_text(c)}" for c in settled(problem).constraints
@@ -155,14 +162,24 @@ def write_ncp(problem: Problem) -> str:
     ]
     if problem.ground_state_of is not None:
         lines.append(f"{_GROUND}: {text(problem.ground_state_of)}")
-    lines.append(f"{_OBJECTIVES[problem.minimize]}: {text(problem.objective)}")
+    objective = problem.text(problem.objective) if algebra.systems else text(problem.objective)
+    lines.append(f"{_OBJECTIVES[problem.minimize]}: {objective}")
     return "\n".join(lines) + "\n"
 
 
-def _with_plain_names(algebra: Algebra) -> Algebra:
-    """The algebra with names that can be declared: the projector A(0|1) becomes A_0_1."""
-    names = tuple(re.sub(r"[^\w']+", "_", name.removesuffix(")")) for name in algebra.names)
-    return algebra if names == algebra.names else replace(algebra, names=names, relations=())
+def _with_systems(operators: Operators, entries: list[_Entry]) -> Operators:
+    """Without a line `trusted`, all the matrices are one system."""
+    matrices = Matrices()
+    lines = [entry for entry in entries if entry.key == "matrix"]
+    systems = [entry for entry in entries if entry.key == "trusted"]
+    for entry in lines:
+        with entry.located():
+            matrices.define(entry.value, is_only_system=not systems)
+    for entry in systems or [replace(line, value=matrices.names) for line in lines[:1]]:
+        with entry.located():
+            operators = matrices.declare(operators, entry.value)
+    matrices.require_declared()
+    return operators
 
 
 def _entries(text: str) -> list[_Entry]:
@@ -196,6 +213,8 @@ def _entries(text: str) -> list[_Entry]:
 def _continues(entry: _Entry, line: str) -> bool:
     """Whether a line without a key surely goes on, so that two lines never multiply unnoticed."""
     before = entry.value.strip()
+    if entry.key == "matrix":
+        return before.count("[") > before.count("]") or "[" not in before
     if entry.key not in ("relation", "positive", "constraint", _GROUND, *_MAPS, *_OBJECTIVES):
         return line[0].isspace()
     return not before or before[-1] in "+-−*=,([" or line.lstrip()[0] in "+-−*=,)]"
@@ -214,7 +233,7 @@ def _objective(entries: list[_Entry], algebra: Algebra) -> Problem:
         (value, *others), _ = parse_chain(found[0].value, algebra)
         if others:
             raise InputError("an objective holds no comparison: state that as a constraint")
-        return Problem(value, minimize=found[0].key == "minimize")
+        return replace(problem_on(value, found[0].value), minimize=found[0].key == "minimize")
 
 
 def _positives(text: str, algebra: Algebra) -> list[Polynomial]:

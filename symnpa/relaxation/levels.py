@@ -13,6 +13,7 @@ import numpy as np
 
 from symnpa.algebra import Algebra, Word
 from symnpa.algebra.polynomial import LARGEST_DEGREE
+from symnpa.algebra.trusted.joining import untrusted_part
 from symnpa.errors import InputError, TooLargeError
 from symnpa.relaxation.words import Lexicon, WordList, packed, stacked
 
@@ -42,7 +43,8 @@ class Level:
     """A union of shapes.
 
     A pattern such as AAB includes its parts AA, AB, A and B: with the last outcomes' projectors
-    written out, its words span those anyway.
+    written out, its words span those anyway. The letters of trusted systems are not counted: every
+    shape has one of each, which is as many as a normal word can hold.
     """
 
     text: str
@@ -52,9 +54,8 @@ class Level:
     @classmethod
     def read(cls, level: str | int, algebra: Algebra) -> Level:
         parts = level_parts(level, algebra)
-        return cls(
-            "+".join(parts), _maximal(_shape(part, algebra, level) for part in parts), algebra
-        )
+        shapes = (_with_trusted(_shape(part, algebra, level), algebra) for part in parts)
+        return cls("+".join(parts), _maximal(shapes), algebra)
 
     @property
     def degree(self) -> int:
@@ -72,6 +73,7 @@ class Level:
         shapes = []
         for shape in self.shapes:
             left = np.array(shape.pattern) - (most + 1) // 2
+            left[self.algebra.trusted_factors] = 1
             shapes.append(
                 Shape(tuple(left.clip(0).tolist()), shape.spare + int(left.clip(max=0).sum()))
             )
@@ -123,12 +125,19 @@ def smallest_level(algebra: Algebra, words: Iterable[Word], is_local: bool) -> L
     longest = {tuple(sorted(algebra.factors[k] for k in word)): word for word in words}.values()
     for degree in itertools.count(1):
         text = str(degree)
-        if is_local and degree < len(algebra.parties):
+        if is_local and algebra.systems and degree < algebra.trusted_factors.start:
+            text = "local" if degree == 1 else f"{degree}+local"
+        elif is_local and degree < len(algebra.parties):
             text = "local" if degree == 1 else f"{degree}+{''.join(algebra.parties)}"
         level = Level.read(text, algebra)
         if all(level.doubled.holds(word) for word in longest):
             break
     return level
+
+
+def _with_trusted(shape: Shape, algebra: Algebra) -> Shape:
+    untrusted = shape.pattern[: algebra.trusted_factors.start]
+    return Shape(untrusted + (1,) * len(algebra.systems), shape.spare)
 
 
 def _lengths(word: Word, algebra: Algebra) -> list[int]:
@@ -155,7 +164,8 @@ def parties(algebra: Algebra) -> dict[str, list[int]]:
     """
     if algebra.parties:
         return {name: [factor] for factor, name in enumerate(algebra.parties)}
-    initials = [{algebra.names[k][0] for k in letters} for letters in algebra.factor_letters]
+    untrusted = algebra.factor_letters[: algebra.trusted_factors.start]
+    initials = [{algebra.names[k][0] for k in letters} for letters in untrusted]
     mixed = {name for own in initials if len(own) > 1 for name in own}
     names = dict.fromkeys(name for own in initials for name in own - mixed)
     return {name: [f for f, own in enumerate(initials) if name in own] for name in names}
@@ -177,7 +187,9 @@ def _shape(part: str, algebra: Algebra, level: str | int) -> Shape:
         example = "".join(names)[:2]
         choices += f", or a sum like 1+{example} in the parties {' '.join(names)}"
     initials = {name[0].upper() for name in algebra.names} - set(map(str.upper, names))
-    if stray := sorted(initials & set(part.upper())) * part.isalpha():
+    if algebra.systems:
+        choices += ". A level counts only the untrusted operators"
+    elif stray := sorted(initials & set(part.upper())) * part.isalpha():
         choices += f". {stray[0]} is no party: its operators do not commute with all the others"
     raise InputError(f"cannot read the level '{level}': write {choices}")
 
@@ -243,10 +255,15 @@ def localising_level(
 
     The sequence holds `level` and has this `degree`, and `sizes` counts its moments by length.
     """
-    k, longest = 0, max(map(len, words))
+    algebra, untrusted = level.algebra, untrusted_part(level.algebra)
+    k, longest = 0, max(sum(a < len(untrusted.names) for a in word) for word in words)
+    for system in algebra.systems:  # The moments hold each of their words with every trusted one.
+        sizes, degree = sizes.copy(), degree - 1
+        for n in range(max(sizes)):
+            sizes[n + 1] -= len(system.basis) * sizes[n]
     while (length := 2 * (k + 1) + longest) <= 2 * degree:
-        if Level.read(length, level.algebra).size > sum(sizes[n] for n in range(length + 1)):
+        if Level.read(length, untrusted).size > sum(sizes[n] for n in range(length + 1)):
             break
         k += 1
-    whole = Level.read(k, level.algebra)
+    whole = Level.read(k, algebra)
     return replace(whole, shapes=whole.shapes | {s for s in level.around(words) if any(s.pattern)})

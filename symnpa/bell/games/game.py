@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from symnpa.algebra import Problem
+from symnpa.algebra.trusted.matrices import is_matrix
 from symnpa.bell.arrays import from_array, scenario_from_shape, table_inequality
 from symnpa.bell.behaviour import behaviour_shape
 from symnpa.bell.games.answers import FEW_ANSWERS, Answers
+from symnpa.bell.games.extended import extended_game, with_referee_axes
 from symnpa.bell.games.merged import MergedGame
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.layouts import party_list
@@ -24,8 +27,8 @@ _TOLERANCE = 1e-9
 
 def from_game(
     distribution: Any, predicate: Any, scenario: Scenario | str | None = None
-) -> Inequality:
-    """The probability of winning a nonlocal game.
+) -> Inequality | Problem:
+    """The probability of winning a nonlocal game, or an extended one.
 
     The game keeps all its answers if they fit the memory limit. Otherwise those that always earn
     the same are merged, which changes no bound. A `SymnpaWarning` says so, the `scenario` is then
@@ -34,8 +37,14 @@ def from_game(
     Args:
         distribution: The probability of the questions, by (x, y, …).
         predicate: By (a, b, …, x, y, …): 1 where the players win and 0 where they lose, or any
-            payoff. It is an array, or a function of those indices.
+            payoff. It is an array, or a function of those indices. In an extended game each payoff
+            is a Hermitian matrix of the referee: the array is by (r, r′, a, b, …, x, y, …), as in
+            toqito, or the function returns matrices.
         scenario: Needed with a function, to say how many answers there are.
+
+    Returns:
+        An `Inequality`; for an extended game a `Problem` with a trusted system, in which the
+            projector A(a|x) is also named A_a_x.
     """
     weights = exact_array(distribution)
     floats = weights.astype(complex)
@@ -45,7 +54,10 @@ def from_game(
         if scenario is None:
             raise InputError("a predicate that is a function needs a scenario")
         predicate = _tabulated(predicate, Scenario._of_any_size(scenario))
-    is_numeric = isinstance(predicate, np.ndarray) and predicate.dtype.kind in "biuf"
+    predicate = predicate if isinstance(predicate, np.ndarray) else np.array(predicate, object)
+    if weights.ndim and predicate.ndim == 2 * weights.ndim + 2:
+        return extended_game(weights, predicate, scenario)
+    is_numeric = predicate.dtype.kind in "biuf"
     payoffs = np.asarray(predicate) if is_numeric else exact_array(predicate)
     if payoffs.shape[weights.ndim :] != weights.shape:
         raise InputError(
@@ -109,4 +121,4 @@ def _tabulated(predicate: Callable[..., Any], scenario: Scenario) -> np.ndarray:
     for pairs in itertools.product(*(party_list(party, "fp") for party in scenario.outcomes)):
         questions, answers = zip(*pairs, strict=True)
         payoffs[*answers, *questions] = predicate(*answers, *questions)
-    return payoffs
+    return with_referee_axes(payoffs) if any(map(is_matrix, payoffs.flat)) else payoffs

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from symnpa.algebra import Problem
 from symnpa.bell import arrays
 from symnpa.bell.games import from_game
-from symnpa.bell.inequality import Inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.formats.arrays.coefficients import (
@@ -115,7 +115,7 @@ def _entries(variables: Variables, options: Options, prefix: str) -> list[Entry]
     return entries
 
 
-def _game(distribution: np.ndarray, predicate: np.ndarray, options: Options) -> Inequality:
+def _game(distribution: np.ndarray, predicate: np.ndarray, options: Options) -> Problem:
     game = from_game(distribution, predicate, options.scenario)
     return game.minimized() if options.minimize else game
 

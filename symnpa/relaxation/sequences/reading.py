@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from symnpa.algebra import Polynomial, Problem
+from symnpa.algebra.trusted.joining import placed_systems
 from symnpa.errors import InputError
+from symnpa.limits import require_terms
 from symnpa.relaxation.estimate import require_level_fits
 from symnpa.relaxation.levels import Level, Patterns, level_parts, parties, smallest_level
 from symnpa.relaxation.sequences.sites import near_words, pattern_words
@@ -86,6 +88,10 @@ def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> 
             shapes.append(part)
     level = Level.read(source if len(shapes) == len(parts) else "+".join(shapes or "0"), algebra)
     others = (*(Polynomial.word(algebra, *word) for word in words), *own)
+    for system, letters in placed_systems(algebra):
+        trusted = [Polynomial.word(algebra, letters[k]) for k in system.basis]
+        require_terms(len(others) * len(trusted), "these words with each trusted operator")
+        others += tuple(t * p for t in trusted for p in others)
     text = "+".join(parts)
     if own:
         text = "custom" if text == "0" else f"{text}+custom"

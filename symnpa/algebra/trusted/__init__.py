@@ -1,0 +1,1 @@
+"""Trusted systems: operators that are given as matrices."""
