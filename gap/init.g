@@ -9,7 +9,8 @@ Symnpa.Load := function(folder)
     local name;
     SetInfoLevel(InfoWarning, 0);
     for name in ["json", "chains", "groups", "dihedral", "generators", "graphs", "classes",
-                 "characters", "structure", "presentations", "subgroups", "stabilisers"] do
+                 "characters", "structure", "presentations", "subgroups", "stabilisers",
+                 "normal"] do
         Read(Concatenation(folder, "/", name, ".g"));
     od;
 end;
