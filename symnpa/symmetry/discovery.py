@@ -20,7 +20,8 @@ from symnpa.symmetry.group import OUT_OF_TIME, SymmetryGroup
 from symnpa.symmetry.invariance import features
 from symnpa.symmetry.search.graph import LetterGraph, all_candidates
 from symnpa.symmetry.search.phases import phase_orders
-from symnpa.symmetry.search.tables import Manner, Table, problem_tables, sketches
+from symnpa.symmetry.search.tables import Manner, Table, pinning, problem_tables, sketches
+from symnpa.symmetry.trusted.points import framed_letters
 
 _MOST_LETTERS_FOR_AMBIENT = 50
 _LONGEST_SEARCH = 500
@@ -30,6 +31,10 @@ _MOST_TERMS = 500_000
 _TOO_INTRICATE = (
     "the problem is too intricate for a complete search for symmetries, so the group may be "
     "only a subgroup. Bounds stay valid, but may take longer. State the symmetries to use more"
+)
+_NOT_EXACT = (
+    "some symmetries that the matrices seem to have were not confirmed exactly, so the group may "
+    "be only a subgroup. Bounds stay valid, but may take longer. Exact entries may show more"
 )
 
 
@@ -48,7 +53,7 @@ def general_symmetries(problem: Problem) -> SymmetryGroup:
     if problem.ambient:
         larger = group_from_images(problem.algebra, (*problem.ambient, *problem.symmetries))
         return problem_stabiliser(larger, problem)
-    return _discovered(problem)
+    return _with_unitaries(problem) if problem.algebra.systems else _discovered(problem)
 
 
 def _discovered(problem: Problem) -> SymmetryGroup:
@@ -72,6 +77,29 @@ def _discovered(problem: Problem) -> SymmetryGroup:
     notes = () if is_whole else (OUT_OF_TIME if search.is_late else _TOO_INTRICATE,)
     order = ambient.order if ambient and ambient.order % search.group.order == 0 else None
     return replace(search.group, ambient_order=order, notes=notes)
+
+
+def _with_unitaries(problem: Problem) -> SymmetryGroup:
+    """The same search, in which each trusted system takes part by the matrices of a frame."""
+    search, kept = _Search(problem), features(problem)
+    is_whole, doubt = False, _TOO_INTRICATE
+    for is_literal in (False, True):
+        with suppress(TooLargeError):
+            signed = framed_letters(problem, is_literal)
+            if not signed.letters:
+                return search.group
+            if tables := signed.tables(kept, is_literal):
+                letters = signed.with_orders(phase_orders(signed, tables))
+                is_whole = search.through(letters, tables, False)
+                if not (is_whole or search.is_late):
+                    doubt, first = _NOT_EXACT, len(signed.untrusted.letters)
+                    search.through(
+                        signed, [*tables, *pinning(range(first, len(signed.letters)))], False
+                    )
+                is_whole &= not is_literal
+                break
+    notes = () if is_whole else (OUT_OF_TIME if search.is_late else doubt,)
+    return replace(search.group, notes=notes)
 
 
 class _Search:

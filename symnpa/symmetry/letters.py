@@ -145,7 +145,11 @@ class WorkingLetters:
     def _matrices(self) -> tuple[Sparse, Sparse]:
         """The change of letters in both directions, on 1 and the letters."""
         originals = [self.ring.reduce(terms.items()) for terms in self._floats[1]]
-        return affine_matrix(self._floats[0], {(): 1}), affine_matrix(originals, {(): 1})
+        meanings, one = self._floats[0], dict[Word, Any]({(): 1})
+        return (
+            affine_matrix(meanings, one, len(originals)),
+            affine_matrix(originals, one, len(meanings)),
+        )
 
     @cached_property
     def conjugation(self) -> list[Floats]:
@@ -158,12 +162,13 @@ class WorkingLetters:
         return [self.substitute(terms, self._floats[1]) for terms in conjugates]
 
 
-def affine_matrix(images: Sequence[Floats], of_one: Floats) -> Sparse:
-    """A row for 1 and for each letter, with the coefficients of its image."""
+def affine_matrix(images: Sequence[Floats], of_one: Floats, targets: int | None = None) -> Sparse:
+    """A row for 1 and for each letter, with its image's coefficients on 1 and so many `targets`."""
     rows = [of_one, *images]
     values = np.array([c for terms in rows for c in terms.values()]) * 1.0
     columns = [word[0] + 1 if word else 0 for terms in rows for word in terms]
-    return sp.csr_array((values, columns, np.cumsum([0, *map(len, rows)])), (len(rows),) * 2)
+    shape = len(rows), len(rows) if targets is None else targets + 1
+    return sp.csr_array((values, columns, np.cumsum([0, *map(len, rows)])), shape)
 
 
 def affine_images(matrix: Sparse) -> list[Floats]:

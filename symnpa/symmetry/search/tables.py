@@ -64,16 +64,22 @@ def problem_tables(
         }
         tables.append(_table("relations", relations))
         for feature, own in zip(features, polynomials, strict=True):
-            vectors = [_vector(representatives, p) for p in own]
-            if feature.is_span:
-                tables.append(_table(feature.name, _projector(vectors)))
-            else:
-                tables += [
-                    _table(feature.name, {(None, m): c for m, c in v.items()}) for v in vectors
-                ]
+            tables += feature_tables(feature, [vector_of(representatives, p) for p in own])
     except (TooLargeError, OverflowError):
         return None
     return tables
+
+
+def feature_tables(feature: Feature, vectors: Sequence[Vector]) -> list[Table]:
+    """From a vector for each of its polynomials."""
+    if feature.is_span:
+        return [_table(feature.name, _projector(vectors))]
+    return [_table(feature.name, {(None, m): c for m, c in v.items()}) for v in vectors]
+
+
+def pinning(letters: Iterable[int]) -> list[Table]:
+    """Tables that a symmetry keeps only if it fixes each of these letters."""
+    return [Table(f"letter {k}", {(None, ((k,),)): 1}) for k in letters]
 
 
 def exponents(place: Place) -> Counter[int]:
@@ -97,7 +103,7 @@ def sketches(tables: list[Table]) -> list[list[Table]]:
     return [[*own, *overlaps] for own in ([tables] if rest == tables else [rest, tables])]
 
 
-def _vector(representatives: Representatives, polynomial: Polynomial) -> Vector:
+def vector_of(representatives: Representatives, polynomial: Polynomial) -> Vector:
     total: Vector = {}
     work = 0  # Each arrangement of a long word costs as much as many short terms.
     for monomial, c in representatives.of(polynomial):

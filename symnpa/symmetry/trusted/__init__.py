@@ -1,0 +1,1 @@
+"""Symmetries of problems with trusted systems, and the letters that suit them."""
