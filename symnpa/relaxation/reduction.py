@@ -39,7 +39,8 @@ from symnpa.symmetry.conjugation import is_reversible, reversal_signs
 from symnpa.symmetry.decomposition.components import Component, Decomposition, decompose
 from symnpa.symmetry.decomposition.unitary import UnitaryRepresentation
 from symnpa.symmetry.group import SymmetryGroup
-from symnpa.symmetry.letters import Floats, working_letters
+from symnpa.symmetry.letters import Floats
+from symnpa.symmetry.trusted.letters import suited_letters
 
 
 class Reduction:
@@ -82,7 +83,7 @@ class Reduction:
         polynomials = [*problem.polynomials, *self.group.points, *generators.others]
         self.is_real = algebra.is_real and all(p.is_real for p in polynomials)
         """Whether conjugating the coefficients is a symmetry."""
-        self.letters = working_letters(self.group, problem)
+        self.letters = suited_letters(self.group, problem)
         if reversal and not self.is_real:
             lines = [p for p in generators.others if len(p.terms) > 1]
             self.letters = replace(
