@@ -60,6 +60,9 @@ def leaner_programs(program: MomentProgram, certain: bool) -> Iterator[MomentPro
 def _unused(problem: Problem, generators: Generators) -> set[int]:
     words = (word for p in (*problem.polynomials, *generators.others) for word in p.terms)
     used, adjoints = {k for word in words for k in word}, problem.algebra.adjoints
+    if untrusted := problem.algebra.stated:  # A level holds all of a trusted system.
+        adjoints = untrusted.adjoints
+        used |= {left[0] for left in untrusted.rules if len(left) == 1}
     return {k for k, adjoint in enumerate(adjoints) if used.isdisjoint((k, adjoint))}
 
 

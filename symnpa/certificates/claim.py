@@ -91,12 +91,15 @@ def _text(problem: Problem, polynomial: Polynomial) -> str:
 
 def _statement(problem: Problem) -> dict[str, Any]:
     scenario = getattr(problem, "scenario", None)
+    untrusted = problem.algebra.stated or problem.algebra
+    trusted = [{a: str(m) for a, m in own.stated.items()} for own in problem.algebra.systems]
     operators = (
         {"scenario": [list(party) for party in scenario.outcomes]}
         if scenario
         else {
-            "operators": list(problem.algebra.names),
-            "relations": [relation.text for relation in defining_relations(problem.algebra)],
+            "operators": list(untrusted.names),
+            "relations": [relation.text for relation in defining_relations(untrusted)],
+            **({"trusted": trusted} if trusted else {}),
         }
     )
     hamiltonian = problem.ground_state_of

@@ -7,6 +7,7 @@ from fractions import Fraction
 from flint import fmpz
 
 from symnpa.numbers.closed_form import closed_form, polynomial_text
+from symnpa.report.applications.steering import matrix_rows
 from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
 from symnpa.report.formulas import pieces
 from symnpa.verifier import Verification
@@ -41,6 +42,8 @@ def statement_view(statement: Statement, number: Bound) -> Document:
         rows += [("Relations", Expression(", ".join(statement.relations), names))] * bool(
             statement.relations
         )
+    names += tuple(name for system in statement.trusted for name in system)
+    rows += matrix_rows(statement.trusted)
     is_absurd = statement.is_absurd(number)
     rows += [("Expression", Expression(_in_probabilities(statement.expression, count), names))] * (
         not is_absurd

@@ -6,6 +6,7 @@ import re
 from symnpa.algebra import Constraint, Polynomial, Problem
 from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.inequality import Inequality
+from symnpa.report.applications.steering import system_rows
 from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Table
 from symnpa.report.formulas import pieces
 
@@ -21,8 +22,9 @@ def problem_view(problem: Problem) -> Document:
         remark = "  (the smallest that holds the expression)" if problem.scenario_inferred else ""
         rows.append(("Scenario", f"{problem.scenario}{remark}"))
     else:
-        names = problem.algebra.names
+        names = (problem.algebra.stated or problem.algebra).names
         rows.append(("Operators", operator_list(names if SHOW_ALL.get() else _first(names))))
+        rows += system_rows(problem.algebra)
     direction = "Minimise" if problem.minimize else "Maximise"
     lines = re.split(r"(?<=,) (?=with )", _text(problem, problem.objective))
     rows += [("" if k else direction, _cell(problem, line)) for k, line in enumerate(lines)]

@@ -17,6 +17,7 @@ from symnpa.syntax import read_statement
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.maps import free_letters
 from symnpa.verifier.reading import Refusal, listed, parts, require
+from symnpa.verifier.trusted import Systems, read_systems, with_systems
 
 _BELL_OPERATOR = r"[A-Z]\([0-9]{1,9}\|[0-9]{1,9}\)|[A-Z][0-9]{1,9}"
 Sides = tuple[Polynomial, str | None, Polynomial | None]
@@ -34,6 +35,7 @@ class Statement:
     constraints: tuple[str, ...]
     positive: tuple[str, ...]
     ground_state_of: str | None = None
+    trusted: Systems = ()
 
     @classmethod
     def read(cls, value: Any) -> "Statement":
@@ -42,6 +44,10 @@ class Statement:
         if isinstance(value, dict) and "ground_state_of" in value:
             value = dict(value)
             hamiltonian = _lines([value.pop("ground_state_of")], "the Hamiltonian")[0]
+        trusted: Systems = ()
+        if isinstance(value, dict) and "trusted" in value and "operators" in value:
+            value = dict(value)
+            trusted = read_systems(value.pop("trusted"))
         if isinstance(value, dict) and "scenario" in value:
             parties, *rest = parts(value, "the statement", f"scenario {keys}")
             scenario = tuple(
@@ -62,6 +68,7 @@ class Statement:
             _lines(constraints, "the constraints"),
             _lines(positive, "the positive operators"),
             hamiltonian,
+            trusted=trusted,
         )
 
     def is_absurd(self, bound: Bound) -> bool:
@@ -86,6 +93,7 @@ class Operators:
             self.algebra = algebra_from_relations(
                 free.names, free.adjoints, statement.relations, degree
             )
+            self.algebra = with_systems(self.algebra, statement.trusted)
         else:
             self.algebra, settings = _bell_algebra(self._scenario)
             self._operator = cache(partial(_bell_operator, self.algebra, settings))
