@@ -9,6 +9,7 @@ from itertools import accumulate
 from symnpa.algebra import Algebra, Images, Polynomial, Terms, Word, algebra_letters, word_order
 from symnpa.algebra.relations import free_algebra, rule_terms
 from symnpa.algebra.spans import coordinates
+from symnpa.groups.permutation_group import PermutationGroup
 from symnpa.groups.permutations import Permutation
 from symnpa.numbers.algebraic import Algebraic, Number, reciprocal, root_of_unity, simplest, sqrt
 from symnpa.symmetry.closure import affine_image
@@ -87,6 +88,10 @@ class CentredLetters:
         """The images of the original letters under a permutation of the points."""
         moved = [self._points[g[own[0]]] for own in self.spans]
         return tuple(affine_image(moved, x) for x in self._originals)
+
+    def narrowed(self, candidates: PermutationGroup) -> PermutationGroup:
+        """A subgroup of some permutations of the points that still holds their automorphisms."""
+        return candidates
 
     def permutation(self, images: Images) -> Permutation | None:
         """How an automorphism permutes the points, if it does."""

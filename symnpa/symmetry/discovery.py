@@ -127,7 +127,9 @@ class _Search:
                 self.within(letters, PermutationGroup(graph.degree, some), _SHORT_SEARCH)
                 break
             is_last = drawn is attempts[-1] and not is_rough
-            if self.within(letters, candidates, None if is_last else _SHORT_SEARCH):
+            if self.within(
+                letters, letters.narrowed(candidates), None if is_last else _SHORT_SEARCH
+            ):
                 return True
         return False
 

@@ -23,7 +23,7 @@ Place = tuple[int, int]
 
 _ROUNDINGS = 4
 """An entry has been through more arithmetic than a single value."""
-_LONG_COMPUTATION = 100
+_LONG_COMPUTATION = 1e-13
 
 
 @dataclass(frozen=True)
@@ -185,16 +185,22 @@ def _unrounded(matrix: Matrix, errors: dict[Place, float], scale: float) -> Matr
         raise InputError(BEYOND_FLOATS)
     error = _ROUNDINGS * max(errors.values())
     unit = Fraction(10) ** (0 if 1e-2 < scale < 1e2 else round(math.log10(scale)))
-    tolerance = error * max(1, scale / unit)
-    forms = {}
-    for place in errors:
-        form = closed_form(complex(matrix.entries.get(place, 0)) / unit, tolerance)
-        if form is None:
-            break
-        forms[place] = form * unit
-    else:
-        matrix = Matrix.of(matrix.size, (matrix.entries | forms).items())
+    tolerances = (error, max(error, _LONG_COMPUTATION))
+    found = (_closed_forms(matrix, errors, unit, t * max(1, scale / unit)) for t in tolerances)
+    matrix = next(filter(None, found), matrix)
     excess = abs(matrix.floats - matrix.floats.conj().T).max()
-    if excess <= scale * max(error, _LONG_COMPUTATION * rounding_error(1.0)):
+    if excess <= scale * tolerances[-1]:
         return (matrix + matrix.adjoint()) * Fraction(1, 2)
     return matrix
+
+
+def _closed_forms(
+    matrix: Matrix, places: Iterable[Place], unit: Fraction, tolerance: float
+) -> Matrix | None:
+    """The matrix with a multiple of the unit by a closed form at each place, if each has one."""
+    entries = dict(matrix.entries)
+    for place in places:
+        if (form := closed_form(complex(entries.get(place, 0)) / unit, tolerance)) is None:
+            return None
+        entries[place] = form * unit
+    return Matrix.of(matrix.size, entries.items())

@@ -22,8 +22,9 @@ from symnpa.numbers.algebraic import root_of_unity
 from symnpa.symmetry.search.tables import Entries, Table
 
 _SAME = 1e-9
-_MOST_TRACES = 40_000
+_MOST_TRACES = 20_000
 _MOST_TURNS = 100
+_DEGREE = 10
 _GRID = math.e * 1e7
 
 
@@ -77,6 +78,14 @@ def frame_tables(frame: Sequence[Matrix], first: int) -> list[Table]:
         found[-1] |= {(None, (word * k,)): sum(values**k) for k in range(2, len(array) + 1)}
     kept = ({place: complex(c) for place, c in own.items() if abs(c) > _SAME} for own in found)
     return [Table(f"traces {k}", entries) for k, entries in enumerate(kept)]
+
+
+def fingerprint(arrays: Sequence[np.ndarray]) -> tuple[float, float]:
+    """The rounded trace of a fixed random polynomial, which unitarily equivalent lists share."""
+    weights = np.random.default_rng(0).normal(size=(_DEGREE, len(arrays))) / len(arrays) ** 0.5
+    factors = np.eye(len(arrays[0])) + np.tensordot(weights, arrays, 1)
+    trace = np.trace(np.linalg.multi_dot(list(factors)))
+    return _rounded(trace.real), _rounded(trace.imag)
 
 
 def _telling(values: np.ndarray) -> list[list[int]]:

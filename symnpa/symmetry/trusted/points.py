@@ -1,6 +1,7 @@
 """The centred letters of a problem with trusted systems, and the tables that symmetries keep."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -15,16 +16,19 @@ from symnpa.algebra.trusted.joining import placed_systems, untrusted_part
 from symnpa.algebra.trusted.matrices import Matrix
 from symnpa.algebra.trusted.roundings import closed_form
 from symnpa.algebra.trusted.system import System
-from symnpa.groups.permutations import Permutation
+from symnpa.errors import TooLargeError
+from symnpa.groups.permutation_group import PermutationGroup
+from symnpa.groups.permutations import Permutation, identity, inverse
 from symnpa.numbers.algebraic import Number
 from symnpa.symmetry.centring import CentredLetters, centred_letters
 from symnpa.symmetry.closure import affine_image
 from symnpa.symmetry.invariance import Feature
 from symnpa.symmetry.representatives import Monomial, Representatives, Vector
 from symnpa.symmetry.search.tables import Table, feature_tables, problem_tables, vector_of
-from symnpa.symmetry.trusted.frames import frame_of, frame_tables, generating_words
+from symnpa.symmetry.trusted.frames import fingerprint, frame_of, frame_tables, generating_words
 
 _NOISE = 1e-12
+_MOST_COSETS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +97,34 @@ class FramedLetters(CentredLetters):
             else:
                 found += [Polynomial(self._free, t).substitute(moved) for t in frame.spellings]
         return tuple(found)
+
+    def narrowed(self, candidates: PermutationGroup) -> PermutationGroup:
+        """Those that also keep the trace of a long random polynomial in each frame, if few do not.
+
+        That trace, taken on an element's images, names the element's coset.
+        """
+        arrays = {
+            point: m.floats / np.linalg.norm(m.floats) * np.exp(2j * np.pi * k / len(own))
+            for frame in self.frames
+            for m, own in zip(frame.matrices, self.spans[frame.first :], strict=False)
+            for k, point in enumerate(own)
+        }
+        starts = [[own[0] for own in self.spans[f.first :][: len(f.matrices)]] for f in self.frames]
+        elements: dict[Hashable, Permutation] = {}
+
+        def coset(g: Permutation) -> Hashable:
+            name = tuple(fingerprint([arrays[g[k]] for k in own]) for own in starts if own)
+            if len(elements) > _MOST_COSETS:
+                raise TooLargeError("too many candidates are false")
+            elements.setdefault(name, g)
+            return name
+
+        with suppress(TooLargeError):
+            return candidates.stabiliser(
+                coset(identity(candidates.degree)),
+                lambda g, name: coset(tuple(elements[name][k] for k in inverse(g))),
+            )
+        return candidates
 
     def tables(self, features: Sequence[Feature], is_literal: bool) -> list[Table] | None:
         """None if they would be huge."""
