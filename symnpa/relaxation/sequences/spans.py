@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from symnpa.algebra.polynomial import Polynomial, rewritten
+from symnpa.algebra.ring import Word
 from symnpa.algebra.spans import Span
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse, component_labels, runs, tidy
@@ -160,8 +161,8 @@ class StatedSequence:
         given = [rewritten(p, action.group.algebra).terms for p in self.generators.others]
         given = [{w: c for w, c in terms.items() if not level.holds(w)} for terms in given]
         if are_words := all(len(terms) <= 1 for terms in given):
-            rows = lexicon.rows(dict.fromkeys(word for terms in given for word in terms))
-            others, count = action.substituted(action.letters.conversion, rows), len(rows)
+            distinct = list(dict.fromkeys(word for terms in given for word in terms))
+            others, count = self._converted(distinct), len(distinct)
         else:
             basis = self._closed([Polynomial(action.group.algebra, terms) for terms in given])
             others = lexicon.sums(list(map(action.letters.convert, basis)))
@@ -173,6 +174,13 @@ class StatedSequence:
     def basis(self) -> list[Polynomial]:
         """An exact basis of the span, in the problem's own operators."""
         return self._closed([rewritten(p, self.action.group.algebra) for p in self.polynomials])
+
+    def _converted(self, words: list[Word]) -> WordSums:
+        action, letters = self.action, self.action.letters
+        if letters.source.factors == letters.algebra.factors:
+            return action.substituted(letters.conversion, action.lexicon.rows(words))
+        # The lexicon cannot spell them: the working letters are numbered in another way.
+        return action.lexicon.sums([letters.substitute({w: 1}, letters.conversion) for w in words])
 
     def _closed(self, spanning: list[Polynomial]) -> list[Polynomial]:
         """An exact basis of the least span that holds these and that the group keeps.

@@ -88,12 +88,11 @@ def _untrusted_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters
 
 
 def _system(basis: list[Matrix], source: System, letters: range) -> System:
-    """An adjoint that is not in the basis comes after the letters that it is made of."""
-    names = {m: name for name, m in source.stated.items()}
+    """The letters of a basis. An adjoint that is not in it is one more, with a linear rule."""
     chosen: dict[Matrix, str] = {}
     for k, matrix in enumerate(basis or source.matrices[:1]):
         if matrix.adjoint() not in chosen:
-            chosen[matrix] = names.get(matrix, f"W{letters.start}_{k}")
+            chosen[matrix] = f"W{letters[k]}"
     return System.of((name, matrix) for matrix, name in chosen.items())
 
 
