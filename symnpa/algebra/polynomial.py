@@ -35,7 +35,7 @@ _MOST_TERMS_TYPESET = 500
 class Polynomial:
     """A noncommutative polynomial with exact coefficients, made by arithmetic on operators.
 
-    A square matrix in a sum or a product is an operator of a [trusted system][symnpa.Operators].
+    A square matrix in a sum or a product is an operator of a trusted system.
 
     Attributes:
         algebra: Its operators with their relations.
@@ -45,6 +45,7 @@ class Polynomial:
     algebra: Algebra
     terms: Terms
     _is_expectation: ClassVar[bool] = False
+    _op_priority: ClassVar[float] = 11  # A sympy matrix then leaves sums and products to us.
 
     def _like(self, result: Polynomial) -> Polynomial:
         """A `result` that is linear in this polynomial: an expectation value, if this is one."""

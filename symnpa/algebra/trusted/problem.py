@@ -2,17 +2,19 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from string import ascii_uppercase
 
 from symnpa.algebra.expectations import unmarked
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.problem import Problem
 
-_PROJECTOR = re.compile(r"([A-Z])\(\s*([0-9]{1,9})\s*\|\s*([0-9]{1,9})\s*\)")
+_INDICES = r"\s*([0-9]{1,9}(?:\s+[0-9]{1,9})*)\s*"
+_EVENT = re.compile(rf"([A-Z])\({_INDICES}\|{_INDICES}\)")
 
 
 @dataclass(frozen=True)
 class SteeringProblem(Problem):
-    """It shows its objective as that was written, and reads A(a|x) for a projector A_a_x.
+    """It shows its objective as that was written, and reads A(a|x) and P(a b|x y) in A_a_x, B_b_y.
 
     A normal form knows only the basis of a system, and a reader only the matrices with names.
     """
@@ -36,7 +38,16 @@ class SteeringProblem(Problem):
 
     def _sides(self, text: str) -> tuple[Polynomial, str | None, Polynomial | None]:
         names = self.algebra.names
-        return super()._sides(_PROJECTOR.sub(lambda m: projector_text(names, *m.groups()), text))
+
+        def projectors(match: re.Match[str]) -> str:
+            answers, questions = match[2].split(), match[3].split()
+            parties = ascii_uppercase if match[1] == "P" and answers[1:] else match[1]
+            if not len(answers) == len(questions) <= len(parties):
+                return match[0]
+            events = zip(parties, answers, questions, strict=False)
+            return f"({' '.join(projector_text(names, *event) for event in events)})"
+
+        return super()._sides(_EVENT.sub(projectors, text))
 
 
 def projector_text(names: tuple[str, ...], party: str, a: int | str, x: int | str) -> str:
