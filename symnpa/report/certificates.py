@@ -216,10 +216,10 @@ def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part
     if not is_exact:
         remarks.append("coefficients are rounded here, and exact in the file")
     parts: list[Part] = [Paragraph("Here " + "; ".join(remarks) + ".")]
-    if not _is_renaming(proof):
+    if letters and not _is_renaming(proof):
         names = (name for group in letters["names"] for name in group)
         meanings = zip(names, letters["meanings"], strict=True)
         shown = [(name, text) for name, text in meanings if name != text and name[-1] != "'"]
-        own = statement.get("operators", ())
+        own = proof.meanings[0].algebra.names if "operators" in statement else ()
         parts.append(_equations(shown, [(latex_name(n), latex_formula(t, own)) for n, t in shown]))
     return parts
