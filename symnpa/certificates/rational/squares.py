@@ -116,7 +116,8 @@ def _columns(
             found[-1 if is_odd else 1].append(mirror @ columns.conj())
         found[1].append(columns)
     for sign, own in found.items():
-        if own and is_spread:
+        # Long complex squares are split too: a verifier's work goes with the square of a length.
+        if own and (is_spread or (mirror is None and len(words) >= _LONG_SEQUENCE // 2)):
             is_real = reduction.has_conjugation and not is_odd
             yield from ((sign, c) for c in _by_weight(reduction, first, np.hstack(own), is_real))
         else:
@@ -138,7 +139,8 @@ def _by_weight(
     if group := MonomialGroup.of(action, block.decomposition.rho.group):
         with suppress(NotMonomial):
             phases = (g.moved(words.lexicon, words.rows)[1] for g in group.diagonal.generators)
-            weights = np.column_stack([weights, *(np.round(p.real, 9) + 0.0 for p in phases)])
+            marks = (p.real if reduction.has_conjugation else p.real + 3 * p.imag for p in phases)
+            weights = np.column_stack([weights, *(np.round(mark, 9) + 0.0 for mark in marks)])
     order, parts = runs(np.unique(weights, axis=0, return_inverse=True)[1].ravel())
     for own in (order[part] for part in parts):
         rows = np.hstack([columns[own].real, columns[own].imag]) if is_real else columns[own]
