@@ -76,6 +76,7 @@ nav:
       - guides/self-testing.md
       - guides/operators.md
       - guides/spins.md
+      - guides/steering.md
       - guides/batch.md
       - guides/exact.md
       - guides/scripts.md
