@@ -55,8 +55,8 @@ for name in sys.argv[1:] or ROWS:
     closed = (FIRST_LEVEL - result.value) / (FIRST_LEVEL - ATTAINED)
     print(
         f"{name}: {relaxation.sequence_length:,} words, {relaxation.variables:,} variables, blocks "
-        f"up to {max(block.size for block in relaxation.blocks)}, {result.decimal} {result.status}, "
-        f"{max(closed, 0):.0%} of the gap, {seconds() - start:.0f} s",
+        f"up to {max(block.size for block in relaxation.blocks)}, {result.decimal} "
+        f"{result.status}, {max(closed, 0):.0%} of the gap, {seconds() - start:.0f} s",
         flush=True,
     )
 start = seconds()

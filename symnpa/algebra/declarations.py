@@ -181,6 +181,7 @@ class Operators:
         """Operators of different sets commute; in a single set, all do. So do their adjoints."""
         if self._systems:
             groups = commuting_anyway(list(map(_split, sets)), [own for own, _ in self._systems])
+            self._letters([name for group in groups for name in group])
             return self._exchanging(groups, 1) if len(groups) > 1 else self
         return self._exchanging(sets, 1)
 

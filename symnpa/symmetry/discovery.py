@@ -80,7 +80,10 @@ def _discovered(problem: Problem) -> SymmetryGroup:
 
 
 def _with_unitaries(problem: Problem) -> SymmetryGroup:
-    """The same search, in which each trusted system takes part by the matrices of a frame."""
+    """The same search, in which each trusted system takes part by the matrices of a frame.
+
+    If those have a symmetry only nearly, the symmetries that fix them all are still found.
+    """
     search, kept = _Search(problem), features(problem)
     is_whole, doubt = False, _TOO_INTRICATE
     for is_literal in (False, True):
@@ -93,9 +96,8 @@ def _with_unitaries(problem: Problem) -> SymmetryGroup:
                 is_whole = search.through(letters, tables, False)
                 if not (is_whole or search.is_late):
                     doubt, first = _NOT_EXACT, len(signed.untrusted.letters)
-                    search.through(
-                        signed, [*tables, *pinning(range(first, len(signed.letters)))], False
-                    )
+                    pins = pinning(range(first, len(signed.letters)))
+                    search.through(signed, tables + pins, False)
                 is_whole &= not is_literal
                 break
     notes = () if is_whole else (OUT_OF_TIME if search.is_late else doubt,)
@@ -127,9 +129,8 @@ class _Search:
                 self.within(letters, PermutationGroup(graph.degree, some), _SHORT_SEARCH)
                 break
             is_last = drawn is attempts[-1] and not is_rough
-            if self.within(
-                letters, letters.narrowed(candidates), None if is_last else _SHORT_SEARCH
-            ):
+            candidates = letters.narrowed(candidates)
+            if self.within(letters, candidates, None if is_last else _SHORT_SEARCH):
                 return True
         return False
 

@@ -43,6 +43,7 @@ def test_several_systems_are_a_tensor_product():
     [
         (np.diag([1, 2, 5]), np.diag([0, -3, 1])),
         (np.kron(X, np.eye(2)), np.kron(Z, Z)),
+        (Z, np.array([[1e4, 1e-8], [1e-8, -1e4]])),
         (np.eye(2), np.zeros((2, 2))),
         (1e-9 * X / np.sqrt(2), 1e-9 * Y / np.sqrt(3)),
         (1e7 * (X + Z) / np.sqrt(2), 1e7 * Z),

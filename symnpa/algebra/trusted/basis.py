@@ -7,6 +7,7 @@ therefore never enter a rule within the basis: relations that they obey only nea
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations, combinations_with_replacement, count
@@ -17,6 +18,7 @@ from scipy.sparse.csgraph import connected_components
 
 from symnpa.algebra.trusted.matrices import Matrix
 from symnpa.algebra.trusted.system import System
+from symnpa.errors import InputError
 from symnpa.numbers.algebraic import height_bits, root_of_unity
 from symnpa.numbers.vectors import independent
 
@@ -47,12 +49,13 @@ def system_of(
         span.offer(name, matrix)
     is_closed = letters and not is_full and span.close(names)
     if is_closed and all(_is_short(m) and span.holds(m) for m in letters.values()):
-        return System.of((span.members | dict(letters)).items(), given)
-    pattern = sum(
-        (abs(m.floats) for m in letters.values()),
-        np.full((size, size), float(is_full or not letters)),
-    )
-    blocks = connected_components(pattern != 0, directed=False)[1]
+        system = System.of((span.members | dict(letters)).items(), given)
+        with suppress(InputError):  # Floats have only proposed that the span is closed.
+            if span.has(len(system.basis) + 1) and system.rules(0):
+                return system
+    is_full = is_full or not letters
+    pattern = np.any([np.full((size, size), is_full), *(m.floats for m in letters.values())], 0)
+    blocks = connected_components(pattern, directed=False)[1]
     units = {
         f"{prefix}_{i}_{j}": Matrix(size, {(i, j): 1})
         for i, j in combinations_with_replacement(range(size), 2)
@@ -60,12 +63,9 @@ def system_of(
     }
     for name, unit in units.items() if span.members else ():
         span.offer(name, unit)
-    basis = (
-        span.members if span.has(sum(np.bincount(blocks) ** 2)) else dict(list(units.items())[:-1])
-    )
-    return System.of(
-        (basis | dict(letters) | (units if is_full or not letters else {})).items(), given
-    )
+    is_spanned = span.has(sum(np.bincount(blocks) ** 2))
+    basis = span.members if is_spanned else dict(list(units.items())[:-1])
+    return System.of((basis | dict(letters) | (units if is_full else {})).items(), given)
 
 
 def _weyl_operators(matrices: Iterable[Matrix]) -> list[Matrix]:

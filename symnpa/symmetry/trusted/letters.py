@@ -39,6 +39,7 @@ def suited_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters:
         return working_letters(group, problem)
     untrusted = _untrusted_letters(_on_untrusted(group), _without_trusted(problem))
     systems = [_system(working_basis(group, *pair), *pair) for pair in placed_systems(source)]
+    # The names of working letters, such as (P - 1/2), are none that `joined` would keep.
     base = replace(untrusted.algebra, names=tuple(f"u{k}" for k in range(len(untrusted.norms))))
     algebra = joined(base, systems)
     algebra = replace(algebra, names=untrusted.algebra.names + algebra.names[len(base.names) :])
@@ -56,8 +57,9 @@ def _followed(
     first: Change | None, meanings: list[Terms], originals: list[Terms], exact: bool
 ) -> tuple[list[Floats], list[Floats]]:
     """The change of the first letters, and then these."""
-    before, convert = first(exact) if first else ([], []), dict if exact else floats
-    return [*before[0], *map(convert, meanings)], [*before[1], *map(convert, originals)]
+    before = first(exact) if first else ([], [])
+    after = [[t if exact else floats(t) for t in own] for own in (meanings, originals)]
+    return before[0] + after[0], before[1] + after[1]
 
 
 def _untrusted_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters:
@@ -70,7 +72,7 @@ def _untrusted_letters(group: SymmetryGroup, problem: Problem) -> WorkingLetters
     def moved(terms: Terms) -> Terms:
         return {tuple(place[k] for k in word): c for word, c in terms.items()}
 
-    names, factors = (tuple(own[k] for k in place) for own in (source.names, source.factors))
+    names, factors = tuple(source.names[k] for k in place), tuple(source.factors[k] for k in place)
     rules = {tuple(place[k] for k in w): moved(t) for w, t in source.rules.items() if w[1:]}
     algebra = Algebra(names, tuple(place.values()), factors, rules)
     if measurements(algebra) is None or set(factors) != set(source.factors):
