@@ -110,3 +110,13 @@ def test_array_files_hold_extended_games(tmp_path):
     game = symnpa.load(tmp_path / "game.npz")
     assert game.objective == guessing_game(bases).objective
     assert game.polynomial("V1") == game.polynomial((np.eye(2) + Y) / 2)
+
+
+def test_large_measurements_are_multiplied_as_weyl_operators():
+    vectors = [*np.eye(4), *np.fft.fft(np.eye(4)) / 2]
+    projectors = {f"P{k}": np.outer(v, v.conj()) for k, v in enumerate(vectors)}
+    operators = Operators().trusted(projectors)
+    assert all(len(right) == 1 for left, right in operators.algebra.rules.items() if left[1:])
+    assert (
+        operators["P1 P6 P3"] == operators[projectors["P1"] @ projectors["P6"] @ projectors["P3"]]
+    )

@@ -148,11 +148,15 @@ class _Span:
                 array = word.floats @ factor.floats
                 if abs(array).max() < _ZERO or _apart(self._rows, array)[0] < _ZERO:
                     continue
-                if self.offer(name, new := word @ factor):
+                whole = word @ factor
+                # If only its Hermitian part is new, or only the rest, more symmetries keep that.
+                parts = [(whole + whole.adjoint() * sign) * Fraction(1, 2) for sign in (1, -1)]
+                choices = [*parts, whole] if any(map(self.holds, parts)) else [whole]
+                if new := next((m for m in choices if self.offer(name, m)), None):
                     words += [new, new.adjoint()]
                     name = next(names)
                 else:
-                    missed.append(new)
+                    missed.append(whole)
         return self._is_steady() and all(map(self.holds, missed))
 
 
