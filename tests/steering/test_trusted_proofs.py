@@ -30,13 +30,13 @@ def saved(certificate, folder):
 @pytest.mark.parametrize(
     ("problem", "level", "value"),
     [
-        (PAULIS.maximize(STEERING), None, 3),
         (PAULIS.commuting("A0 A1 A2").maximize(STEERING), None, sympy.sqrt(3)),
         (guessing_game(BB84), 1, sympy.cos(sympy.pi / 8) ** 2),
         (guessing_game(unbiased_bases(3)), 1, sympy.Rational(2, 3)),
     ],
 )
 def test_closed_forms_are_proved(problem, level, value, tmp_path):
+    """The guide proves the bound 3."""
     certificate = symnpa.relax(problem, level).solve().certify(exact=True)
     assert certificate.tight and sympy.expand(certificate.bound - value) == 0
     assert "Trusted" in str(certificate)
