@@ -200,6 +200,11 @@ class Operators:
         if isinstance(source, str):
             return parse_polynomial(source, self.algebra)
         if is_matrix(source):
+            if any(isinstance(entry, Polynomial) for entry in getattr(source, "flat", ())):
+                raise InputError(
+                    "this is an array of polynomials, since numpy multiplies entry by entry: "
+                    "write each matrix on the right, as in A0 * X"
+                )
             return Polynomial.word(self.algebra) * source
         if not isinstance(source, Polynomial):
             raise InputError(f"expected an operator's name or a polynomial, not {source!r}")

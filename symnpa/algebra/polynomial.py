@@ -35,7 +35,7 @@ _MOST_TERMS_TYPESET = 500
 class Polynomial:
     """A noncommutative polynomial with exact coefficients, made by arithmetic on operators.
 
-    A square matrix in a sum or a product is an operator of a trusted system.
+    A square matrix on its right, in a sum or a product, is an operator of a trusted system.
 
     Attributes:
         algebra: Its operators with their relations.
@@ -171,13 +171,13 @@ class Polynomial:
         return self._beside(other) * self if is_matrix(other) else self * other
 
     def __array_ufunc__(self, function: Any, method: str, *inputs: Any, **named: Any) -> Any:
-        """numpy takes a square array of numbers as one matrix, and else goes entry by entry."""
+        """Beside a trusted system, a square array is one matrix. Else numpy goes entry by entry."""
         import numpy as np
 
         reflected = {np.add: self.__radd__, np.subtract: self.__rsub__, np.multiply: self.__rmul__}
         left, is_plain = inputs[0], function in reflected and method == "__call__" and not named
         is_square = isinstance(left, np.ndarray) and left.shape == left.shape[:1] * 2 != ()
-        if is_plain and is_square and left.dtype != object:
+        if is_plain and is_square and left.dtype != object and self.algebra.systems:
             return reflected[function](left)
         arrays = (np.array(x, object) if isinstance(x, Polynomial) else x for x in inputs)
         return getattr(function, method)(*arrays, **named)

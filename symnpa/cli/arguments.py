@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, _ArgumentGroup
 
 from symnpa import __version__
 from symnpa.certificates import DEFAULT_SECONDS
-from symnpa.cli.application_flags import entropy_flags, selftest_flags
+from symnpa.cli.applications.flags import entropy_flags, selftest_flags
 
 _LEVEL = "1, 2, ..., 1+AB, local or near:K; default: the smallest"
 _SOLVER = "cvxopt, scs, qics, sdpa, csdp, mosek, ...; default: by size"
@@ -26,8 +26,8 @@ def command_parser() -> ArgumentParser:
         ("relaxations", [_export, _plot]),
         ("bounds", [_bounds, _compare]),
         ("membership", [_membership]),
-        ("entropy", [_entropy]),
-        ("selftest", [_selftest]),
+        ("applications.entropy", [_entropy]),
+        ("applications.selftest", [_selftest]),
         ("files", [_convert]),
         ("batch", [_batch]),
         ("files", [_list]),

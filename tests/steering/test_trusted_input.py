@@ -120,3 +120,11 @@ def test_large_measurements_are_multiplied_as_weyl_operators():
     assert (
         operators["P1 P6 P3"] == operators[projectors["P1"] @ projectors["P6"] @ projectors["P3"]]
     )
+
+
+def test_an_array_on_the_left_still_goes_entry_by_entry():
+    operators = Operators().observables("A")
+    table = np.array([[1, 2], [2, 4]]) * operators["A"]
+    assert table.sum() == operators["9 A"]
+    with pytest.raises(symnpa.InputError, match="on the right"):
+        operators.maximize(table)

@@ -5,7 +5,7 @@ from typing import Any
 
 from symnpa.applications.curves import sweep_values
 from symnpa.applications.selftest.fidelity import selftest
-from symnpa.cli.curves import curve_output, require_sweep_flags, with_proof
+from symnpa.cli.applications.curves import curve_output, require_sweep_flags, with_proof
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
 

@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from symnpa.applications.entropy.bounds import entropy
-from symnpa.cli.curves import curve_output, require_sweep_flags, with_proof
+from symnpa.cli.applications.curves import curve_output, require_sweep_flags, with_proof
 from symnpa.cli.problems import source_options
 from symnpa.cli.program import Output
 
