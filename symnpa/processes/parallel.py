@@ -32,18 +32,26 @@ def cores() -> int:
 
 
 def mapped(
-    function: Callable[[Any], Answer], items: Sequence[Any], jobs: int | None = None
+    function: Callable[[Any], Answer],
+    items: Sequence[Any],
+    jobs: int | None = None,
+    memory: float = 1,
 ) -> list[Answer]:
     """The function at each item, with a progress bar, in at most `jobs` processes.
 
     This process starts alone. If the rest looks long, workers take over as soon as they are ready.
+    There are no more than fit the limit, if each item needs `memory` bytes.
     What a worker fails to do is done here again, so an error is raised as without them.
     """
     if not (jobs is None or (isinstance(jobs, int) and jobs >= 1)):
         raise InputError(f"the number of jobs is a positive whole number, not {jobs!r}")
     work = _Work(function, items)
     with ExitStack() as stack:
-        if (count := min(jobs or cores(), len(items) - 1)) > 1:
+        if (
+            count := min(
+                jobs or cores(), len(items) - 1, int(limits.allowed_bytes() / max(memory, 1))
+            )
+        ) > 1:
             job = pickle.dumps(partial(_adopt, function))
             threads = [threading.Thread(target=work.help, args=[job]) for _ in range(count)]
             for thread in threads:

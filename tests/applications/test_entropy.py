@@ -106,6 +106,7 @@ def test_symmetry_changes_no_bound():
     [
         ("-A0 B0 - A0 B1 - A1 B0 + A1 B1 >= -2", -2.5),
         ("1000000 (A0 B0 + A0 B1 + A1 B0 - A1 B1) + 7", 2500007),
+        ("10^13 + A0 B0 + A0 B1 + A1 B0 - A1 B1", "10000000000002.5"),
         ("(A0 B0 + A0 B1 + A1 B0 - A1 B1)/10^9", 2.5e-9),
         (["A0 B0 + A0 B1", "A1 B0 - A1 B1", "A2"], [1.25, 1.25, -1]),
     ],
@@ -115,7 +116,9 @@ def test_other_spellings_of_one_value(source, value):
     assert 0.25 < found.entropy < 0.32
     if not isinstance(source, list):
         assert found.guessing_probability == pytest.approx(0.5 + 0.4375**0.5 / 2, abs=1e-7)
-    assert found.tradeoff(value) == pytest.approx(found.entropy, abs=1e-6)
+    assert (
+        -1e-9 < found.entropy - found.tradeoff(value) < 1e-6 + 1e-13 * abs(found.tradeoff.constant)
+    )
 
 
 @pytest.mark.parametrize("min_entropy", [False, True])
@@ -139,6 +142,19 @@ def test_a_kept_missing_click_is_an_erasure():
     found = entropy("chsh", key="B2", efficiency=[1, 0.9], keep=True, min_entropy=True)
     assert found.error_correction == pytest.approx(0.1, abs=1e-9)
     assert found.tradeoff(0.9 * 8**0.5) == pytest.approx(found.entropy, abs=1e-6)
+
+
+def test_a_missing_click_is_kept_at_the_setting_as_the_user_counts():
+    flags = {"efficiency": 0.95, "visibility": 0.99, "min_entropy": True, "level": 1}
+    found = entropy(CHSH, "A1", key="B1", keep="B1", one_based=True, **flags)
+    assert "[2 2] [3 2]" in str(found)
+
+
+@pytest.mark.parametrize("rounded", [np.float32, lambda table: table.round(10)])
+def test_a_rounded_behaviour_on_the_boundary(rounded):
+    ideal = known_strategy("tilted-chsh:1")
+    truth = -math.log2(ideal.behaviour().sum(axis=1)[:, 0, 0].max())
+    assert truth - 0.01 < entropy(rounded(ideal.behaviour()), min_entropy=True).entropy <= truth
 
 
 def test_losses():
@@ -193,6 +209,9 @@ SIGNALLING = np.fromfunction(lambda a, b, x, y: (a == y) / 2, (2, 2, 2, 2))
         ("i3322", {"value": 0.2509}, "beyond the quantum maximum"),
         ("A0 B0 >= -1", {"value": -1.5}, "beyond the quantum minimum"),
         (["A0 B0 + A0 B1", "A1 B0 - A1 B1"], {"value": [1.9, 1.9]}, "gives these values"),
+        (symnpa.load("chsh"), {"value": 2.5, "minimize": True}, "give it to `load`"),
+        ("chsh", {"value": 2.1, "constraints": ["A0 = 1"]}, "gives these values"),
+        ("chsh", {"efficiency": 0.9, "constraints": ["A0 = 0"]}, "no other constraints"),
         (box(), {}, "no quantum strategy gives this behaviour"),
         (SIGNALLING, {}, "signalling"),
         (SIGNALLING * 2, {}, "not normalised"),

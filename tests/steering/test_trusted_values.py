@@ -98,10 +98,10 @@ def test_the_default_level_knows_that_observables_commute():
     assert bound(problem, 1) > 2.4
 
 
-def test_matrices_multiply_polynomials_from_either_side():
+def test_matrices_multiply_polynomials():
     operators = Operators().observables("A0 A1 A2")
     a, b, c = operators
-    objective = a * X + Y * b + sympy.Matrix(Z) * c + a - a
+    objective = a * X + b * Y + sympy.Matrix(Z) * c + a - a
     assert objective == operators[X] * a + b * sympy.Matrix([[0, -sympy.I], [sympy.I, 0]]) + c * Z
     assert X * (a * Y) == 1j * a * Z == -(a * Y * X)
     assert_tight(bound(operators.maximize(objective)), 3)

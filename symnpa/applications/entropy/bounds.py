@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -20,7 +20,7 @@ from symnpa.errors import InputError
 from symnpa.processes.parallel import mapped
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
-from symnpa.sdp.solution import Status
+from symnpa.sdp.solution import TOLERANCE, Status
 from symnpa.sdp.solvers import solver_name
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.verifier.bound import Bound
@@ -29,7 +29,7 @@ from symnpa.verifier.kinds.quadrature import Rule
 
 DEFAULT_NODES = 16
 _GUESS = Node(Fraction(1, 2), Fraction(1, 2))
-_LOSS = 1e-5
+_LOSS, _FEW_NODES = 1e-5, 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +37,8 @@ class Entropy(Renderable):
     """A lower bound on an entropy, from `entropy`.
 
     Attributes:
-        entropy: The bound, in bits a round. It is on the safe side, whatever the `status`.
+        entropy: The bound, in bits a round. It is on the safe side, whatever the status.
+        status: "optimal" if every node is, and else "inaccurate".
         tradeoff: An affine function below the entropy of every strategy, which gives this bound.
         accuracy: How much more this level and these nodes could give.
         level: That of the relaxation, in which the adversary is the party Z.
@@ -45,6 +46,7 @@ class Entropy(Renderable):
     """
 
     entropy: float
+    status: Status
     tradeoff: Tradeoff
     accuracy: float
     level: str
@@ -56,11 +58,6 @@ class Entropy(Renderable):
 
     def __repr__(self) -> str:
         return f"<Entropy {self.status}: at least {self.entropy}>"
-
-    @property
-    def status(self) -> Status:
-        """ "optimal" if every node is, and else "inaccurate"."""
-        return Status.OPTIMAL if set(self.node_statuses) == {Status.OPTIMAL} else Status.INACCURATE
 
     @property
     def node_statuses(self) -> tuple[Status, ...]:
@@ -91,7 +88,7 @@ class Entropy(Renderable):
         question, bounds = self._question, self._bounds if self.entropy else []
         statistics, is_guessing = question.statistics, self._nodes.adversary.is_guessing
         with stage("proofs"):
-            proofs = mapped(self._nodes.proof, bounds, self._jobs)
+            proofs = mapped(self._nodes.proof, bounds, self._jobs, self._nodes.memory)
         weights = [own.multipliers for own in bounds]
         affine = Affine.of(statistics, _rule(bounds, is_guessing), [x for _, x in proofs], weights)
         nodes = [
@@ -155,7 +152,7 @@ class Method:
             reduction = adversary.reduction(statistics.problem, level, group)
         nodes = Nodes(adversary, statistics, reduction, is_interior, solver)
         with stage("nodes"):
-            bounds = [own for own in mapped(nodes.solve, rule, self.jobs) if own]
+            bounds = [own for own in mapped(nodes.solve, rule, self.jobs, nodes.memory) if own]
         if len(bounds) < len(rule):
             raise statistics.impossible()
 
@@ -165,19 +162,17 @@ class Method:
             return Affine.of(statistics, own_rule, list(map(Fraction, floors)), weights, doubt)
 
         floors = [own.floor for own in bounds]
-        found = affine(floors, affine(floors).asymmetry(statistics, group))
+        doubt = affine(floors).asymmetry(statistics, group)
+        found = affine(floors, doubt)
         accuracy = max(0, float(affine([own.reached for own in bounds]).bound - found.bound)) + 1e-9
+        is_optimal = doubt <= TOLERANCE and all(own.is_optimal for own in bounds)
+        status = Status.OPTIMAL if is_optimal else Status.INACCURATE
         notes = [*statistics.notes, *group.notes, *adversary.level_notes(level)]
-        if not all(own.is_optimal for own in bounds):
-            why = "" if is_interior else "the statistics lie on the boundary of the quantum set; "
-            gap = sum(own.estimate * own.node.bits for own in bounds)
-            notes.append(
-                f"{why}the bound is safe, but is not shown to be the best of this level. "
-                f"The solver's own gap is {gap:.0e}"
-            )
+        notes += _notes(nodes, bounds, status, float(found.price_of_rounding(statistics)))
         tradeoff = found.tradeoff(statistics)
         return Entropy(
             _below(found.bound),
+            status,
             tradeoff,
             accuracy,
             level.text,
@@ -243,6 +238,20 @@ def entropy(
     with stage("reading"):
         question = request.question(value, visibility, efficiency)
     return Method(min_entropy, nodes, level, solver, symmetry, jobs).answer(question)
+
+
+def _notes(nodes: Nodes, bounds: list[NodeBound], status: Status, rounding: float) -> Iterator[str]:
+    if len(bounds) < _FEW_NODES and not nodes.adversary.is_guessing:
+        yield f"with fewer than {_FEW_NODES} nodes, the quadrature may lose much"
+    if rounding > _LOSS:
+        yield f"the rounding of the statistics costs {rounding:.0e} bits"
+    if status != Status.OPTIMAL:
+        why = "" if nodes.is_interior else "the statistics lie on the boundary of the quantum set; "
+        gap = sum(own.estimate * own.node.bits for own in bounds)
+        yield (
+            f"{why}the bound is safe, but is not shown to be the best of this level. "
+            f"The solver's own gap is {gap:.0e}"
+        )
 
 
 def _rule(bounds: Sequence[NodeBound], is_guessing: bool) -> Rule | None:

@@ -27,6 +27,7 @@ from symnpa.numbers.algebraic import to_float
 from symnpa.relaxation.multipliers import multipliers
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
+from symnpa.sdp.costs import interior_cost
 from symnpa.sdp.solution import Optimum, Status
 from symnpa.sdp.solvers.cone import Attempt
 from symnpa.sdp.solving import solve_program
@@ -38,7 +39,7 @@ _CVXOPT, _QICS = Attempt("cvxopt", 1e-9, largest_side=1e13), Attempt("qics", 1e-
 _TRIES: list[tuple[Fraction, list[Attempt]]] = [
     (Fraction(0), [_CVXOPT, _QICS]),
     *((Fraction(1, 10**k), [way]) for k in (9, 7) for way in (_CVXOPT, _QICS)),
-    (Fraction(1, 10**5), [_CVXOPT, _QICS]),
+    *((Fraction(1, 10**k), [_CVXOPT, _QICS]) for k in (5, 3)),
 ]
 
 
@@ -70,6 +71,12 @@ class Nodes:
     is_interior: bool
     solver: str | None
 
+    @property
+    def memory(self) -> float:
+        """The bytes that one solve needs."""
+        sizes = [block.size for block in self.reduction.blocks]
+        return interior_cost(self.reduction.moments.variables, sizes).memory
+
     def solve(self, node: Node) -> NodeBound | None:
         """None if the statistics are proved to be infeasible."""
         found, reached, estimate, reason = [], self._decoupled(node), math.inf, ""
@@ -77,7 +84,8 @@ class Nodes:
             problem = self.adversary.problem(node.place, self.statistics.at_visibility(1 - noise))
             program, may_retry = MomentProgram(problem, self.reduction), partial(bool, ways[1:])
             solution = solve_program(program.sdp, program.margins, self.solver, may_retry, ways)
-            if solution.status == Status.INFEASIBLE:
+            # Rounded statistics may lie just outside, and more noise then brings them in.
+            if solution.status == Status.INFEASIBLE and noise >= 1000 * self.statistics.rounding:
                 return None
             if (optimum := solution.optimum) is None:
                 reason = solution.reason

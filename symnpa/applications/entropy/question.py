@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -89,20 +88,22 @@ class Request:
                 raise InputError("a behaviour or a strategy takes no constraints, and no strategy")
             observed, notes = self._behaviour
             if is_modelled or isinstance(observed, Strategy):
-                observed = with_noise(observed, *noise, self.keep)
+                observed = with_noise(observed, *noise, self._kept(self.keep, observed.scenario))
             return self._posed(Statistics.of_behaviour(observed, notes))
         # The inequalities see the binned outcomes of their own settings. The key may see more.
         inequalities, (plain, keyed) = self._inequalities, self._strategies
         table = with_noise(plain, *noise, False).table
         values = [_value_at(lifted(own, plain.scenario), table) for own in inequalities]
         statistics = Statistics.of_values(inequalities, values)
+        if len(statistics.names) > len(values):
+            raise InputError(
+                "noise gives the values of inequalities, and takes no other constraints"
+            )
         if self.keep and not (self.key and self.keep in (True, self.key)):
             raise InputError(
                 "an inequality has no outcome for a missing click: only the key's can be kept"
             )
-        whole = with_noise(
-            keyed, *noise, self._settings(self.key, keyed.scenario) if self.keep else False
-        )
+        whole = with_noise(keyed, *noise, self._kept(self.keep and self.key, keyed.scenario))
         return self._posed(statistics, Statistics.of_behaviour(whole))
 
     def _posed(self, statistics: Statistics, whole: Statistics | None = None) -> Question:
@@ -155,8 +156,11 @@ class Request:
     def _outcomes(self, text: Any, scenario: Scenario) -> Outcomes:
         return Outcomes.read(text, scenario, first=int(bool(self.options.get("one_based"))))
 
-    def _settings(self, text: Any, scenario: Scenario) -> str:
-        return re.sub(r":\S*", "", str(self._outcomes(text, scenario)))
+    def _kept(self, keep: bool | str | None, scenario: Scenario) -> bool | str:
+        """With settings that count from 0."""
+        if not isinstance(keep, str):
+            return bool(keep)
+        return " ".join(str(self._outcomes(word, scenario)) for word in keep.split())
 
     @cached_property
     def _sources(self) -> list[Any]:
@@ -187,8 +191,12 @@ class Request:
             if isinstance(source, str | os.PathLike):
                 found.append(as_inequality(load(source, **options)))
             elif isinstance(source, Problem | Polynomial):
-                own = as_inequality(source)  # type: ignore[arg-type]
-                found.append(own.subject_to(*options.get("constraints", ())))
+                if given := [name for name, x in options.items() if x not in (None, False, [], ())]:
+                    raise InputError(
+                        f"the option '{given[0]}' is for reading a name, a text or a file: give it "
+                        "to `load`, or change the inequality by its own methods"
+                    )
+                found.append(as_inequality(source))  # type: ignore[arg-type]
             else:
                 raise InputError(
                     "a value belongs to an inequality; a behaviour or a strategy needs none"
@@ -216,7 +224,11 @@ class Request:
     @cached_property
     def _behaviour(self) -> tuple[Observed | Strategy, tuple[str, ...]]:
         options = {name: x for name, x in self.options.items() if name in _TABLE_OPTIONS}
-        observed = read_experiment(self._sources[0], **options)
+        try:
+            observed = read_experiment(self._sources[0], **options)
+        except InputError as error:
+            hint = ". An inequality needs --value, or for noise a .bell file"
+            raise type(error)(f"{error}{hint * ('found no behaviour' in str(error))}") from None
         if isinstance(observed, Strategy):
             return self._keyed(observed), ()
         if not self.nearest:

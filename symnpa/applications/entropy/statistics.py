@@ -44,8 +44,15 @@ class Statistics:
     @classmethod
     def of_behaviour(cls, observed: Observed, notes: tuple[str, ...] = ()) -> "Statistics":
         observed.require_behaviour()
-        problem = settled(fixing(replace(observed, rounding=observed.rounding + observed.defect())))
-        behaviour = as_behaviour(fixed_table(problem).astype(float), observed.scenario)
+        rounding = observed.rounding + observed.defect()
+        problem = settled(fixing(replace(observed, rounding=rounding)))
+        table = fixed_table(problem)
+        if rounding:  # A coordinate is a sum of entries, each of which was rounded and moved.
+            terms = math.prod(map(max, observed.scenario.outcomes))
+            doubt = terms * (rounding + abs(table - observed.table).max())
+            constraints = (c._within(max(c.tolerance, doubt), c.value) for c in problem.constraints)
+            problem = replace(problem, constraints=tuple(constraints))
+        behaviour = as_behaviour(table.astype(float), observed.scenario)
         return cls(problem, (), behaviour, notes)
 
     @classmethod
@@ -89,6 +96,11 @@ class Statistics:
     def texts(self) -> list[str]:
         """The constraints, as a certificate states them."""
         return [as_decimals(self.problem._constraint_text(c)) for c in self.problem.constraints]
+
+    @property
+    def rounding(self) -> Fraction:
+        """The most by which a value may be off."""
+        return max((c.tolerance for c in self.problem.constraints), default=Fraction(0))
 
     def values_of(self, operators: Sequence[Polynomial]) -> list[Number] | None:
         """Their expectation values, if the statistics determine them all."""
@@ -157,7 +169,8 @@ class Statistics:
                 value, side = to_float(c.value).real, "minimum" if minimize else "maximum"
                 if result.value is None or result.accuracy is None:
                     continue
-                if (value - result.value) * (-1 if minimize else 1) >= -result.accuracy:
+                room = result.accuracy * (len(self.names) == 1)
+                if (value - result.value) * (-1 if minimize else 1) > -room:
                     return InputError(
                         f"the value {value:.15g} of {name} is beyond the quantum {side}: "
                         f"level {level} bounds it by {result.decimal}. "

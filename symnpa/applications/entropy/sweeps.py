@@ -59,6 +59,8 @@ def entropy_curve(
             results.append(method.answer(own))
     places, name = list(map(as_float, given)), "key_rate" if results[0]._question.key else "entropy"
     notes = list(dict.fromkeys(note for result in results for note in result.notes))
+    notes += ["the entropy is the min-entropy"] * method.min_entropy
+    notes += ["the rate is asymptotic, and has no finite-size terms"] * (name == "key_rate")
     points = sorted(zip(places, results, strict=True), key=lambda point: point[0])
     threshold = None
     for pair in pairwise(points):

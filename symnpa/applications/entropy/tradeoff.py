@@ -82,13 +82,19 @@ class Affine:
         constant, exact = affine_bound(rule, floors, multipliers, len(constraints))
         slopes = tuple(Fraction(f"{float(x):.{_DIGITS}g}") for x in exact)
         constant -= distance(exact, slopes, [c.slack for c in constraints]) + doubt
-        constant -= sum(abs(x) * c.tolerance for x, c in zip(slopes, constraints, strict=True))
+        constant -= cls(constant, slopes).price_of_rounding(statistics)
         bound = Fraction(math.floor(constant * 10**9), 10**9)
         return cls(bound, slopes) if bound > 0 else cls(Fraction(0), (Fraction(0),) * len(slopes))
 
+    def price_of_rounding(self, statistics: Statistics) -> Fraction:
+        """How much less it may be at the values that the rounded ones stand for."""
+        pairs = zip(self.slopes, statistics.problem.constraints, strict=True)
+        return sum((abs(x) * c.tolerance for x, c in pairs), Fraction(0))
+
     def asymmetry(self, statistics: Statistics, group: SymmetryGroup) -> Fraction:
         """How far it is from its mean over the group, for which a reduced program's bound holds."""
-        table = _table(self._linear(statistics))
+        linear = self._linear(statistics)
+        table = _table(linear - linear.constant)
         orbits = table_orbits(group.generators, table.shape)
         means = np.bincount(orbits.ravel(), table.ravel()) / np.bincount(orbits.ravel())
         return Fraction(abs(table - means[orbits]).sum() + 1e-14 * abs(table).sum())
