@@ -1,6 +1,7 @@
 """The same algebra in letters that are shifted and scaled."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from symnpa.algebra.polynomial import Polynomial
 from symnpa.algebra.ring import Algebra
@@ -25,11 +26,4 @@ def shifted_algebra(
         name if (shift, scale) == (0, 1) else f"({(Polynomial.word(free, k) - shift) / scale})"
         for k, (name, (shift, scale)) in enumerate(zip(algebra.names, changes, strict=True))
     )
-    return Algebra(
-        names,
-        algebra.adjoints,
-        algebra.factors,
-        rules,
-        confluent=algebra.confluent,
-        parties=algebra.parties,
-    )
+    return replace(algebra, names=names, rules=rules, relations=(), systems=(), stated=None)

@@ -261,9 +261,8 @@ def _character_algebra(source: Algebra, found: list[Labelling]) -> Algebra:
             for k, other in characters.items():
                 total = labelling.add(j, k)
                 rules[letter, other] = {(characters[total],): 1} if total else support
-    return Algebra(
-        tuple(names), tuple(adjoints), source.factors, rules, source.confluent, source.parties
-    )
+    plain = replace(source, relations=(), systems=(), stated=None)
+    return replace(plain, names=tuple(names), adjoints=tuple(adjoints), rules=rules)
 
 
 def _characters(
