@@ -217,6 +217,8 @@ def _automaton(algebra: Algebra, letters: tuple[int, ...]) -> Callable[[Word], l
 
 def _counts(algebra: Algebra, letters: tuple[int, ...], longest: int) -> list[int]:
     """The number of normal words of each length."""
+    if hasattr(algebra, "word_counts"):  # Its rules alone do not tell the normal words.
+        return algebra.word_counts(letters, longest)
     following = _automaton(algebra, letters)
     ends: Counter[Word] = Counter({(): 1})
     counts = [1]
