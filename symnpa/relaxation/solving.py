@@ -73,6 +73,11 @@ def _at_constant(solution: Solution, problem: Problem) -> Solution:
     return replace(solution, optimum=replace(solution.optimum, value=value, accuracy=accuracy))
 
 
+def is_affordable(program: MomentProgram) -> bool:
+    """Whether the program is small enough to be solved in long arithmetic unasked."""
+    return _Choice(program, None)._is_within(_AFFORDABLE)
+
+
 def require_digits(digits: int) -> None:
     if not (isinstance(digits, Integral) and 1 <= digits <= MOST_DIGITS):
         raise InputError(f"digits must be a whole number from 1 to {MOST_DIGITS}, not {digits!r}")
