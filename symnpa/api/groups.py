@@ -10,6 +10,9 @@ from symnpa.algebra import Problem
 from symnpa.algebra.equalities import settled
 from symnpa.bell.discovery import bell_symmetries
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.network import Copies, NetworkSource
+from symnpa.bell.networks.problem import NetworkProblem, in_network
+from symnpa.bell.networks.symmetries import network_symmetries, require_commutation
 from symnpa.bell.scenario import scenario_of
 from symnpa.errors import InputError, SymnpaWarning
 from symnpa.formats.reading import load
@@ -18,6 +21,8 @@ from symnpa.symmetry.automorphisms import group_from_images, require_invariant
 from symnpa.symmetry.group import SymmetryGroup
 
 Source = Problem | str | Path
+
+_FINITE = Inequality, NetworkProblem
 
 
 def as_problem(source: Source) -> Problem:
@@ -31,7 +36,13 @@ def as_problem(source: Source) -> Problem:
     raise InputError(f"expected a problem, a name, an expression or a file, not {source!r}")
 
 
-def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> SymmetryGroup:
+def symmetry_group(
+    problem: Source,
+    generators: Sequence[Any] | None = None,
+    *,
+    network: NetworkSource | None = None,
+    copies: Copies | None = None,
+) -> SymmetryGroup:
     """The group G that fixes the objective and keeps the constraints.
 
     It carries the `lie_algebra` of the continuous symmetries that the problem states, or else of
@@ -46,11 +57,15 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
         problem: A problem, or a name, expression or file that `load` reads.
         generators: Symmetries to check and to use, instead of discovering them. Each is a text
             such as "X -> Y, Y -> X", a mapping, the images of all operators, or a matrix ω.
+        network: As for `relax`. The group is then that of the inflation.
+        copies: As for `relax`.
     """
-    problem = settled(as_problem(problem))
+    problem = settled(in_network(as_problem(problem), network, copies))
     problem.require_float_range()
     with stage("symmetry group"):
-        if generators is not None:
+        if isinstance(problem, NetworkProblem):
+            group = _network_group(problem, generators)
+        elif generators is not None:
             group = group_from_images(problem.algebra, generators, problem.polynomial)
             require_invariant(group, problem)
         elif isinstance(problem, Inequality) and not problem.symmetries:
@@ -60,10 +75,20 @@ def symmetry_group(problem: Source, generators: Sequence[Any] | None = None) -> 
 
             group = general_symmetries(problem)
         is_discovered = generators is None and not (problem.symmetries or problem.ambient)
-        if problem.continuous or (is_discovered and not isinstance(problem, Inequality)):
+        if problem.continuous or (is_discovered and not isinstance(problem, _FINITE)):
             group = _with_lie_algebra(group, problem)
     for note in group.notes:
         warnings.warn(note, SymnpaWarning, stacklevel=2)
+    return group
+
+
+def _network_group(problem: NetworkProblem, generators: Sequence[Any] | None) -> SymmetryGroup:
+    if generators is None:
+        group: SymmetryGroup = network_symmetries(problem)
+    else:
+        group = group_from_images(problem.algebra, generators, problem._unaveraged)
+        require_commutation(group, problem.inflation)
+    require_invariant(group, problem)
     return group
 
 

@@ -23,6 +23,8 @@ from symnpa.api.unused import leaner_programs
 from symnpa.bell.behaviour import behaviour_from_moments
 from symnpa.bell.games.merged import MergedGame
 from symnpa.bell.games.merging import merged_form
+from symnpa.bell.networks.network import Copies, NetworkSource
+from symnpa.bell.networks.problem import NetworkProblem, in_network
 from symnpa.bell.scenario import scenario_of
 from symnpa.errors import InputError, NoResultError, TooLargeError
 from symnpa.numbers.floats import outward_decimal
@@ -60,6 +62,8 @@ def relax(
     symmetry: bool = True,
     continuous: bool = True,
     merge: bool | None = None,
+    network: NetworkSource | None = None,
+    copies: Copies | None = None,
 ) -> Relaxation:
     """The NPA relaxation of a problem, reduced by its symmetries.
 
@@ -77,8 +81,11 @@ def relax(
         merge: Whether a game with many alike answers is solved with those merged, which changes no
             bound. By default only a large one is. With your own words or group, or without
             symmetry, none is. The `group`, `sequence` and certificates are in the merged answers.
+        network: The parties that each independent source reaches, such as "AB BC CA". The
+            relaxation, its `problem` and its `group` are then those of a quantum inflation.
+        copies: Of each source in that inflation: 2 by default, or a list with one number for each.
     """
-    problem = as_problem(problem)
+    problem = in_network(as_problem(problem), network, copies)
     if not symmetry and group is not None:
         raise InputError("give either a group or symmetry=False")
     group = group if symmetry else SymmetryGroup.trivial(problem.algebra)
@@ -119,6 +126,8 @@ class Relaxation(Renderable):
     ) -> None:
         self._stated, problem = problem, settled(problem)
         generators = read_level(problem, level, words)  # Refused, if need be, before G is sought.
+        if isinstance(problem, NetworkProblem):
+            generators = problem._on_all_copies(generators)
         if group is None:
             group = symmetry_group(problem)
         elif not isinstance(group, SymmetryGroup) or group.algebra != problem.algebra:
@@ -423,7 +432,8 @@ class Result(Renderable):
         if merged := self.relaxation._merged:
             behaviour = behaviour_from_moments(merged.scenario, self._moments)
             return merged._answers.shared_behaviour(behaviour)
-        scenario = scenario_of(self.relaxation.problem.algebra)
+        problem = self.relaxation.problem
+        scenario = getattr(problem, "scenario", None) or scenario_of(problem.algebra)
         if scenario is None:
             raise InputError("only a Bell problem has a behaviour")
         return behaviour_from_moments(scenario, self.moments)

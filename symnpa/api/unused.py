@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symnpa.algebra import Polynomial, Problem
+from symnpa.bell.networks.problem import NetworkProblem
 from symnpa.bell.relabelling import RelabellingGroup
 from symnpa.bell.scenario import Scenario, scenario_of
 from symnpa.errors import InputError, TooLargeError
@@ -35,7 +36,7 @@ def leaner_programs(program: MomentProgram, certain: bool) -> Iterator[MomentPro
     problem, reduction = program.problem, program.reduction
     generators, whole = reduction.generators, reduction.group._within(problem.algebra)
     unused = _unused(problem, generators)
-    if not unused or whole.order <= _SMALL_EXCESS:
+    if not unused or whole.order <= _SMALL_EXCESS or isinstance(problem, NetworkProblem):
         return
     scenario = scenario_of(problem.algebra)
     if scenario and isinstance(whole, RelabellingGroup):

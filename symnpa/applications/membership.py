@@ -8,14 +8,16 @@ solved again to 30 digits: it is inside if even the best inequality does not sep
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from symnpa.algebra import Polynomial
 from symnpa.api.relaxations import Result, relax
 from symnpa.applications.nearest import estimate
+from symnpa.applications.networks.verdict import NetworkQuestion
 from symnpa.applications.separation import (
     Ray,
     certificate_multipliers,
@@ -25,6 +27,9 @@ from symnpa.applications.separation import (
 )
 from symnpa.bell.arrays import to_table
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.network import Copies, NetworkSource
+from symnpa.bell.networks.polynomials import PolynomialExpression
+from symnpa.bell.networks.problem import NetworkProblem, in_network
 from symnpa.bell.observed import FLOAT_ROUNDING, Observed, as_behaviour, white_noise
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.certificates.certificate import Certificate
@@ -55,10 +60,14 @@ class Membership(Renderable):
         scenario: The parties, with their settings and outcomes.
         behaviour: The array P[a, b, …, x, y, …] that was tested, in floats.
         inequality: A Bell expression that separates it from the level, or None if it is inside.
+            In a network it is a polynomial in the probabilities.
         value: The value of that expression at the behaviour.
         certificate: The proof that the expression is at most `bound` throughout the level.
         distance: With `nearest`, the largest difference between a frequency and its probability.
         notes: What a reader of the verdict should know.
+        network: The parties of each source, if a network was given. The level is then one of its
+            inflation, and outside means that no quantum strategy in this network gives it.
+        copies: Of each source in that inflation.
     """
 
     inside: bool
@@ -67,12 +76,14 @@ class Membership(Renderable):
     level: str
     scenario: Scenario
     behaviour: np.ndarray
-    inequality: Inequality | None = None
+    inequality: Inequality | PolynomialExpression | None = None
     value: float | None = None
     certificate: Certificate | None = None
     distance: float | None = None
     notes: tuple[str, ...] = ()
     _violation: Fraction = Fraction(0)
+    network: tuple[str, ...] = field(default=(), kw_only=True)
+    copies: tuple[int, ...] = field(default=(), kw_only=True)
 
     def __bool__(self) -> bool:
         return self.inside
@@ -101,6 +112,8 @@ def membership(
     nearest: bool = False,
     solver: str | None = None,
     symmetry: bool = True,
+    network: NetworkSource | None = None,
+    copies: Copies | None = None,
     **options: Any,
 ) -> Membership:
     """Whether a behaviour is in a level; if not, its visibility and an inequality that it violates.
@@ -119,12 +132,15 @@ def membership(
         nearest: Take the numbers for counts or frequencies, and test their `nearest_behaviour`.
         solver: As for `Relaxation.solve`.
         symmetry: False to use no group.
+        network: As for `relax`.
+        copies: As for `relax`.
         **options: The `layout`, `order`, `index`, `one_based` and `variable` of `load`.
     """
     if not isinstance(level, str | int | np.integer | None):
         raise InputError(f'membership takes a level such as 2, "1+AB" or "local", not {level!r}')
     with stage("reading"):
         observed = read_observed(behaviour, scenario=scenario, **options)
+    inflated = in_network(Inequality(Polynomial(observed.scenario.algebra, {})), network, copies)
     distance, notes = None, _unseen(observed) if scenario is None else []
     if nearest:
         found = estimate(observed)
@@ -144,7 +160,11 @@ def membership(
     if observed.rounding > 100 * FLOAT_ROUNDING:
         notes.append(f"the entries are taken to be right to within {float(observed.rounding):.0e}")
     stated = read_level(fixed, level)
-    answer = _Question(observed, stated.text, solver, symmetry).answer(fixed)
+    question = _Question(observed, stated.text, solver, symmetry)
+    if isinstance(inflated, NetworkProblem):
+        answer = question.in_network(fixed, inflated)
+    else:
+        answer = question.answer(fixed)
     return replace(answer, distance=distance, notes=(*answer.notes, *notes))
 
 
@@ -185,6 +205,27 @@ class _Question:
                 if (found := self._outside(short, visibility, accuracy)) is not None:
                     return found
         return self._in_long_numbers(ray, result)
+
+    def in_network(self, fixed: Inequality, problem: NetworkProblem) -> Membership:
+        options = self.level, self.solver, self.symmetry
+        verdict = NetworkQuestion(fixed, self.observed.rounding, problem, *options).verdict()
+        network = problem.inflation.network
+        keys: dict[str, Any] = {"network": tuple(network.names), "copies": network.copies}
+        if (found := verdict.separation) is None:
+            return replace(self._inside(), notes=verdict.notes, **keys)
+        violation = found.value - _bound(found.certificate)
+        return replace(
+            self._inside(),
+            inside=False,
+            visibility=min(float(verdict.high), math.nextafter(1, 0)),
+            accuracy=float(verdict.high - verdict.low) + 2**-53,
+            inequality=found.expression,
+            value=float(found.value),
+            certificate=found.certificate,
+            notes=(*verdict.notes, *self._last_decimal(found.expression._slope, violation)),
+            _violation=violation,
+            **keys,
+        )
 
     def _in_long_numbers(self, ray: Ray, result: Result) -> Membership:
         result = result.relaxation.solve(digits=_DIGITS + 3)
@@ -240,6 +281,7 @@ class _Question:
         if not proofs:
             return None
         reach, blur, inequality, high, certificate = min(proofs, key=lambda proof: proof[0])
+        slope = abs(to_table(inequality, "fp")).sum()
         return replace(
             self._inside(),
             inside=False,
@@ -248,15 +290,15 @@ class _Question:
             inequality=inequality,
             value=float(high),
             certificate=certificate,
-            notes=self._last_decimal(inequality, high - _bound(certificate)),
+            notes=self._last_decimal(slope, high - _bound(certificate)),
             _violation=high - _bound(certificate),
         )
 
-    def _last_decimal(self, inequality: Inequality, violation: Fraction) -> tuple[str, ...]:
+    def _last_decimal(self, slope: Fraction, violation: Fraction) -> tuple[str, ...]:
         """Short decimals are taken as they stand, though they may have been rounded for print."""
         denominator = math.lcm(*(entry.denominator for entry in self.observed.table.flat))
         places = next((k for k in range(15) if 10**k % denominator == 0), 0)
-        if places < 2 or violation > abs(to_table(inequality, "fp")).sum() / (2 * 10**places):
+        if places < 2 or violation > slope / (2 * 10**places):
             return ()
         return (
             f"if the entries were rounded to {places} decimals, that may explain the violation",

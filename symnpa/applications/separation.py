@@ -118,11 +118,8 @@ def roundings(table: np.ndarray, scenario: Scenario, digits: Sequence[int]) -> I
     short = to_table(Inequality(from_table(table, scenario, "fp")), layout)
     short.flat[0] = 0
     short = short / Fraction(abs(short).max())
-    floats = short.astype(float)
-    for scale in range(1, _LARGEST_WHOLE + 1):
-        if abs(floats * scale - np.round(floats * scale)).max() < _NEARLY_WHOLE:
-            yield Inequality(from_table(_whole(short * scale), scenario, layout))
-            break
+    if scale := whole_multiple(short):
+        yield Inequality(from_table(_whole(short * scale), scenario, layout))
     source, layout = (short, "fc") if is_binary else (table / abs(table).max(), "fp")
     for count in digits:
         whole = _whole(source * 10**count)
@@ -131,6 +128,15 @@ def roundings(table: np.ndarray, scenario: Scenario, digits: Sequence[int]) -> I
         expression -= 0 if is_binary else expression.constant
         is_short = 10**count <= common * 10**_MOST_WHOLE_DIGITS
         yield Inequality(expression if is_short else expression * Fraction(common, 10**count))
+
+
+def whole_multiple(numbers: Any) -> int | None:
+    """A small factor that makes them all nearly whole, if there is one."""
+    floats = np.array(numbers, dtype=float)
+    for scale in range(1, _LARGEST_WHOLE + 1):
+        if abs(floats * scale - np.round(floats * scale)).max() < _NEARLY_WHOLE:
+            return scale
+    return None
 
 
 def _whole(table: np.ndarray) -> np.ndarray:

@@ -68,7 +68,7 @@ def claim_of(program: MomentProgram) -> Claim:
     meanings = [_text(problem, p) for p in working.meanings]
     algebra, letters = own, None
     if (own.rules, own.factors) != (working.algebra.rules, working.algebra.factors) or tuple(
-        map(operators.polynomial, meanings)
+        map(operators.operator, meanings)
     ) != algebra_letters(own):
         algebra = replace(working.algebra, names=_names(working.algebra, meanings, own))
         originals = (problem._sides(name)[0].substitute(working.originals) for name in own.names)
@@ -90,6 +90,7 @@ def _text(problem: Problem, polynomial: Polynomial) -> str:
 
 
 def _statement(problem: Problem) -> dict[str, Any]:
+    problem, more = getattr(problem, "_stated", (problem, {}))
     scenario = getattr(problem, "scenario", None)
     untrusted = problem.algebra.stated or problem.algebra
     trusted = [{a: str(m) for a, m in own.stated.items()} for own in problem.algebra.systems]
@@ -110,6 +111,7 @@ def _statement(problem: Problem) -> dict[str, Any]:
         "constraints": list(map(problem._constraint_text, problem.constraints)),
         "positive": list(map(problem.text, problem.positives)),
         **({} if hamiltonian is None else {"ground_state_of": problem.text(hamiltonian)}),
+        **more,
     }
 
 

@@ -44,6 +44,7 @@ def command_parser() -> ArgumentParser:
 def _group(parser: ArgumentParser) -> None:
     """The symmetry group: its order, structure, generators and presentation."""
     _group_flags(parser)
+    _network_flags(parser)
     parser.add_argument("--matrices", action="store_true", help="add each generator's matrix ω")
 
 
@@ -58,11 +59,13 @@ def _characters(parser: ArgumentParser) -> None:
 def _blocks(parser: ArgumentParser) -> None:
     """The multiplicity table, and the sizes before and after the reduction."""
     _relaxation_flags(parser)
+    _network_flags(parser)
 
 
 def _bound(parser: ArgumentParser) -> None:
     """The NPA bound, with its status, its accuracy and the blocks' ranks."""
     _relaxation_flags(parser)
+    _network_flags(parser)
     parser.add_argument("--digits", type=int, metavar="N", help="solve to N right digits")
     group = parser.add_argument_group("optimal strategy")
     group.add_argument("--strategy", action="store_true", help="show one that attains the bound")
@@ -72,6 +75,7 @@ def _bound(parser: ArgumentParser) -> None:
 def _certify(parser: ArgumentParser) -> None:
     """A proved bound with its sum of squares; with --exact, the optimum as an algebraic number."""
     _relaxation_flags(parser)
+    _network_flags(parser)
     group = parser.add_argument_group("certificate")
     group.add_argument(
         "--digits", type=int, metavar="N", help="prove a bound within 1e-N of the optimum"
@@ -101,6 +105,7 @@ def _verify(parser: ArgumentParser) -> None:
 def _export(parser: ArgumentParser) -> None:
     """Write the reduced SDP in SDPA's sparse format, for any external solver."""
     _relaxation_flags(parser)
+    _network_flags(parser)
     parser.add_argument("-o", "--output", required=True, metavar="FILE.dat-s")
 
 
@@ -165,6 +170,7 @@ def _membership(parser: ArgumentParser) -> None:
     group.add_argument("-l", "--level", help="1, 2, ..., 1+AB or local; default: local")
     group.add_argument("--solver", help=_SOLVER)
     _symmetry_flags(group, group)
+    _network_flags(parser)
     group = parser.add_argument_group("reading the behaviour")
     _scenario_flag(group)
     _counting_flags(group, "labels")
@@ -256,6 +262,18 @@ def _relaxation_flags(parser: ArgumentParser) -> None:
         help="tighten it by the conditions that hold in a ground state of the objective",
     )
     group.add_argument("--solver", help=_SOLVER)
+
+
+def _network_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("network")
+    group.add_argument(
+        "--network",
+        metavar="SOURCES",
+        help='the parties that each independent source reaches, as in "AB BC CA"',
+    )
+    group.add_argument(
+        "--copies", metavar="N", help="of each source in the inflation, as in 3 or 2,3; default: 2"
+    )
 
 
 def _source_flags(parser: ArgumentParser) -> None:

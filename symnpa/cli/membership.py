@@ -10,7 +10,7 @@ from symnpa.errors import InputError
 from symnpa.report import view
 from symnpa.report.document import Document, Paragraph
 
-_OPTIONS = "scenario nearest solver layout order index one_based variable"
+_OPTIONS = "scenario nearest solver layout order index one_based variable network copies"
 
 
 def run_membership(args: Namespace) -> Output:
@@ -38,6 +38,7 @@ def run_membership(args: Namespace) -> Output:
             **(estimate if args.nearest else {}),
             "level": found.level,
             "scenario": str(found.scenario),
+            **({"network": found.network, "copies": found.copies} if found.network else {}),
             "notes": found.notes,
             "file": file,
             "seconds": args.elapsed(),

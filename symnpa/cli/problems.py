@@ -4,6 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 from symnpa.algebra import Problem
+from symnpa.bell.networks.problem import NetworkProblem, in_network
 from symnpa.formats.reading import load
 from symnpa.progress import stage
 
@@ -18,7 +19,8 @@ def source_options(args: Namespace) -> dict[str, Any]:
 def problem_of(args: Namespace) -> Problem:
     with stage("reading"):
         problem = load(args.problem, **source_options(args))
-        return problem.in_ground_state() if getattr(args, "ground_state", False) else problem
+        problem = problem.in_ground_state() if getattr(args, "ground_state", False) else problem
+        return in_network(problem, getattr(args, "network", None), getattr(args, "copies", None))
 
 
 def problem_data(problem: Problem) -> dict[str, Any]:
@@ -28,4 +30,5 @@ def problem_data(problem: Problem) -> dict[str, Any]:
         "scenario": scenario and str(scenario),
         "scenario_inferred": getattr(problem, "scenario_inferred", False),
         "direction": "minimize" if problem.minimize else "maximize",
+        **(problem.inflation.network.keys if isinstance(problem, NetworkProblem) else {}),
     }

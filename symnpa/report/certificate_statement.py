@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import fmpz
@@ -25,6 +26,9 @@ def verification_view(verification: Verification) -> Document:
     if statement.ground_state_of is not None:
         subject += " that is in a ground state" if statement.scenario else " that are ground states"
     claim = f"For {subject}, the expectation value obeys the bound"
+    if statement.network:
+        subject += " in this network"
+        claim = f"For {subject}, the expression obeys the bound"
     if verification.infeasible:
         claim = f"The conditions are infeasible: for {subject}, one of them fails"
     return Document([Paragraph(f"Valid. {claim}.")]) + statement_view(statement, number)
@@ -37,6 +41,8 @@ def statement_view(statement: Statement, number: Bound) -> Document:
     if statement.scenario:
         parties = (" ".join(map(str, party)) for party in statement.scenario)
         rows.append(("Scenario", " ".join(f"[{party}]" for party in parties)))
+        if statement.network:
+            rows.append(("Network", network_text(statement.network, statement.copies)))
     else:
         rows.append(("Operators", Expression(" ".join(names), names, is_list=True)))
         rows += [("Relations", Expression(", ".join(statement.relations), names))] * bool(
@@ -68,6 +74,14 @@ def statement_view(statement: Statement, number: Bound) -> Document:
             )
         )
     return Document([Fields(rows)])
+
+
+def network_text(network: Sequence[str], copies: Sequence[int]) -> str:
+    counts = ", ".join(map(str, copies if len(set(copies)) > 1 else copies[:1]))
+    noun = "copy" if counts == "1" else "copies"
+    return (
+        f"{' '.join(network)}, inflated to {counts} {noun}" + " of each source" * counts.isdigit()
+    )
 
 
 def _is_energy(statement: Statement) -> bool:

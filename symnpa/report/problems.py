@@ -6,7 +6,9 @@ import re
 from symnpa.algebra import Constraint, Polynomial, Problem
 from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.problem import NetworkProblem
 from symnpa.report.applications.steering import system_rows
+from symnpa.report.certificate_statement import network_text
 from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Table
 from symnpa.report.formulas import pieces
 
@@ -18,9 +20,14 @@ _MOST_LISTED = 8
 
 def problem_view(problem: Problem) -> Document:
     rows: list[tuple[str, Cell]] = [("Problem", problem.name)] if problem.name else []
+    network = []
+    if isinstance(problem, NetworkProblem):
+        network = [("Network", network_text(**problem.inflation.network.keys))]
+        problem = problem.inequality
     if isinstance(problem, Inequality):
         remark = "  (the smallest that holds the expression)" if problem.scenario_inferred else ""
         rows.append(("Scenario", f"{problem.scenario}{remark}"))
+        rows += network
     else:
         names = (problem.algebra.stated or problem.algebra).names
         rows.append(("Operators", operator_list(names if SHOW_ALL.get() else _first(names))))

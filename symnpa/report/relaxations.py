@@ -71,6 +71,7 @@ def result_view(result: Result) -> Document:
         verdict = Fields([("Status", status), ("Reason", result.reason)])
         return Document([*document.parts, verdict]) + notes_view(result.notes)
     parts: list[Part] = [*document.parts, *_ranks(result).parts]
+    problem = getattr(problem, "inequality", problem)  # In a network, as it was stated.
     if problem.constraints:
         pairs = zip(problem.constraints, result.multipliers, strict=True)
         rows: list[list[Cell]] = [

@@ -1,7 +1,7 @@
 """Substitutions of letters, which must respect every relation."""
 
 from collections.abc import Sequence
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Terms, Word, word_order
@@ -9,6 +9,7 @@ from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.relations import free_algebra
 from symnpa.numbers.algebraic import reciprocal, sign
+from symnpa.verifier.inflation import PartlyCommuting
 from symnpa.verifier.reading import Refusal, listed, require
 
 
@@ -42,6 +43,15 @@ def working_algebra(sets: Any, equations: Any) -> Algebra:
     return Algebra(free.names, free.adjoints, factors, rules)
 
 
+def with_commutation(algebra: Algebra, meanings: Sequence[Polynomial]) -> Algebra:
+    """In a network, working letters commute if all the letters in their meanings do."""
+    target = meanings[0].algebra if meanings else algebra
+    if not isinstance(target, PartlyCommuting):
+        return algebra
+    held = [{a for word in p.terms for a in word} for p in meanings]
+    return PartlyCommuting.of(algebra, lambda a, b: target.pairs >= {*product(held[a], held[b])})
+
+
 def require_homomorphism(source: Algebra, images: Sequence[Polynomial], what: str) -> None:
     """Refuse images of the letters that break an adjoint, a rule or a commutation."""
     for letter, image in enumerate(images):
@@ -52,13 +62,11 @@ def require_homomorphism(source: Algebra, images: Sequence[Polynomial], what: st
         fits = not (word - Polynomial(source, right)).substitute(images)
         require(fits, f"{what} does not respect the relation for {word}")
     reached = [{p.algebra.factors[a] for word in p.terms for a in word} for p in images]
-    for first, second in combinations(source.factor_letters, 2):
-        for a, b in product(first, second):
-            if reached[a] & reached[b]:
-                fits = images[a] * images[b] == images[b] * images[a]
-                require(
-                    fits, f"under {what}, {source.names[a]} and {source.names[b]} do not commute"
-                )
+    across = (pair for own in combinations(source.factor_letters, 2) for pair in product(*own))
+    for a, b in chain(across, source.pairs if isinstance(source, PartlyCommuting) else ()):
+        if reached[a] & reached[b]:
+            fits = images[a] * images[b] == images[b] * images[a]
+            require(fits, f"under {what}, {source.names[a]} and {source.names[b]} do not commute")
 
 
 def is_positive_multiple(p: Polynomial, q: Polynomial) -> bool:

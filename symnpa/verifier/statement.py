@@ -1,7 +1,7 @@
 """What a certificate claims. Its algebra is built here, from a scenario or from relations."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from string import ascii_uppercase
@@ -11,10 +11,11 @@ from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word
 from symnpa.algebra.completion import algebra_from_relations
 from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.measurements import projector_rules, projectors
-from symnpa.algebra.parser import Value, evaluate, parse_sides
+from symnpa.algebra.parser import Value, evaluate, parse_operator, parse_sides
 from symnpa.limits import require_terms
-from symnpa.syntax import read_statement
+from symnpa.syntax import Node, read_statement
 from symnpa.verifier.bound import Bound
+from symnpa.verifier.inflation import Inflated
 from symnpa.verifier.maps import free_letters
 from symnpa.verifier.reading import Refusal, listed, parts, require
 from symnpa.verifier.trusted import Systems, read_systems, with_systems
@@ -36,9 +37,13 @@ class Statement:
     positive: tuple[str, ...]
     ground_state_of: str | None = None
     trusted: Systems = ()
+    network: tuple[str, ...] = ()
+    copies: tuple[int, ...] = ()
 
     @classmethod
     def read(cls, value: Any) -> "Statement":
+        if isinstance(value, dict) and "network" in value:
+            return cls._in_network(dict(value))
         keys = "direction expression constraints positive"
         scenario, operators, relations, hamiltonian = None, [], [], None
         if isinstance(value, dict) and "ground_state_of" in value:
@@ -71,6 +76,16 @@ class Statement:
             trusted=trusted,
         )
 
+    @classmethod
+    def _in_network(cls, value: dict[str, Any]) -> "Statement":
+        network = _lines(value.pop("network"), "the network")
+        copies = listed(value.pop("copies", None), "the copies", int, len(network))
+        plain = cls.read(value)
+        require(network and plain.scenario, "a network needs sources and a scenario")
+        is_plain = not plain.positive and plain.ground_state_of is None
+        require(is_plain, "a network takes no positive operators and no ground state")
+        return replace(plain, network=network, copies=tuple(copies))
+
     def is_absurd(self, bound: Bound) -> bool:
         """Whether this bound says that 0 is negative, so that nothing can meet the premises."""
         return (self.expression, self.direction) == ("0", "maximize") and bound.high < 0
@@ -87,7 +102,7 @@ class Operators:
     """The algebra of a statement, completed up to `degree`, and the notation for it."""
 
     def __init__(self, statement: Statement, degree: int = 0) -> None:
-        self._scenario = statement.scenario
+        self._scenario, self._inflated = statement.scenario, None
         if self._scenario is None:
             free = free_letters(list(statement.operators))
             self.algebra = algebra_from_relations(
@@ -95,15 +110,22 @@ class Operators:
             )
             self.algebra = with_systems(self.algebra, statement.trusted)
         else:
-            self.algebra, settings = _bell_algebra(self._scenario)
-            self._operator = cache(partial(_bell_operator, self.algebra, settings))
+            self._bell, settings = _bell_algebra(self._scenario)
+            self._operator = cache(partial(_bell_operator, self._bell, settings))
+            if statement.network:
+                self._inflated = Inflated(self._bell, statement.network, statement.copies)
+            self.algebra = self._inflated.algebra if self._inflated else self._bell
 
     def sides(self, text: str) -> Sides:
         if self._scenario is None:
             return parse_sides(text, self.algebra)
         syntax = read_statement(text, _BELL_OPERATOR)
-        left, right = evaluate(syntax, self.algebra, self._operator)
-        return left, syntax.comparison, right
+
+        def value(node: Node) -> Polynomial:
+            return evaluate(replace(syntax, left=node, right=None), self._bell, self._operator)[0]
+
+        side = partial(self._inflated.expectation, value=value) if self._inflated else value
+        return side(syntax.left), syntax.comparison, side(syntax.right) if syntax.right else None
 
     def polynomial(self, text: str) -> Polynomial:
         polynomial, comparison, _ = self.sides(text)
@@ -111,6 +133,8 @@ class Operators:
         return polynomial
 
     def operator(self, text: str, role: str = "an operator of the proof") -> Polynomial:
+        if self._inflated:
+            return parse_operator(text, self.algebra, role)
         return as_operator(self.polynomial(text), role)
 
 

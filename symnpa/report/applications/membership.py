@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 
 from symnpa.applications.membership import Membership
+from symnpa.report.certificate_statement import network_text
 from symnpa.report.document import Cell, Document, Expression, Fields, Paragraph
 from symnpa.report.figures import bound_text
 
@@ -13,6 +14,8 @@ _DECIMALS = 8
 
 def membership_view(found: Membership) -> Document:
     rows: list[tuple[str, Cell]] = [("Scenario", str(found.scenario)), ("Level", found.level)]
+    if found.network:
+        rows.insert(1, ("Network", network_text(found.network, found.copies)))
     if found.distance is not None:
         moved = f"{found.distance:.3g} at most, from a frequency to its no-signalling probability"
         rows.append(("Distance", moved))
@@ -20,7 +23,8 @@ def membership_view(found: Membership) -> Document:
     if found.certificate is None:
         parts.append(Fields([("Verdict", "inside the level"), ("Visibility", "1")]))
     else:
-        verdict = "outside the level, so no quantum strategy gives it"
+        verdict = "outside the level, so no quantum strategy"
+        verdict += " in this network gives it" if found.network else " gives it"
         parts.append(Fields([("Verdict", verdict), ("Visibility", _visibility(found))]))
         # Enough decimals to show the violation. The bound is rounded up, and so stays proved.
         bound, violation = found.certificate._number.high, found._violation
