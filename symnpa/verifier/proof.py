@@ -123,6 +123,7 @@ def _working_letters(
         return parse_operator(text, algebra, "an operator of the proof")
 
     images = list(map(read, listed(meanings, "meanings", str, len(algebra.names))))
+    algebra = maps.with_commutation(algebra, images)
     maps.require_homomorphism(algebra, images, "the meaning of the letters")
     originals = list(map(parse, listed(inverse, "originals", str, len(own))))
     recovered = [p.substitute(images) for p in originals]
