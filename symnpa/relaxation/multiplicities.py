@@ -38,9 +38,12 @@ def component_labels(decomposition: Decomposition, rotations: Rotations) -> list
     group has no character table: the irreps of each spin or charge are numbered.
     """
     components = decomposition.components
-    if not rotations.derivations:
+    if rotations.derivations:
+        names = [rotations.label(decomposition.derivations(c)) for c in components]
+    elif decomposition.has_characters:
         return label_irreps(decomposition.rho.group, lambda g: decomposition.characters(inverse(g)))
-    names = [rotations.label(decomposition.derivations(c)) for c in components]
+    else:
+        names = [f"σ{c.dimension}" for c in components]
     totals, seen, labels = Counter(names), Counter[str](), list(names)
     for k in sorted(
         range(len(names)), key=lambda k: (components[k].dimension, -components[k].multiplicity)
