@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.problem import require_proof_fits
 from symnpa.bell.polytopes.enumeration import search_cost
 from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.strategies.strategy import Strategy, attains
@@ -28,6 +29,7 @@ def proved(
     digits: int | None,
 ) -> Certificate:
     problem = program.problem
+    require_proof_fits(program)
     if strategy is not None:
         if not isinstance(strategy, Strategy) or not isinstance(problem, Inequality):
             raise InputError("a strategy must be a symnpa.Strategy, for a Bell inequality")

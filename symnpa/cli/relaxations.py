@@ -8,6 +8,7 @@ from typing import Any
 from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, relax
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.problem import require_proof_fits
 from symnpa.bell.pasted import plain_expression
 from symnpa.cli.groups import group_of
 from symnpa.cli.problems import problem_data, problem_of
@@ -79,6 +80,7 @@ def run_certify(args: Namespace) -> Output:
     ):
         raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
     relaxation = relaxation_of(args)
+    require_proof_fits(relaxation._program)
     if isinstance(relaxation.problem, Inequality) and not relaxation.problem.positives:
         relaxation = next(relaxation._leaner(certain=True), relaxation)
     certificate = relaxation.solve(args.solver, args.digits).certify(args.exact, time_limit)

@@ -16,6 +16,7 @@ import numpy as np
 from symnpa.algebra import Algebra, Polynomial, Problem, rewritten
 from symnpa.algebra.completion import completed
 from symnpa.errors import InputError
+from symnpa.groups.fingerprints import LARGEST_ORDER_WITH_TABLE
 from symnpa.groups.permutations import Permutation
 from symnpa.limits import require_memory
 from symnpa.numbers.sparse import Sparse
@@ -36,7 +37,9 @@ from symnpa.relaxation.sequences.reading import Generators
 from symnpa.relaxation.sequences.spans import GeneratingSequence, StatedSequence, sequence_of_words
 from symnpa.relaxation.words import Lexicon, OutsideList, all_pairs
 from symnpa.symmetry.conjugation import is_reversible, reversal_signs
+from symnpa.symmetry.decomposition.anchors import anchored_corner
 from symnpa.symmetry.decomposition.components import Component, Decomposition, decompose
+from symnpa.symmetry.decomposition.corners import Corner
 from symnpa.symmetry.decomposition.unitary import UnitaryRepresentation
 from symnpa.symmetry.group import SymmetryGroup
 from symnpa.symmetry.letters import Floats
@@ -304,7 +307,25 @@ class Reduction:
             rho = partial(self.action.on_coefficients, sequence.words)
             derivations = self.rotations.matrices(sequence.words)
             unitary = UnitaryRepresentation(group.permutations, rho, sequence.space, derivations)
-            return decompose(unitary, self.has_conjugation, diagonal)
+            anchored = partial(self._anchored, unitary, sequence)
+            return decompose(unitary, self.has_conjugation, diagonal, anchored)
+
+    def _anchored(
+        self, rho: UnitaryRepresentation, sequence: GeneratingSequence, most: int
+    ) -> Corner | None:
+        """It gives no characters, so it serves only a group that has no table of them."""
+        if rho.group.order <= LARGEST_ORDER_WITH_TABLE or len(sequence) < len(sequence.words):
+            return None
+        monomials = MonomialGroup.of(self.action, rho.group)
+        if not (monomials and monomials.permutes_words()):
+            return None
+        words, columns = sequence.words.words, rho.into.tocsc()
+        anchors = [min(columns[:, own].indices, key=words.__getitem__) for own in rho.orbits]
+        meanings = (self.letters.meanings[a] for k in anchors for a in words[k])
+        letters = sorted({a for p in meanings for word in p.terms for a in word})
+        points = [self.group._letter_points[a] for a in letters]
+        fixing = rho.group.ask("PointwiseStabiliser", points=points)["generators"]
+        return anchored_corner(rho, anchors, list(map(tuple, fixing)), most)
 
 
 def _too_small(polynomial: Polynomial) -> InputError:

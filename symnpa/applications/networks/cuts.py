@@ -52,6 +52,8 @@ class Curve:
     reduction: Reduction
     invariants: Sequence[PolynomialExpression]
     ray: dict[Factor, fmpq_poly]
+    rounding: Fraction
+    """Of the behaviour's entries."""
     solver: str | None
 
     @cached_property
@@ -62,11 +64,12 @@ class Curve:
     def values(self) -> list[fmpq_poly]:
         return [own._along(self.ray) for own in self.invariants]
 
-    def program(self, v: Fraction) -> tuple[MomentProgram, list[dict[int, Fraction]]] | None:
-        """With its objective and its slacks, in terms of the invariants. None at white noise."""
-        moves = [at(p, v) - at(p, 0) for p in self.values]
-        if not any(moves):
-            return None
+    def moves(self, v: Fraction) -> list[Fraction]:
+        return [at(p, v) - at(p, 0) for p in self.values]
+
+    def program(self, v: Fraction) -> tuple[MomentProgram, list[dict[int, Fraction]]]:
+        """With its objective and its slacks, in terms of the invariants."""
+        moves = self.moves(v)
         sizes = [sum(map(abs, own._terms.values())) for own in self.invariants]
         # Each invariant moves in step with the one that moves most, which keeps the rows short.
         lead = max(range(len(moves)), key=lambda j: abs(moves[j]) / sizes[j])
@@ -89,9 +92,9 @@ class Curve:
         self, v: Fraction, digits: int | None = None
     ) -> tuple[Fraction, Fraction, Cut | None]:
         """Bounds on the largest t at this visibility, and the inequality that gives the upper."""
-        if (found := self.program(v)) is None:
+        if not any(moves := self.moves(v)):
             return Fraction(1), Fraction(1), None
-        program, forms = found
+        program, forms = self.program(v)
         solution = solve(program, None if digits else self.solver, digits)
         if (optimum := solution.optimum) is None:
             raise NoResultError(f"the solver ended as {solution.status}: try another --solver")
@@ -110,7 +113,7 @@ class Curve:
         value, accuracy = Fraction(best.value), Fraction(best.accuracy)
         left = self.along(weights)
         bound, ((lead, c),) = value + at(left, 0), forms[0].items()
-        reach = c * (at(self.values[lead], v) - at(self.values[lead], 0))
+        reach = c * moves[lead]
         cut = Cut(weights, bound, left - as_fmpq(bound), solution)
         return (value - accuracy) / reach, value / reach, cut
 
@@ -122,6 +125,14 @@ class Curve:
         pairs = zip(self.invariants, weights, strict=True)
         terms = ((m, w * c) for own, w in pairs for m, c in own._terms.items())
         return PolynomialExpression._of(self.problem.scenario, terms)
+
+    def margin(self, weights: Sequence[Fraction]) -> Fraction:
+        """The most that the entries' rounding can add to the expression with these weights."""
+        return self.expression(weights)._slope * self.rounding
+
+    def room(self, cut: Cut) -> Fraction:
+        """By how much every behaviour that the entries may stand for passes the cut's bound."""
+        return at(cut.excess, 1) - self.margin(cut.weights)
 
 
 def at(polynomial: fmpq_poly, v: Fraction | int) -> Fraction:

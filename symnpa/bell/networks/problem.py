@@ -14,9 +14,11 @@ from symnpa.bell.scenario import Scenario
 from symnpa.errors import InputError
 from symnpa.limits import require_memory
 from symnpa.relaxation.levels import Level
+from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.sequences.reading import Generators
 
 _BYTES_PER_WORD = 100_000
+_BYTES_PER_MOMENT = 2000
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,14 @@ def require_words_fit(level: Level) -> None:
     """Refuse a level before the group is built. However large that is, each word is listed."""
     what = f"level {level.text} of this inflation, with {min(level.size, 1e300):,.9g} words,"
     require_memory(_BYTES_PER_WORD * level.size, what, "Take fewer copies or a lower level")
+
+
+def require_proof_fits(program: MomentProgram) -> None:
+    """A solver sees one moment of each orbit, but the verifier sees them all."""
+    if isinstance(program.problem, NetworkProblem):
+        count = program.reduction.products.count
+        what = f"a certificate on the {count:,} moments of this inflation"
+        require_memory(_BYTES_PER_MOMENT * count, what, "Take fewer copies or a lower level")
 
 
 def _about(expression: Polynomial, constraint: Constraint) -> Constraint:

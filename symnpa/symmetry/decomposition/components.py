@@ -12,6 +12,7 @@ from symnpa.errors import NoResultError
 from symnpa.groups.permutations import Permutation, element_order, identity, random_elements
 from symnpa.numbers.sparse import Sparse, component_labels, runs, tidy
 from symnpa.symmetry.averaging import average
+from symnpa.symmetry.decomposition.anchors import AnchoredCorner
 from symnpa.symmetry.decomposition.corners import Corner, rotation_corners, weight_corners
 from symnpa.symmetry.decomposition.eigenspaces import UnluckyDraw
 from symnpa.symmetry.decomposition.splitting import MultiplicitySpace, Splitter
@@ -24,6 +25,7 @@ from symnpa.symmetry.decomposition.unitary import (
 _DRAWS = 5
 LARGE_ORBIT = 300
 """From this size on, an orbit is worth cutting into weight spaces before it is diagonalised."""
+_HUGE_ORBIT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,11 @@ class Decomposition:
         bases = ((c, (back @ c.basis).toarray()) for c in self.components)
         return {c: c.dimension * unit * b.conj().T @ mean.reshape(size, size) @ b for c, b in bases}
 
+    @property
+    def has_characters(self) -> bool:
+        """Whether the whole of each irrep is at hand."""
+        return not isinstance(self.components[0]._corner, AnchoredCorner)
+
     def characters(self, g: Permutation) -> list[complex]:
         """The trace of g in each component's irrep, if the group is finite."""
         matrix = self.rho(g)
@@ -126,17 +133,22 @@ def decompose(
     rho: UnitaryRepresentation,
     is_real: bool,
     diagonal: Callable[[], Sequence[Permutation]] = tuple,
+    anchored: Callable[[int], Corner | None] = lambda _: None,
 ) -> Decomposition:
     """`is_real` says that the finite part of ρ, and the forms to be block-diagonalised, are real.
 
     `diagonal` gives generators of a normal subgroup that only changes the phases of words.
+    `anchored` gives a corner with at most so many rows, if it knows one.
     """
-    is_large = max(orbit.stop - orbit.start for orbit in rho.orbits) > LARGE_ORBIT
-    weights = weight_corners(rho, diagonal()) if is_large and not rho.derivations else []
+    largest = 0 if rho.derivations else max(orbit.stop - orbit.start for orbit in rho.orbits)
+    weights = weight_corners(rho, diagonal()) if largest > LARGE_ORBIT else []
+    largest = min(largest, max((own.basis.shape[1] for own in weights), default=largest))
+    small = anchored(largest // 2) if largest > _HUGE_ORBIT else None
     for draw in range(_DRAWS):
         try:
             corners: Sequence[Corner | None]
             corners = rotation_corners(rho, is_real, draw) if rho.derivations else weights
+            corners = [small] if small and draw < _DRAWS // 2 else corners
             found = [c for own in corners or (None,) for c in _components(rho, own, is_real, draw)]
         except UnluckyDraw:
             continue
@@ -167,6 +179,9 @@ def _components(
         within = Subspace(rho.into @ corner.basis, corner.reader @ rho.into.conj().T)
     require_dense_fits(orbits)
     has_rotations = bool(corner and corner.rotations)
+    if isinstance(corner, AnchoredCorner):
+        spaces = Splitter(matrices, draw, is_real).multiplicity_spaces(orbits, [], True)
+        return [Component(corner.dimension(s.sample, is_real), within, s, corner) for s in spaces]
     involutions = [
         m
         for g, m in zip(elements, matrices, strict=False)
