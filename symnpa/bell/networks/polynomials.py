@@ -68,8 +68,14 @@ class PolynomialExpression:
     @property
     def _slope(self) -> Fraction:
         """The most that it changes, for each unit by which the probabilities do."""
-        events = math.prod(map(max, self.scenario.outcomes))
-        return Fraction(events * sum(abs(c) * len(m) for m, c in self._terms.items()))
+        return Fraction(sum(abs(c) * sum(map(self._events, m)) for m, c in self._terms.items()))
+
+    def _events(self, factor: Factor) -> int:
+        """How many probabilities it adds up, at the most."""
+        counts = list(map(max, self.scenario.outcomes))
+        for party, x, _ in map(self.scenario.leaves.__getitem__, factor):
+            counts[party] = 2 if self.scenario.outcomes[party][x] == 2 else 1
+        return math.prod(counts)
 
     def _lifted(self, inflation: Inflation) -> Polynomial:
         """The operator with the same value. Each factor gets copies of its own."""
