@@ -12,6 +12,7 @@ import numpy as np
 from symnpa.algebra import Problem
 from symnpa.bell import arrays
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.networks.problem import NetworkProblem
 from symnpa.bell.scenario import PARTY_NAMES
 from symnpa.errors import InputError, SymnpaWarning, writing_to
 from symnpa.formats.bell_file import write_bell
@@ -58,6 +59,8 @@ def maximized(inequality: Inequality) -> Inequality:
 
 def _contents(problem: Problem, suffix: str, layout: str | None) -> tuple[str | bytes, str]:
     """The file, and what its reader should be told."""
+    if isinstance(problem, NetworkProblem):
+        raise InputError("no format holds a network: save the problem's `inequality` alone")
     if suffix == ".ncp":
         from symnpa.formats.ncp import write_ncp
 
