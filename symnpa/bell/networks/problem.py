@@ -79,7 +79,9 @@ class NetworkProblem(Problem):
         return self.inequality, keys
 
     def polynomial(self, source: Any) -> Polynomial:
-        """The mean over the copies of an expression in the scenario's or the copies' operators."""
+        """A text, or a polynomial of the scenario, stands for its mean over the copies."""
+        if isinstance(source, Polynomial) and source.algebra == self.algebra:
+            return source
         return self.inflation.mean(self._unaveraged(source))
 
     def _word(self, source: Any) -> Polynomial:
