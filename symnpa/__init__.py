@@ -30,6 +30,7 @@ _MODULES = {
     "bell.catalogue.entries": "known_strategy",
     "bell.games.game": "from_game",
     "bell.inequality": "Inequality",
+    "bell.networks.polynomials": "PolynomialExpression",
     "bell.scenario": "Scenario",
     "bell.strategies.extraction.realisation": "Realisation",
     "bell.strategies.strategy": "Strategy",
@@ -70,6 +71,7 @@ if TYPE_CHECKING:  # The same names, for editors and type checkers.
     from symnpa.bell.catalogue.entries import known_strategy as known_strategy
     from symnpa.bell.games.game import from_game as from_game
     from symnpa.bell.inequality import Inequality as Inequality
+    from symnpa.bell.networks.polynomials import PolynomialExpression as PolynomialExpression
     from symnpa.bell.scenario import Scenario as Scenario
     from symnpa.bell.strategies.extraction.realisation import Realisation as Realisation
     from symnpa.bell.strategies.strategy import Strategy as Strategy
