@@ -17,6 +17,7 @@ import numpy as np
 from symnpa.algebra import Polynomial
 from symnpa.api.relaxations import Result, relax
 from symnpa.applications.nearest import estimate
+from symnpa.applications.networks.reading import with_settings
 from symnpa.applications.networks.verdict import NetworkQuestion
 from symnpa.applications.separation import (
     Ray,
@@ -132,13 +133,15 @@ def membership(
         nearest: Take the numbers for counts or frequencies, and test their `nearest_behaviour`.
         solver: As for `Relaxation.solve`.
         symmetry: False to use no group.
-        network: As for `relax`.
+        network: As for `relax`. Without settings, the array may then be just P[a, b, …].
         copies: As for `relax`.
         **options: The `layout`, `order`, `index`, `one_based` and `variable` of `load`.
     """
     if not isinstance(level, str | int | np.integer | None):
         raise InputError(f'membership takes a level such as 2, "1+AB" or "local", not {level!r}')
     with stage("reading"):
+        if network and not any(options.values()):
+            behaviour = with_settings(behaviour, network)
         observed = read_observed(behaviour, scenario=scenario, **options)
     inflated = in_network(Inequality(Polynomial(observed.scenario.algebra, {})), network, copies)
     distance, notes = None, _unseen(observed) if scenario is None else []

@@ -90,7 +90,7 @@ def _text(problem: Problem, polynomial: Polynomial) -> str:
 
 
 def _statement(problem: Problem) -> dict[str, Any]:
-    problem, more = getattr(problem, "_stated", (problem, {}))
+    problem, more = getattr(problem, "_claim", (problem, {}))
     scenario = getattr(problem, "scenario", None)
     untrusted = problem.algebra.stated or problem.algebra
     trusted = [{a: str(m) for a, m in own.stated.items()} for own in problem.algebra.systems]

@@ -117,11 +117,19 @@ def test_the_one_visibility_at_which_parties_are_independent():
 
 
 def test_noise_can_break_independence():
-    def rule(a, b, c, *_):
-        return (3 - a) * (3 - c) * (b == a ^ c)
+    """A and C now and then answer 0 unasked. Noise on both at once would correlate them."""
+    unasked = np.array([[10, 1], [0, 9]]) * Fraction(1, 10)
+    biased = np.einsum("ai,ck,ibkxyz->abcxyz", unasked, unasked, SWAPPING[..., :1, :])
+    assert symnpa.membership(biased, 2, network=LINE)
+    assert not symnpa.membership(noisy(biased, 0.9), 2, network=LINE)
+    box = np.einsum("ai,ck,ibkxyz->abcxyz", unasked, unasked, SWAPPING)
+    assert outside(box, LINE, copies=1).visibility == 0
 
-    found = symnpa.membership(from_rule(rule), 2, network=LINE)
-    assert found.inside and not symnpa.membership(noisy(from_rule(rule), 0.9), 2, network=LINE)
+
+def test_an_array_needs_no_axes_for_settings(tmp_path):
+    np.save(tmp_path / "w.npy", W.reshape(2, 2, 2).astype(float))
+    for source in (W.reshape(2, 2, 2).tolist(), tmp_path / "w.npy"):
+        assert symnpa.membership(source, network=LINE).value == pytest.approx(4 / 9)
 
 
 def test_the_descent_does_not_skip_a_gap():

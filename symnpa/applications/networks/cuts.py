@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from flint import fmpq_poly
 
@@ -106,7 +107,7 @@ class Curve:
             floats = span.cancelling(sdp.objective + sdp.traces(optimum.duals)) / span.units
             multipliers = list(map(Fraction, floats))
         weights = [Fraction(0)] * len(self.values)
-        for form, multiplier in zip(forms, [1, *multipliers], strict=True):
+        for form, multiplier in zip(forms, [Fraction(1), *multipliers], strict=True):
             for j, c in form.items():
                 weights[j] += multiplier * c
         best = solution.long or optimum
@@ -142,8 +143,8 @@ def at(polynomial: fmpq_poly, v: Fraction | int) -> Fraction:
 def highest_allowed(excesses: Sequence[fmpq_poly]) -> Fraction:
     """A visibility above which, up to 1, one of these polynomials is always positive."""
     with working_precision(_ROOT_BITS):
-        found = (z for p in excesses for z, _ in p.complex_roots() if z.imag.is_zero())
-        roots = sorted((ends(z.real)[1] for z in found), reverse=True)
+        found: list[Any] = [pair for p in excesses for pair in p.complex_roots()]
+        roots = sorted((ends(z.real)[1] for z, _ in found if z.imag.is_zero()), reverse=True)
     top = Fraction(1)
     for root in [*(x for x in roots if 0 < x < 1), Fraction(0)]:
         # No sign changes in between. Two roots may be the same, or nearly so.

@@ -10,6 +10,7 @@ Newton's method. It ends at a visibility with feasible moments, just under all t
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -27,8 +28,9 @@ from symnpa.bell.networks.polynomials import Factor, PolynomialExpression, noisy
 from symnpa.bell.networks.problem import NetworkProblem, require_proof_fits, require_words_fit
 from symnpa.bell.networks.symmetries import Relabellings
 from symnpa.bell.relabelling import RelabellingGroup
+from symnpa.errors import NoResultError, TooLargeError
 from symnpa.groups.permutation_group import PermutationGroup
-from symnpa.numbers.flint_values import as_fmpq
+from symnpa.numbers.flint_values import as_fmpq, as_fraction
 from symnpa.progress import stage
 from symnpa.relaxation.action import subgroup_keeping
 from symnpa.relaxation.levels import Level
@@ -40,9 +42,10 @@ _STEP = Fraction(1, 10**7)
 _MOST_STEPS = 40
 # Nearer to the boundary than this, doubles would give few digits of the distance from it.
 _NEAR = Fraction(1, 10**6)
+_DEPENDENT = "parties that share no source are correlated, which this network does not allow"
 _OFF_THE_RAY = (
     "mixing it with white noise correlates parties that share no source, so the network admits "
-    "at most one visibility besides 0"
+    "no visibility but 0"
 )
 
 
@@ -84,7 +87,7 @@ class NetworkQuestion:
             return Verdict(one, one)
         if curve.room(cut) <= 0:
             blur = curve.margin(cut.weights) / (at(cut.excess, 1) - at(cut.excess, 0))
-            note = f"it lies on the boundary, to within {float(max(high, 1) - low + blur):.0e}"
+            note = f"it lies on the boundary, to within {float(max(high, one) - low + blur):.0e}"
             return Verdict(one, one, notes=(note,))
         if any(abs(p[2]) > 2 * as_fmpq(margin) for p, margin in defects):
             return Verdict(Fraction(0), Fraction(0), separation(curve, [cut]), (_OFF_THE_RAY,))
@@ -102,7 +105,8 @@ class NetworkQuestion:
         with stage("symmetry group"):
             own = RelabellingGroup.of(scenario, PermutationGroup(len(scenario.leaves)))
             if self.symmetry:
-                own = subgroup_keeping(bell_symmetries(self.fixed), level, frozenset())
+                kept = subgroup_keeping(bell_symmetries(self.fixed), level, frozenset())
+                own = RelabellingGroup.of(scenario, kept.permutations)
             relabellings = Relabellings.within(own, self.problem.inflation)
             trivial = SymmetryGroup.trivial(self.problem.algebra)
             group = relabellings.inflated() if self.symmetry else trivial
@@ -135,9 +139,13 @@ class NetworkQuestion:
     ) -> Verdict:
         """The inflation makes a covariance vanish by itself, so the proof needs no squares."""
         value = at(defect := covariance._along(self._ray), 1)
-        v, curvature = Fraction(0), at(defect.derivative().derivative(), 0) / 2
-        if curvature and 0 < (root := 1 - value / curvature) < 1:
-            agree = all(abs(at(p, root) * curvature) <= 4 * margin for p, margin in defects)
-            v = root if agree and self._curve.probe(root)[1] >= 1 else v
-        note = "parties that share no source are correlated, which no network of this shape allows"
-        return Verdict(v, v, by_independence(self.problem, covariance, value, self.level), (note,))
+        low = high = Fraction(0)
+        curvature = as_fraction(defect[2])
+        root = 1 - value / curvature if curvature else Fraction(0)
+        if 0 < root < 1 and all(abs(at(p, root) * curvature) <= 4 * own for p, own in defects):
+            high = root  # The covariances all vanish there, so the inflation has the last word.
+            with suppress(NoResultError, TooLargeError):
+                least, most, _ = self._curve.probe(root)
+                low, high = root * (least >= 1), root * (most >= 1)
+        found = by_independence(self.problem, covariance, value, self.level)
+        return Verdict(low, high, found, (_DEPENDENT,))

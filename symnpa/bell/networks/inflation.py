@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from symnpa.algebra import Polynomial, Word
+from symnpa.algebra import Polynomial, Terms, Word
 from symnpa.algebra.measurements import projector_rules
 from symnpa.algebra.parser import Value, evaluate
 from symnpa.bell import notation
@@ -177,7 +177,7 @@ class Inflation:
         is_binary = [self.scenario.outcomes[party][x] == 2 for (party, x, _), _ in self._keys]
         pairs = zip(self.algebra.names, is_binary, strict=True)
         names = tuple(re.sub(r"\(0\|(\d+)\)", r"\1", name) if own else name for name, own in pairs)
-        squares = {(k, k): {(): 1} for k, own in enumerate(is_binary) if own}
+        squares: dict[Word, Terms] = {(k, k): {(): 1} for k, own in enumerate(is_binary) if own}
         algebra = replace(self.algebra, names=names, rules={**self.algebra.rules, **squares})
         letters = (Polynomial.word(algebra, k) for k in range(len(names)))
         return [(p + 1) / 2 if own else p for p, own in zip(letters, is_binary, strict=True)]

@@ -8,8 +8,8 @@ of the behaviour's expectation values. Only the combinations that the symmetries
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from symnpa.bell.networks.inflation import Inflation
 from symnpa.bell.networks.polynomials import Factor, Monomial, PolynomialExpression
@@ -42,14 +42,8 @@ def known_invariants(relabellings: Relabellings, level: Level) -> list[Polynomia
             seen.update(tuple(sorted(image)) for image in orbit)
             terms = (term for image in orbit for term in _expanded(image, inflation))
             sums.append(PolynomialExpression._of(inflation.scenario, terms)._terms)
-    basis = echelon(sums, lambda terms: max(terms, key=lambda m: (sum(map(len, m)), m)))
-    found = []
-    for terms in basis.values():
-        scale = math.lcm(*(Fraction(c).denominator for c in terms.values()))  # type: ignore[arg-type]
-        found.append(
-            PolynomialExpression(inflation.scenario, {m: c * scale for m, c in terms.items()})
-        )
-    return found
+    basis = echelon(sums, lambda own: max(own, key=lambda m: (sum(map(len, m)), m)))
+    return [PolynomialExpression(inflation.scenario, _whole(own)) for own in basis.values()]
 
 
 def independences(inflation: Inflation, factors: Iterable[Factor]) -> list[PolynomialExpression]:
@@ -61,6 +55,11 @@ def independences(inflation: Inflation, factors: Iterable[Factor]) -> list[Polyn
             terms = {(factor,): 1, (first, tuple(sorted(sum(rest, ())))): -1}
             found.append(PolynomialExpression(inflation.scenario, terms))
     return found
+
+
+def _whole(terms: dict[Monomial, Any]) -> dict[Monomial, int]:
+    scale = math.lcm(*(c.denominator for c in terms.values()))
+    return {monomial: int(c * scale) for monomial, c in terms.items()}
 
 
 def _watch(_: int, found: int) -> None:
@@ -112,7 +111,8 @@ def _leaf_forms(scenario: Scenario) -> list[list[tuple[Factor, int]]]:
     forms: list[list[tuple[Factor, int]]] = []
     for k, (party, x, a) in enumerate(scenario.leaves):
         d = scenario.outcomes[party][x]
-        last = [((j,), -1) for j in range(k - a, k)] + [((), 1)] * (d > 2)
+        last: list[tuple[Factor, int]] = [((j,), -1) for j in range(k - a, k)]
+        last += [((), 1)] * (d > 2)
         forms.append([((k,), 1)] if a < d - 1 else last)
     return forms
 

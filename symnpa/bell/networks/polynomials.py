@@ -62,7 +62,7 @@ class PolynomialExpression:
 
     def _along(self, ray: dict[Factor, fmpq_poly]) -> fmpq_poly:
         """As a polynomial in the visibility."""
-        terms = (math.prod((ray[f] for f in m), start=as_fmpq(c)) for m, c in self._terms.items())
+        terms = (math.prod(ray[f] for f in m) * as_fmpq(c) for m, c in self._terms.items())
         return sum(terms, fmpq_poly())
 
     @property

@@ -71,7 +71,7 @@ class NetworkProblem(Problem):
         )
 
     @property
-    def _stated(self) -> tuple[Inequality, dict[str, Any]]:
+    def _claim(self) -> tuple[Inequality, dict[str, Any]]:
         """What a certificate states, with the keys that it adds or replaces."""
         keys: dict[str, Any] = self.inflation.network.keys
         if self._products:
