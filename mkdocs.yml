@@ -73,6 +73,7 @@ nav:
       - guides/optimal-strategies.md
       - guides/membership.md
       - guides/entropy.md
+      - guides/networks.md
       - guides/self-testing.md
       - guides/operators.md
       - guides/spins.md
