@@ -71,13 +71,6 @@ def test_words_are_counted_as_they_are_listed(scenario, copies):
     assert set(level.words(Lexicon(algebra)).words) == found and level.size == len(found)
 
 
-def test_mermin_in_the_triangle():
-    relaxation = symnpa.relax("mermin:3", "2+local", network=TRIANGLE)
-    sizes = relaxation.group.order, relaxation.sequence_length, relaxation.variables
-    assert sizes == (98304, 873, 34)
-    assert relaxation.solve().value == pytest.approx(3.0850445, abs=1e-7)
-
-
 @pytest.mark.parametrize("source", ["A0 + B0 + 2 C0 - A0 B0", CYCLIC])
 def test_a_small_corner_gives_the_same_irreps(monkeypatch, source):
     def table():

@@ -86,6 +86,12 @@ class NetworkQuestion:
         if cut is None or low >= 1:
             return Verdict(one, one)
         if curve.room(cut) <= 0:
+            # A loose bound would hide a violation, and so must not pass for a verdict of inside.
+            if cut.solution.status != "optimal" and high - low > _NEAR:
+                raise NoResultError(
+                    f"the solver ended as {cut.solution.status}, which leaves the behaviour's side "
+                    f"of level {self.level} open: try another --solver"
+                )
             blur = curve.margin(cut.weights) / (at(cut.excess, 1) - at(cut.excess, 0))
             note = f"it lies on the boundary, to within {float(max(high, one) - low + blur):.0e}"
             return Verdict(one, one, notes=(note,))

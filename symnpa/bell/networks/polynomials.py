@@ -63,7 +63,7 @@ class PolynomialExpression:
     def _along(self, ray: dict[Factor, fmpq_poly]) -> fmpq_poly:
         """As a polynomial in the visibility."""
         terms = (math.prod(ray[f] for f in m) * as_fmpq(c) for m, c in self._terms.items())
-        return sum(terms, fmpq_poly())
+        return fmpq_poly(sum(terms))
 
     @property
     def _slope(self) -> Fraction:
