@@ -58,7 +58,8 @@ def depth(v: float) -> float:
 words = {tuple(own) for part in level.split("+") for own in columns(part)}
 sdp.generate_relaxation(list(map(list, sorted(words, key=lambda own: (len(own), own)))))
 if name == "mermin:3":
-    (a, b, c) = ([2 * setting[0] - 1 for setting in party[0]] for party in sdp.measurements)
+    projectors = (party[0] for party in problem.measurements_symbolic)
+    a, b, c = ([2 * setting[0] - 1 for setting in party] for party in projectors)
     sdp.set_objective(a[0] * (b[0] * c[0] - b[1] * c[1]) - a[1] * (b[0] * c[1] + b[1] * c[0]))
     terms = {moment.idx: float(x) for moment, x in sdp.objective.items()}
     value = terms.get(1, 0) - sdpa_program.minimum(partial(write, terms))[0]
