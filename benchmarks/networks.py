@@ -8,14 +8,14 @@ Exit status: 0 if all our values are right, else 1.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 from harness.cases import FOLDER, our_python
-from harness.measuring import Caps, execute, use_threads
+from harness.measuring import Caps, use_threads
+from harness.rows import measured, row
 
 TRIANGLE, LINE = "AB BC CA", "AB BC"
 LARGEST = "AABB+AACC+BBCC+AABC+ABBC+ABCC"
@@ -40,24 +40,9 @@ CASES = [
 SYMMETRIC = "A0 + B0 + C0 - A0 B0 C0"
 
 
-def measured(command: list[str], caps: Caps) -> tuple[dict, str]:
-    """What a process printed, and the time that it took or why it has no answer."""
-    execution = execute(command, caps)
-    if execution.passed:
-        return {}, f"over {caps.seconds:g} s" if execution.passed == "time" else "out of memory"
-    if execution.exit_status:
-        print(execution.errors[-1500:], file=sys.stderr)
-        return {}, "failed"
-    return json.loads(execution.output), f"{execution.seconds:.1f} s"
-
-
 def ours(command: str, problem: str, network: str, copies: int, level: str) -> list[str]:
     flags = ["--network", network, "--copies", str(copies), "-l", level, "--json"]
     return [our_python(), "-m", "symnpa", command, problem, *flags]
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def values(caps: Caps, has_peer: bool) -> bool:
