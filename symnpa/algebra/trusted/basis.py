@@ -14,7 +14,6 @@ from itertools import combinations, combinations_with_replacement, count
 from operator import add
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from symnpa.algebra.trusted.matrices import Matrix
 from symnpa.algebra.trusted.system import System
@@ -53,6 +52,8 @@ def system_of(
         with suppress(InputError):  # Floats have only proposed that the span is closed.
             if span.has(len(system.basis) + 1) and system.rules(0):
                 return system
+    from scipy.sparse.csgraph import connected_components
+
     is_full = is_full or not letters
     pattern = np.any([np.full((size, size), is_full), *(m.floats for m in letters.values())], 0)
     blocks = connected_components(pattern, directed=False)[1]
