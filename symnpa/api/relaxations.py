@@ -52,6 +52,8 @@ if TYPE_CHECKING:
     from symnpa.certificates.certificate import Certificate
     from symnpa.exact.reduction import ExactReduction
 
+_LINEAR = "constraints are not multiplied across copies, so the network may obey a tighter bound"
+
 
 def relax(
     problem: Source,
@@ -213,6 +215,8 @@ class Relaxation(Renderable):
             *self._reduction.notes,
             *[face] * has_face,
             *[_ground_note(self.problem)] * ground,
+            *[_LINEAR]
+            * bool(isinstance(self.problem, NetworkProblem) and self.problem.constraints),
         )
 
     def multiplicity_table(self) -> MultiplicityTable:

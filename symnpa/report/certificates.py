@@ -201,6 +201,8 @@ def _polynomial(total: Sum, algebra: Algebra, write: Writer, latex: bool) -> str
 def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part]:
     statement, letters = document["statement"], document["letters"]
     remarks = ["μ is the bound and E the expression"]
+    if "network" in statement:
+        remarks.append("E is averaged over the copies, which the indices after an operator name")
     if document["averages"]:
         remarks.append("the mean is over the images under the symmetry group")
     if statement["positive"]:

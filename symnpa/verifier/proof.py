@@ -73,7 +73,7 @@ def check_for(
     number, exact, letters, averages, multipliers, null, sums = map(proof.get, PROOF_KEYS.split())
     field = Field(RATIONALS if exact is None else exact)
     bound = field.read(number)
-    meanings, convert, parse = _working_letters(letters, problem.algebra, read)
+    meanings, convert, parse = proof_letters(letters, problem.algebra, read)
     one = parse("1")
     algebra = one.algebra
     constraints = [replace(c, expression=convert(c.expression)) for c in problem.constraints]
@@ -109,7 +109,7 @@ def check_for(
     return field, bound, squares, stages, meanings
 
 
-def _working_letters(
+def proof_letters(
     value: Any, source: Algebra, read: Parse
 ) -> tuple[list[Polynomial], Convert, Parse]:
     """What the proof's letters mean, how to write the statement in them, and their notation."""

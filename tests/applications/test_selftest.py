@@ -269,3 +269,16 @@ def test_the_command(tmp_path, capsys):
     assert r"\geq 0.96664" in output("selftest", "chsh", "--value", 2.8, "--latex")
     table = output("selftest", "chsh", "--sweep", "--csv").splitlines()
     assert (table[0], table[11]) == ("value,fidelity,status", "2.82842712,0.9999999,optimal")
+
+
+@pytest.mark.parametrize(
+    ("constant", "value", "message"),
+    [
+        (0, "2*sqrt(2) + 1/10^10", "beyond the quantum maximum"),
+        (10**6, "1000002.8285", "beyond the quantum maximum"),
+        (10**10, "10000000003.5", "constant is too large"),
+    ],
+)
+def test_a_constant_hides_no_impossible_value(constant, value, message):
+    with pytest.raises(symnpa.InputError, match=message):
+        symnpa.selftest(f"{constant} + A0 B0 + A0 B1 + A1 B0 - A1 B1", value)

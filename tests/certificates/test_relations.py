@@ -11,12 +11,13 @@ import sympy
 
 import symnpa
 from symnpa.certificates.relations import relation as relation_module
+from symnpa.certificates.relations.constants import with_constant
 from symnpa.certificates.relations.relation import relations_data
 from symnpa.cli import main
 from symnpa.report import certificates as views
 from symnpa.report.document import SHOW_ALL
 from symnpa.verifier.bound import Bound
-from symnpa.verifier.field import RATIONALS
+from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.proof import check
 
 FILES = Path(__file__).parents[1] / "release" / "files"
@@ -188,3 +189,31 @@ def test_the_command_lists_them_as_json(capsys):
     data = json.loads(capsys.readouterr().out)
     assert data["relations"][1]["terms"] == {"A0": "-sqrt(2)/2", "A1": "sqrt(2)/2", "B1": "1"}
     assert data["theta"] is None
+
+
+@pytest.mark.parametrize(
+    ("text", "scenario"),
+    [
+        ("A0 B0", "[2] [2 3]"),
+        ("+".join(f"P({a} {a}|{x} {y})" for a, x, y in np.ndindex(3, 2, 2)), "[3 3] [3 3]"),
+    ],
+)
+def test_letters_with_numbers_that_the_proof_does_not_need(text, scenario):
+    problem = symnpa.load(text, scenario=scenario)
+    result = symnpa.relax(problem).solve()
+    certificate, strategy = result.certify(exact=True), result.strategy()
+    assert certificate.relations and "|ψ⟩ = 0" in str(certificate)
+    for relation in map(problem.polynomial, (own.decimal for own in certificate.relations)):
+        assert abs(strategy.value(relation.adjoint() * relation)) < 1e-12
+
+
+@pytest.mark.parametrize("name", ["sqrt(3)", "sqrt(2)", "cos(2*pi/7)"])
+def test_a_larger_field_holds_the_same_numbers(name):
+    document = json.loads(symnpa.relax("chsh").solve().certify(exact=True).to_json())
+    larger = with_constant(document, name)
+    fields = Field(document["field"]), Field(larger["field"])
+    before, after = (
+        [float(field.ball(field.read(x))) for own in d["squares"] for x in own["rows"][0]]
+        for field, d in zip(fields, (document, larger), strict=True)
+    )
+    assert name in fields[1].constants and after == pytest.approx(before)

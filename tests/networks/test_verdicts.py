@@ -181,3 +181,31 @@ def test_the_verifier_multiplies_only_what_is_independent(expression, is_zero):
     document = symnpa.membership(GHZ, 2, network=LINE).certificate._document
     statement = document["statement"] | {"expression": expression}
     assert bool(verified(document | {"statement": statement})) == is_zero
+
+
+def test_coarse_entries_get_no_verdict_and_a_slight_covariance_a_note():
+    w = np.array([0, 1, 1, 0, 1, 0, 0, 0]).reshape(2, 2, 2) / 3
+    with pytest.raises(symnpa.NoResultError, match="too coarse"):
+        symnpa.membership(w.astype(np.float16), 2, network="AB BC CA")
+    rounded = np.array([[0.018673, 0.004396], [0.790755, 0.186175]])
+    found = symnpa.membership(rounded, network="A B", copies=np.array([2, 2]), nearest=True)
+    assert "their covariance is only 1e-06" in " ".join(found.notes)
+    assert found.inequality.value(rounded / rounded.sum()) == pytest.approx(found.value)
+
+
+@pytest.mark.parametrize(
+    ("shape", "network", "message"),
+    [
+        ((2, 2, 2), "AB", "no source reaches the party C"),
+        ((2, 2, 2), "AB BC CD", "reaches the party D"),
+        ((2, 2, 2, 2), "AB CD", "reaches the party D"),
+    ],
+)
+def test_a_wrong_network_is_not_blamed_on_the_table(shape, network, message):
+    with pytest.raises(symnpa.InputError, match=message):
+        symnpa.membership(np.full(shape, 1 / 8 if len(shape) == 3 else 1 / 4), network=network)
+
+
+def test_a_ground_state_is_refused_by_name():
+    with pytest.raises(symnpa.InputError, match="no positive operators or ground states"):
+        symnpa.relax(symnpa.load("chsh").in_ground_state(), network="AB")

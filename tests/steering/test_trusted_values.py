@@ -154,3 +154,8 @@ def test_a_stated_symmetry_names_only_the_given_matrices():
     assert symnpa.symmetry_group(problem).order == 2
     with pytest.raises(symnpa.InputError, match="does not respect the relation"):
         symnpa.symmetry_group(PAULIS.maximize("X + Z", symmetries=["X <-> Z"]))
+
+
+@pytest.mark.parametrize("matrix", [np.float32(np.diag([-1e6, np.pi])), np.diag([-1e14, np.pi])])
+def test_a_small_entry_beside_a_huge_one_is_no_rounding(matrix):
+    assert symnpa.relax(Operators().trusted(M=matrix).maximize("M")).solve().value >= 3.14159

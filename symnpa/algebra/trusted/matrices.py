@@ -12,6 +12,8 @@ from functools import cached_property
 from numbers import Complex, Rational
 from typing import Any
 
+import numpy as np
+
 from symnpa.algebra.trusted.roundings import closed_form
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, simplest, to_text
@@ -23,6 +25,7 @@ Place = tuple[int, int]
 
 _ROUNDINGS = 4
 """An entry has been through more arithmetic than a single value."""
+_LARGEST_NOISY = 100
 _LONG_COMPUTATION = 1e-13
 
 
@@ -187,9 +190,16 @@ def _unrounded(matrix: Matrix, errors: dict[Place, float], scale: float) -> Matr
     unit = Fraction(10) ** (0 if 1e-2 < scale < 1e2 else round(math.log10(scale)))
     tolerances = (error, max(error, _LONG_COMPUTATION))
     found = (_closed_forms(matrix, errors, unit, t * max(1, scale / unit)) for t in tolerances)
+    # Beside a huge entry, a small one may be no noise, and may be the whole answer.
+    room = (
+        2
+        * tolerances[-1]
+        * np.maximum(abs(matrix.floats), min(max(scale, float(unit)), _LARGEST_NOISY))
+    )
+    found = (m for m in found if m and (abs(m.floats - matrix.floats) <= room).all())
     matrix = next(filter(None, found), matrix)
-    excess = abs(matrix.floats - matrix.floats.conj().T).max()
-    if excess <= scale * tolerances[-1]:
+    excess = abs(matrix.floats - matrix.floats.conj().T)
+    if (excess <= room / 2).all():
         return (matrix + matrix.adjoint()) * Fraction(1, 2)
     return matrix
 

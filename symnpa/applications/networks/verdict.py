@@ -42,6 +42,7 @@ _STEP = Fraction(1, 10**7)
 _MOST_STEPS = 40
 # Nearer to the boundary than this, doubles would give few digits of the distance from it.
 _NEAR = Fraction(1, 10**6)
+_TOO_COARSE, _SLIGHT = 1e-2, 1e-2
 _DEPENDENT = "parties that share no source are correlated, which this network does not allow"
 _OFF_THE_RAY = (
     "mixing it with white noise correlates parties that share no source, so the network admits "
@@ -93,7 +94,12 @@ class NetworkQuestion:
                     f"of level {self.level} open: try another --solver"
                 )
             blur = curve.margin(cut.weights) / (at(cut.excess, 1) - at(cut.excess, 0))
-            note = f"it lies on the boundary, to within {float(max(high, one) - low + blur):.0e}"
+            if (doubt := float(max(high, one) - low + blur)) > _TOO_COARSE:
+                raise NoResultError(
+                    f"the entries are too coarse for a verdict: their rounding leaves {doubt:.0e} "
+                    "of the visibility in doubt. Give them with more digits"
+                )
+            note = f"it lies on the boundary, to within {doubt:.0e}"
             return Verdict(one, one, notes=(note,))
         if any(abs(p[2]) > 2 * as_fmpq(margin) for p, margin in defects):
             return Verdict(Fraction(0), Fraction(0), separation(curve, [cut]), (_OFF_THE_RAY,))
@@ -154,4 +160,7 @@ class NetworkQuestion:
                 least, most, _ = self._curve.probe(root)
                 low, high = root * (least >= 1), root * (most >= 1)
         found = by_independence(self.problem, covariance, value, self.level)
-        return Verdict(low, high, found, (_DEPENDENT,))
+        slight = (
+            f"their covariance is only {abs(float(value)):.0e}: rounding or chance may explain it"
+        )
+        return Verdict(low, high, found, (_DEPENDENT, *[slight] * (abs(value) < _SLIGHT)))

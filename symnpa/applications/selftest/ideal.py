@@ -20,7 +20,7 @@ from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.parsing import exact
 
-_NOISE, _SAME = 1e-14, 10**4
+_NOISE, _SAME, _MOST_NOISE = 1e-14, 4e-10, 1e-7
 _PURE = 1e-9
 
 
@@ -69,9 +69,9 @@ class Ideal:
                 raise InputError(
                     f"the value is a number, as in 2.7 or 2*sqrt(2): {error}"
                 ) from None
-            if value > self.best + _SAME * self.noise:
-                raise InputError(self._beyond(value))
             is_long = isinstance(number, Fraction) and number.denominator > 10**6
+            if value > self.best + self.noise + is_long * _SAME * self.gap:
+                raise InputError(self._beyond(value))
             if not is_long or value < self.best - self.noise:
                 return number
         if abs((simple := Fraction(self.best).limit_denominator(100)) - self.best) < self.noise:
@@ -115,6 +115,8 @@ def ideal_for(inequality: Inequality, given: Any) -> Ideal:
     values = [sign * s.value(inequality) for s in rivals]
     if not rivals or values[0] <= local + 100 * _noise(local, found):
         raise InputError(_unviolated(found, strategy))
+    if _noise(local, found) > _MOST_NOISE * found._scale:
+        raise InputError("the inequality's constant is too large beside its terms: subtract it")
     return Ideal(inequality, rivals[0], _pure(rivals[0]), values[0], max(values), local, found)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
+import numpy as np
+
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
 from symnpa.errors import InputError
 
@@ -78,7 +80,8 @@ def _reach(name: str, scenario: Scenario) -> tuple[int, ...]:
 
 
 def _counts(copies: Copies, sources: int) -> tuple[int, ...]:
-    given: Sequence[object] = copies if isinstance(copies, list | tuple) else [copies]
+    is_list = isinstance(copies, list | tuple | np.ndarray)
+    given: Sequence[object] = np.ravel(np.array(copies, object)).tolist() if is_list else [copies]
     if isinstance(copies, str):
         parts = copies.replace(",", " ").split()
         given = [int(part) if re.fullmatch("[0-9]{1,99}", part) else part for part in parts]

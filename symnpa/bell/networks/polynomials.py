@@ -53,6 +53,8 @@ class PolynomialExpression:
     def value(self, behaviour: Any) -> Any:
         """At the array `behaviour`[a, b, …, x, y, …]. It is exact if the entries are fractions."""
         array, shape = np.asarray(behaviour), behaviour_shape(self.scenario)
+        if array.shape + (1,) * array.ndim == shape:
+            array = array.reshape(shape)
         if array.shape != shape:
             raise InputError(f"a behaviour of {self.scenario} has the shape {shape}")
         return self._at(expectations(array[probability_index(self.scenario)], self.scenario))

@@ -31,9 +31,9 @@ class NetworkProblem(Problem):
     """The objective's text, if it multiplies expectation values."""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         if self.positives or self.ground_state_of is not None:
             raise InputError("a problem in a network takes no positive operators or ground states")
+        super().__post_init__()
 
     @classmethod
     def of(cls, inequality: Inequality, inflation: Inflation) -> Self:

@@ -23,7 +23,7 @@ from symnpa.certificates.relations.echelon import Allowance, Echelon, Row, as_ro
 from symnpa.certificates.relations.multiples import without_multiples
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import GROUND, STATIONARY, Expansion, Sum
-from symnpa.verifier.proof import _working_letters
+from symnpa.verifier.proof import proof_letters
 from symnpa.verifier.statement import Operators, Statement, problem_of
 
 _STEPS_A_CHARACTER = 4
@@ -40,7 +40,7 @@ def derived_relations(
     statement, field = Statement.read(document["statement"]), Field(document["field"])
     operators = Operators(statement, document["completion"])
     problem = problem_of(statement, operators)
-    meanings, convert, parse = _working_letters(
+    meanings, convert, parse = proof_letters(
         document["letters"], operators.algebra, operators.operator
     )
     working = Expansion(parse("1").algebra, field, exact=True)
@@ -50,7 +50,10 @@ def derived_relations(
         for word, x in total.items():
             count = math.prod(len(letters[k].terms) for k in word)
             allowance.spend(count * (_STEPS_A_TERM + cost(x.real) + cost(x.imaginary)))
-        return target.collected(target.substituted(total, letters))
+        # The field need not hold the numbers in a letter that does not occur.
+        used, zero = {k for word in total for k in word}, Polynomial(target.algebra, {})
+        images = [p if k in used else zero for k, p in enumerate(letters)]
+        return target.collected(target.substituted(total, images))
 
     span = Echelon(field.modulus, allowance)
     for total in _vanishing(document, problem, working, convert, parse):

@@ -9,16 +9,15 @@ from typing import Any
 from flint import fmpq_poly
 
 from symnpa.algebra import Algebra, word_order
+from symnpa.certificates.relations.constants import generator, with_constant
 from symnpa.certificates.relations.derivation import derived_relations
 from symnpa.certificates.relations.echelon import Allowance, Place, TooMuchWork, as_row, as_sum
 from symnpa.certificates.spelling import Writer, exact_writer, polynomial_text, rounding_writer
 from symnpa.certificates.tight import encoding
 from symnpa.numbers import closed_form
-from symnpa.numbers.roots import Root
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
-from symnpa.verifier.bound import Bound
-from symnpa.verifier.field import Field
+from symnpa.verifier.field import Field, MissingConstant
 from symnpa.verifier.identity import Sum
 
 _STEPS_IN_A_REPORT = 800_000
@@ -57,7 +56,7 @@ class StateRelation(Renderable):
         from sympy import Add, I, Rational, sympify
 
         radicals = self._radicals
-        theta = 0 if radicals else closed_form.to_sympy(_theta(self._field))
+        theta = 0 if radicals else closed_form.to_sympy(generator(self._field))
 
         def number(x: fmpq_poly) -> Any:
             if radicals:
@@ -110,6 +109,9 @@ class Relations:
                 self._found = tuple(
                     StateRelation(s, own.algebra, own.field, self._document["field"]) for s in sums
                 )
+            except MissingConstant as missing:
+                self._document = with_constant(self._document, missing.name)
+                return self.get(at_any_cost)
             except TooMuchWork:
                 self._is_costly = True
         return self._found
@@ -124,9 +126,5 @@ def relations_data(relations: Sequence[StateRelation] | None) -> dict[str, Any]:
     ]
     return {
         "relations": None if relations is None else listed,
-        "theta": field and closed_form.exact_text(_theta(field)),
+        "theta": field and closed_form.exact_text(generator(field)),
     }
-
-
-def _theta(field: Field) -> Root:
-    return Bound.of(field, fmpq_poly([0, 1]) % field.modulus).root

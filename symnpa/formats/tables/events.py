@@ -54,9 +54,16 @@ def observed_terms(
     return Observed.of(table, scenario, layout)
 
 
-def event_columns(header: Sequence[str]) -> list[int] | None:
-    """The columns a, b, …, x, y, … and that of the values, if the header has just those."""
+def event_columns(header: Sequence[str]) -> list[int | None] | None:
+    """The columns a, b, …, x, y, … and that of the values, if the header has just those.
+
+    If it has no settings, each party has a single one, whose column is None.
+    """
     titles, parties = [title.lower() for title in header], len(header) // 2
+    outcomes = [*_OUTCOMES[: len(titles) - 1]]
+    rest = [k for k, title in enumerate(titles) if title not in [*_OUTCOMES, *_SETTINGS]]
+    if len(rest) == 1 and len(outcomes) == len(titles) - 1 > 1 and set(outcomes) <= set(titles):
+        return [*map(titles.index, outcomes), *[None] * len(outcomes), *rest]
     names = [*_OUTCOMES[:parties], *_SETTINGS[:parties]]
     others = [k for k, title in enumerate(titles) if title not in names]
     if not parties or len(others) != 1 or not set(names) <= set(titles):
@@ -64,18 +71,19 @@ def event_columns(header: Sequence[str]) -> list[int] | None:
     return [*map(titles.index, names), *others] if len(names) + 1 == len(titles) else None
 
 
-def observed_events(lines: list[Line], columns: list[int], options: Options) -> Observed:
+def observed_events(lines: list[Line], columns: list[int | None], options: Options) -> Observed:
     """A row for each joint outcome. One that is left out never occurred."""
     parties, terms = len(columns) // 2, []
     firsts = [int(options.one_based is True)] * parties + [int(bool(options.one_based))] * parties
     for line in lines:
         with located(f"line {line.number}"):
             indices = [
-                _index(line.cells[k], first) for k, first in zip(columns, firsts, strict=False)
+                0 if k is None else _index(line.cells[k], first)
+                for k, first in zip(columns, firsts, strict=False)
             ]
         term: Term = dict(enumerate(zip(indices[parties:], indices[:parties], strict=True)))
         terms.append(term)
-    values = read_observations([(line.number, line.cells[columns[-1]]) for line in lines])
+    values = read_observations([(line.number, line.cells[columns[-1] or 0]) for line in lines])
     scenario, places = _places(terms, "fp", options.scenario)
     table, seen = np.zeros(table_shape(scenario, "fp"), dtype=object), set()
     for line, place, value in zip(lines, places, values, strict=True):

@@ -150,8 +150,8 @@ def _observed(
     return observed_array(np.array(values, dtype=object).reshape(-1, width), options)
 
 
-def _events(lines: list[Line], columns: list[int], options: Options) -> Observed:
-    _numbers(lines, len(columns))
+def _events(lines: list[Line], columns: list[int | None], options: Options) -> Observed:
+    _numbers(lines, len(columns) - columns.count(None))
     return observed_events(lines, columns, options)
 
 

@@ -29,7 +29,7 @@ def selftest_view(found: SelfTest) -> Document:
 
     extraction = found._bounder.swap.extraction
     sign, latex = ("≤", r"\leq") if found.inequality.minimize else ("≥", r"\geq")
-    value, extreme = f"{found.value:.12g}", found._bounder.ideal.extreme
+    value, extreme = f"{found.value:.15g}", found._bounder.ideal.extreme
     rows: Rows = [
         ("Value", Math(f"{sign} {value}", f"{latex} {value}")),
         *_extraction_rows(extraction.target, extraction.pairs, extraction.flag),
