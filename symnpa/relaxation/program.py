@@ -162,6 +162,12 @@ class MomentProgram:
         )
 
 
+class InteriorProgram(MomentProgram):
+    """One that is known to be strictly feasible, so that no face or contradiction is sought."""
+
+    nulls, clash = Nulls(), None
+
+
 def _float_rank(rows: np.ndarray) -> int:
     rows = rows[rows[:, 1:].any(axis=1), 1:]
     return np.linalg.matrix_rank(rows / abs(rows).max(axis=1)[:, None], 1e-11) if rows.size else 0

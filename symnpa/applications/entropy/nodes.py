@@ -25,7 +25,7 @@ from symnpa.certificates.rational.rounding import rounded_document
 from symnpa.errors import NoResultError
 from symnpa.numbers.algebraic import to_float
 from symnpa.relaxation.multipliers import multipliers
-from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.program import InteriorProgram, MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.sdp.costs import interior_cost
 from symnpa.sdp.solution import Optimum, Status
@@ -82,7 +82,7 @@ class Nodes:
         found, reached, estimate, reason = [], self._decoupled(node), math.inf, ""
         for noise, ways in _TRIES[not self.is_interior :]:
             problem = self.adversary.problem(node.place, self.statistics.at_visibility(1 - noise))
-            program, may_retry = MomentProgram(problem, self.reduction), partial(bool, ways[1:])
+            program, may_retry = InteriorProgram(problem, self.reduction), partial(bool, ways[1:])
             solution = solve_program(program.sdp, program.margins, self.solver, may_retry, ways)
             # Rounded statistics may lie just outside, and more noise then brings them in.
             if solution.status == Status.INFEASIBLE and noise >= 1000 * self.statistics.rounding:

@@ -19,8 +19,7 @@ from symnpa.bell.networks.polynomials import Factor, PolynomialExpression
 from symnpa.bell.networks.problem import NetworkProblem
 from symnpa.errors import NoResultError
 from symnpa.numbers.flint_values import as_fmpq, as_fraction, ends, working_precision
-from symnpa.relaxation.nulls import Nulls
-from symnpa.relaxation.program import MomentProgram
+from symnpa.relaxation.program import InteriorProgram, MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.relaxation.solving import solve
 from symnpa.sdp.solution import Solution
@@ -37,12 +36,6 @@ class Cut:
     excess: fmpq_poly
     """The left side less the right, as a polynomial in the visibility."""
     solution: Solution
-
-
-class _Interior(MomentProgram):
-    """White noise is strictly feasible, so there is no face or contradiction to look for."""
-
-    nulls, clash = Nulls(), None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +80,7 @@ class Curve:
         )
         constraints = tuple(Constraint(p.constant - p, "=", p.constant) for p in slacks)
         problem = replace(self.problem, objective=objective, constraints=constraints)
-        return _Interior(problem, self.reduction), forms
+        return InteriorProgram(problem, self.reduction), forms
 
     def probe(
         self, v: Fraction, digits: int | None = None
