@@ -73,6 +73,20 @@ def test_a_certificate_proves_its_statement(name, answer):
     assert {key: found[key] for key in stated} == stated
 
 
+@pytest.mark.parametrize(
+    ("name", "least", "most"),
+    [
+        ("entropy", 1e-6, 0.4564356),
+        ("guess", 0.2675676, 0.2675677),
+        ("fidelity", 0.8492896, 0.8492897),
+        ("trusted", 3, 3),
+        ("network", 2, 2.000001),
+    ],
+)
+def test_an_applications_certificate_verifies(name, least, most, answer):
+    assert least <= answer("verify", f"applications/{name}.json")["value"] <= most
+
+
 def test_a_certificate_with_a_better_bound_is_refused():
     proof = json.loads(Path("null_rational.json").read_text())
     Path("false.json").write_text(json.dumps(proof | {"bound": "19/10"}))
