@@ -38,7 +38,8 @@ def test_the_statement(found, texts):
     shown = " ".join(str(proof).split())
     for part in ("A1 B1 >= 2.5, with slope", "Brown, Fawzi and Fawzi", "no finite-size terms"):
         assert part in shown
-    assert "Min-entropy" in verified(json.loads(texts["guess"])).to_latex()
+    guess = verified(json.loads(texts["guess"]))
+    assert "Min-entropy" in guess.to_latex() and "B(0|0) = 0.417937860531" in str(guess)
 
 
 def scaled(text, factor):

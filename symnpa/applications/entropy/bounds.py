@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from symnpa.applications.entropy.tradeoff import Affine, Tradeoff
 from symnpa.bell.strategies.strategy import Strategy
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.kinds import kind_certificate
-from symnpa.errors import InputError
+from symnpa.errors import SymnpaWarning
 from symnpa.processes.parallel import mapped
 from symnpa.progress import stage
 from symnpa.rendering import Renderable
@@ -86,9 +87,17 @@ class Entropy(Renderable):
     def certify(self) -> Certificate:
         """A proof of the bound, its tradeoff function and any key rate, which `verify` checks."""
         question, bounds = self._question, self._bounds if self.entropy else []
-        statistics, is_guessing = question.statistics, self._nodes.adversary.is_guessing
+        statistics, is_guessing = (
+            question.statistics.in_decimals(),
+            self._nodes.adversary.is_guessing,
+        )
         with stage("proofs"):
-            proofs = mapped(self._nodes.proof, bounds, self._jobs, self._nodes.memory)
+            proofs = mapped(
+                replace(self._nodes, statistics=statistics).proof,
+                bounds,
+                self._jobs,
+                self._nodes.memory,
+            )
         weights = [own.multipliers for own in bounds]
         affine = Affine.of(statistics, _rule(bounds, is_guessing), [x for _, x in proofs], weights)
         nodes = [
@@ -132,7 +141,8 @@ class Method:
 
     def answer(self, question: Question) -> Entropy:
         if self.min_entropy and self.nodes is not None:
-            raise InputError("the min-entropy has no quadrature, and takes no nodes")
+            message = "the min-entropy has no quadrature, so the number of nodes is ignored"
+            warnings.warn(message, SymnpaWarning, stacklevel=3)
         rule = (
             [_GUESS]
             if self.min_entropy

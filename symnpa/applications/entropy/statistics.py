@@ -29,6 +29,7 @@ from symnpa.sdp.solving import solve_program
 
 # Statistics that are no longer quantum at this much more visibility lie on the boundary.
 _NEAR = Fraction(1, 10**6)
+_UNITS = 10**15
 _FEW_WORDS, _MOST_WORDS = 30, 130
 
 
@@ -101,6 +102,17 @@ class Statistics:
     def rounding(self) -> Fraction:
         """The most by which a value may be off."""
         return max((c.tolerance for c in self.problem.constraints), default=Fraction(0))
+
+    def in_decimals(self) -> "Statistics":
+        """A behaviour's long fractions with 15 decimals, for a reader of a certificate."""
+        if self.behaviour is None:
+            return self
+        constraints = []
+        for c in self.problem.constraints:
+            if isinstance(c.value, Fraction) and c.value.denominator > _UNITS:
+                c = c._within(c.tolerance + Fraction(1, _UNITS), round(c.value, 15))
+            constraints.append(c)
+        return replace(self, problem=replace(self.problem, constraints=tuple(constraints)))
 
     def values_of(self, operators: Sequence[Polynomial]) -> list[Number] | None:
         """Their expectation values, if the statistics determine them all."""

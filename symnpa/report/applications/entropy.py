@@ -17,12 +17,12 @@ Rows = list[tuple[str, Cell]]
 _LONGEST = 1000
 _ASYMPTOTIC = "the rate is asymptotic, and has no finite-size terms"
 _TRADEOFF = (
-    "every strategy has at least that bound + Σ slope · slack. "
+    "every strategy has at least that bound, plus each slope times its slack. "
     "A slack is left − right for >=, and else right − left"
 )
 _THEOREMS = {
     False: "the variational bound of Brown, Fawzi and Fawzi (arXiv:2106.13692), with its norms",
-    True: "the min-entropy is −log₂ of the chance to guess (König, Renner and Schaffner, "
+    True: "the min-entropy's meaning as the chance to guess (König, Renner and Schaffner, "
     "arXiv:0807.1338)",
 }
 
