@@ -12,8 +12,6 @@ from functools import cached_property
 from numbers import Complex, Rational
 from typing import Any
 
-import numpy as np
-
 from symnpa.algebra.trusted.roundings import closed_form
 from symnpa.errors import InputError, TooLargeError
 from symnpa.numbers.algebraic import BEYOND_FLOATS, Number, simplest, to_text
@@ -191,11 +189,8 @@ def _unrounded(matrix: Matrix, errors: dict[Place, float], scale: float) -> Matr
     tolerances = (error, max(error, _LONG_COMPUTATION))
     found = (_closed_forms(matrix, errors, unit, t * max(1, scale / unit)) for t in tolerances)
     # Beside a huge entry, a small one may be no noise, and may be the whole answer.
-    room = (
-        2
-        * tolerances[-1]
-        * np.maximum(abs(matrix.floats), min(max(scale, float(unit)), _LARGEST_NOISY))
-    )
+    least = min(max(scale, float(unit)), _LARGEST_NOISY)
+    room = 2 * tolerances[-1] * abs(matrix.floats).clip(least)
     found = (m for m in found if m and (abs(m.floats - matrix.floats) <= room).all())
     matrix = next(filter(None, found), matrix)
     excess = abs(matrix.floats - matrix.floats.conj().T)
