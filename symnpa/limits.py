@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import ClassVar
 
 from symnpa.errors import InputError, TooLargeError
 
@@ -125,3 +126,20 @@ def require_terms(count: int, what: str, advice: str = "") -> None:
     """Refuse `what` if it has too many terms."""
     advice = advice or f"Up to {allowed_terms():,} terms would fit"
     require_memory(count * BYTES_PER_TERM, what, advice)
+
+
+class TooMuchWork(TooLargeError):
+    """An allowance is used up."""
+
+
+@dataclass
+class Allowance:
+    """The steps that are left. They are counted, not timed, so every machine finds the same."""
+
+    steps: float = math.inf
+    complaint: ClassVar[str] = "this is too much work"
+
+    def spend(self, steps: float) -> None:
+        self.steps -= steps
+        if self.steps < 0:
+            raise TooMuchWork(self.complaint)

@@ -45,7 +45,6 @@ _DIGITS = 30
 _LOSS = Fraction(1, 10**6)
 # Nearer to the boundary than this, doubles would give few digits of the distance from it.
 _NEAR = Fraction(1, 10**6)
-_UNLIKELY = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,11 +148,7 @@ def membership(
         found = estimate(observed)
         observed, distance = found.behaviour, found.distance
         notes.append("the verdict is on the estimate, and takes no account of statistical error")
-        if found.chance is not None and found.chance < _UNLIKELY:
-            notes.append(
-                f"the counts signal more than chance explains (p < {_UNLIKELY:g}): check the "
-                "order of the axes, and the experiment for drift"
-            )
+        notes += found.warnings
     observed.require_behaviour()
     # A table that misses the conditions on a behaviour is evidently no more precise than that.
     observed = replace(observed, rounding=observed.rounding + observed.defect())

@@ -10,7 +10,7 @@ from symnpa.api.relaxations import Relaxation, relax
 from symnpa.cli.problems import problem_data, problem_of
 from symnpa.cli.program import Output
 from symnpa.errors import NoResultError
-from symnpa.report.document import Document, Fields
+from symnpa.report.document import Document, Fields, notes_view
 from symnpa.report.groups import (
     character_summary,
     character_view,
@@ -20,7 +20,6 @@ from symnpa.report.groups import (
     group_view,
 )
 from symnpa.report.problems import problem_view
-from symnpa.report.relaxations import notes_view
 from symnpa.symmetry.group import SymmetryGroup
 
 

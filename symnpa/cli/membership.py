@@ -1,12 +1,10 @@
 """The command `membership`."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from symnpa.applications.membership import membership
-from symnpa.cli.program import Output
-from symnpa.errors import InputError
+from symnpa.cli.program import Output, require_writable
 from symnpa.report import view
 from symnpa.report.document import Document, Paragraph
 
@@ -14,10 +12,7 @@ _OPTIONS = "scenario nearest solver layout order index one_based variable networ
 
 
 def run_membership(args: Namespace) -> Output:
-    if args.output is not None and (
-        Path(args.output).is_dir() or not Path(args.output).parent.is_dir()
-    ):
-        raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
+    require_writable(args.output)
     options = {name: getattr(args, name) for name in _OPTIONS.split()}
     found = membership(args.file, args.level, symmetry=not args.no_symmetry, **options)
     file = args.output if found.certificate else None

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
@@ -101,3 +102,10 @@ def _complain(message: str) -> None:
 def _protected(arguments: Sequence[str]) -> list[str]:
     """argparse takes an expression such as -A0+B0 for a flag, unless it holds a space."""
     return [f"{a} " if re.match(r"-([^-a-z]|[a-z]+\()", a) else a for a in arguments]
+
+
+def require_writable(*paths: str | None) -> None:
+    """Refuse a file that cannot be written, before the work that would fill it."""
+    for path in paths:
+        if path is not None and (Path(path).is_dir() or not Path(path).parent.is_dir()):
+            raise InputError(f"cannot write {path}: it is a folder, or its folder is missing")

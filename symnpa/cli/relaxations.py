@@ -2,7 +2,6 @@
 
 import warnings
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 from symnpa.algebra import Problem
@@ -12,12 +11,12 @@ from symnpa.bell.networks.problem import require_proof_fits
 from symnpa.bell.pasted import plain_expression
 from symnpa.cli.groups import group_of
 from symnpa.cli.problems import problem_data, problem_of
-from symnpa.cli.program import Output
+from symnpa.cli.program import Output, require_writable
 from symnpa.cli.strategies import require_npz, with_strategy
-from symnpa.errors import InputError, SymnpaWarning
+from symnpa.errors import SymnpaWarning
 from symnpa.report import pictures
-from symnpa.report.document import Document, Fields
-from symnpa.report.relaxations import notes_view, reduction_view
+from symnpa.report.document import Document, Fields, notes_view
+from symnpa.report.relaxations import reduction_view
 
 
 def run_blocks(args: Namespace) -> Output:
@@ -75,10 +74,7 @@ def run_certify(args: Namespace) -> Output:
     from symnpa.verifier import seconds
 
     time_limit = seconds(args.time_limit)
-    if args.output is not None and (
-        Path(args.output).is_dir() or not Path(args.output).parent.is_dir()
-    ):
-        raise InputError(f"cannot write {args.output}: it is a folder, or its folder is missing")
+    require_writable(args.output)
     relaxation = relaxation_of(args)
     require_proof_fits(relaxation._program)
     if isinstance(relaxation.problem, Inequality) and not relaxation.problem.positives:
@@ -139,10 +135,7 @@ def run_plot(args: Namespace) -> Output:
             )
         levels = args.levels.split(",")
         figure = pictures.plot_levels([relax(problem, k, group).solve(args.solver) for k in levels])
-    try:
-        figure.savefig(args.output)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot write {args.output}: {error}") from None
+    pictures.save_figure(figure, args.output)
     return Output(
         lambda: {"file": args.output}, lambda: Document([Fields([("Written to", args.output)])])
     )

@@ -34,7 +34,7 @@ _VIEWS = {
     "SelfTest": "applications.selftest:selftest_view",
     "Strategy": "strategies:strategy_view",
     "SymmetryGroup": "groups:group_view",
-    "Verification": "applications.certificates:any_verification_view",
+    "Verification": "certificate_statement:verification_view",
 }
 
 

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Sequence
 from fractions import Fraction
 
 from flint import fmpz
 
 from symnpa.numbers.closed_form import closed_form, polynomial_text
+from symnpa.report import view
 from symnpa.report.applications.steering import matrix_rows
 from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
+from symnpa.report.figures import network_text
 from symnpa.report.formulas import pieces
 from symnpa.verifier import Verification
 from symnpa.verifier.bound import Bound
@@ -20,8 +21,11 @@ _DIGITS = 20
 
 def verification_view(verification: Verification) -> Document:
     statement, number = verification.statement, verification.number
-    if not isinstance(statement, Statement) or number is None:
+    if statement is None or number is None:
         return Document([Paragraph(f"Not valid: {verification.reason}.")])
+    if not isinstance(statement, Statement):
+        claim = "Every quantum strategy that meets the conditions obeys the bound"
+        return Document([Paragraph(f"Valid. {claim}.")]) + view(statement)
     subject = "every quantum strategy" if statement.scenario else "all such operators and states"
     if statement.ground_state_of is not None:
         subject += " that is in a ground state" if statement.scenario else " that are ground states"
@@ -74,14 +78,6 @@ def statement_view(statement: Statement, number: Bound) -> Document:
             )
         )
     return Document([Fields(rows)])
-
-
-def network_text(network: Sequence[str], copies: Sequence[int]) -> str:
-    counts = ", ".join(map(str, copies if len(set(copies)) > 1 else copies[:1]))
-    noun = "copy" if counts == "1" else "copies"
-    return (
-        f"{' '.join(network)}, inflated to {counts} {noun}" + " of each source" * counts.isdigit()
-    )
 
 
 def _is_energy(statement: Statement) -> bool:

@@ -21,7 +21,16 @@ from symnpa.certificates.spelling import (
 from symnpa.certificates.tight.unfolding import Weighted, weighted
 from symnpa.numbers.algebraic import Algebraic, joined
 from symnpa.report.certificate_statement import statement_view
-from symnpa.report.document import SHOW_ALL, Cell, Document, Fields, Math, Paragraph, Part
+from symnpa.report.document import (
+    SHOW_ALL,
+    Cell,
+    Document,
+    Fields,
+    Math,
+    Paragraph,
+    Part,
+    notes_view,
+)
 from symnpa.report.formulas import latex_formula, latex_name
 from symnpa.report.latex import filled
 from symnpa.verifier.field import Field
@@ -51,8 +60,8 @@ def certificate_view(certificate: Certificate) -> Document:
     if certificate._formula and not certificate.infeasible:
         statement = replace(statement, expression=certificate._formula)
     head = statement_view(statement, certificate._number)
-    notes = [Paragraph(f"Note: {note}.") for note in certificate.notes]
-    return head + Document([Fields(rows), *_identity(document), *_relations(certificate), *notes])
+    body = Document([Fields(rows), *_identity(document), *_relations(certificate)])
+    return head + body + notes_view(certificate.notes)
 
 
 def relation_view(relation: StateRelation) -> Document:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -89,3 +89,7 @@ class Document:
             case [Fields(first)], [Fields(second)]:
                 return Document([*self.parts[:-1], Fields([*first, *second]), *other.parts[1:]])
         return Document([*self.parts, *other.parts])
+
+
+def notes_view(notes: Iterable[str]) -> Document:
+    return Document([Paragraph(f"Note: {note}.") for note in notes])

@@ -1,6 +1,7 @@
 """Numbers written with no more digits than are right."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Decimal
 
 from symnpa.report.document import Math
@@ -38,3 +39,11 @@ def lower_text(value: float, decimals: int = 7) -> str:
 def at_least(bound: float, decimals: int = 7) -> Math:
     text = lower_text(bound, decimals)
     return Math(f"≥ {text}", rf"\geq {text}")
+
+
+def network_text(network: Sequence[str], copies: Sequence[int]) -> str:
+    counts = ", ".join(map(str, copies if len(set(copies)) > 1 else copies[:1]))
+    noun = "copy" if counts == "1" else "copies"
+    return (
+        f"{' '.join(network)}, inflated to {counts} {noun}" + " of each source" * counts.isdigit()
+    )

@@ -8,8 +8,8 @@ from symnpa.bell.catalogue.entries import entries
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.networks.problem import NetworkProblem
 from symnpa.report.applications.steering import system_rows
-from symnpa.report.certificate_statement import network_text
 from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Table
+from symnpa.report.figures import network_text
 from symnpa.report.formulas import pieces
 
 _LONGEST = 1500

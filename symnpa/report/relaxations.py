@@ -7,7 +7,7 @@ from symnpa.algebra import Constraint, Problem
 from symnpa.api.relaxations import Relaxation, Result
 from symnpa.groups.characters import is_tabulated
 from symnpa.relaxation.multiplicities import MultiplicityTable
-from symnpa.report.document import Cell, Document, Fields, Math, Paragraph, Part, Table
+from symnpa.report.document import Cell, Document, Fields, Math, Part, Table, notes_view
 from symnpa.report.figures import bound_text
 from symnpa.report.groups import group_summary, label_cell
 from symnpa.report.problems import constraint_cell, problem_view
@@ -52,10 +52,6 @@ def reduction_view(relaxation: Relaxation) -> Document:
         ("Blocks", blocks),
     ]
     return problem_view(relaxation.problem) + Document([Fields(rows)])
-
-
-def notes_view(notes: tuple[str, ...]) -> Document:
-    return Document([Paragraph(f"Note: {note}.") for note in notes])
 
 
 def relaxation_view(relaxation: Relaxation) -> Document:

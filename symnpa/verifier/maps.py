@@ -8,6 +8,7 @@ from symnpa.algebra import Algebra, Polynomial, Terms, Word, word_order
 from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.relations import free_algebra
+from symnpa.algebra.trusted.system import adjoint_places
 from symnpa.numbers.algebraic import reciprocal, sign
 from symnpa.verifier.inflation import PartlyCommuting
 from symnpa.verifier.reading import Refusal, listed, require
@@ -20,8 +21,7 @@ def free_letters(value: Any) -> Algebra:
         stem = name.removesuffix("'")
         allowed = stem.isidentifier() and stem.isprintable() and stem != "pi" and stem in names
         require(allowed, f"{ascii(name)[:40]} cannot name an operator")
-    places = {name: k for k, name in enumerate(names)}
-    return free_algebra(names, [places.get(a + "'", places[a.rstrip("'")]) for a in names])
+    return free_algebra(names, adjoint_places(names))
 
 
 def working_algebra(sets: Any, equations: Any) -> Algebra:

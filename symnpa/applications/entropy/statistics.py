@@ -66,7 +66,6 @@ class Statistics:
         for inequality, value in zip(inequalities, values, strict=True):
             if value is not None:
                 own = Constraint(inequality.objective, "<=" if inequality.minimize else ">=", value)
-                own = own._read_from(value) if isinstance(value, str) else own
                 named.append((own, inequality.name or inequality._given_text(own.expression)))
         for inequality in inequalities:
             named += [(c, inequality._given_text(c.expression)) for c in inequality.constraints]

@@ -101,9 +101,7 @@ class Affine:
 
     def tradeoff(self, statistics: Statistics) -> Tradeoff:
         constraints, linear = statistics.problem.constraints, self._linear(statistics)
-        signed = [
-            x if c.comparison == ">=" else -x for x, c in zip(self.slopes, constraints, strict=True)
-        ]
+        signed = self._signed(statistics)
         constant = self.bound - sum(x * c.value for x, c in zip(signed, constraints, strict=True))
         whole = as_behaviour(_table(linear), statistics.scenario)
         coefficients = np.array(signed, dtype=float) if statistics.behaviour is None else whole
@@ -117,10 +115,14 @@ class Affine:
         text = _short_text(linear + least, statistics.scenario)
         return Tradeoff(float(least), coefficients, statistics.names, text, whole)
 
-    def _linear(self, statistics: Statistics) -> Polynomial:
+    def _signed(self, statistics: Statistics) -> list[Fraction]:
+        """The coefficient of each constraint's expression."""
         pairs = zip(self.slopes, statistics.problem.constraints, strict=True)
-        terms = (c.expression * (x if c.comparison == ">=" else -x) for x, c in pairs)
-        return sum(terms, statistics.problem.objective)
+        return [x if c.comparison == ">=" else -x for x, c in pairs]
+
+    def _linear(self, statistics: Statistics) -> Polynomial:
+        pairs = zip(self._signed(statistics), statistics.problem.constraints, strict=True)
+        return Polynomial.sum(statistics.problem.algebra, (c.expression * x for x, c in pairs))
 
 
 def _short_text(polynomial: Polynomial, scenario: Scenario) -> str:

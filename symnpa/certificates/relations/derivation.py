@@ -19,8 +19,9 @@ from typing import Any
 from flint import fmpq_poly
 
 from symnpa.algebra import Polynomial, Problem
-from symnpa.certificates.relations.echelon import Allowance, Echelon, Row, as_row, as_sum, cost
+from symnpa.certificates.relations.echelon import Echelon, Row, as_row, as_sum, cost
 from symnpa.certificates.relations.multiples import without_multiples
+from symnpa.limits import Allowance
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import GROUND, STATIONARY, Expansion, Sum
 from symnpa.verifier.proof import proof_letters

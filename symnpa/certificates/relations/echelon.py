@@ -1,11 +1,11 @@
 """Subspaces over a real number field, in reduced echelon form, under a limit on the work."""
 
-import math
 from dataclasses import dataclass, field
 
 from flint import fmpq_poly
 
 from symnpa.algebra import Word
+from symnpa.limits import Allowance
 from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
 from symnpa.verifier.identity import Sum
@@ -13,22 +13,6 @@ from symnpa.verifier.identity import Sum
 Place = tuple[int, Word, bool]
 """A word's length, the word, and whether the real part of its coefficient is meant."""
 Row = dict[Place, fmpq_poly]
-
-
-class TooMuchWork(Exception):
-    """The allowance is used up."""
-
-
-@dataclass
-class Allowance:
-    """Work is counted in steps, never in seconds, so that a report is the same on every machine."""
-
-    steps: float = math.inf
-
-    def spend(self, steps: float) -> None:
-        self.steps -= steps
-        if self.steps < 0:
-            raise TooMuchWork
 
 
 def cost(x: fmpq_poly) -> float:

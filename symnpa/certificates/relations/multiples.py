@@ -15,7 +15,7 @@ from itertools import count
 from flint import fmpq_poly, fmpz, nmod, nmod_poly
 
 from symnpa.algebra import Algebra, Word, word_order
-from symnpa.certificates.relations.echelon import Allowance, TooMuchWork
+from symnpa.limits import Allowance, TooMuchWork
 from symnpa.numbers.algebraic import Number
 from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.identity import Expansion, Sum

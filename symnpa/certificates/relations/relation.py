@@ -11,9 +11,10 @@ from flint import fmpq_poly
 from symnpa.algebra import Algebra, word_order
 from symnpa.certificates.relations.constants import generator, with_constant
 from symnpa.certificates.relations.derivation import derived_relations
-from symnpa.certificates.relations.echelon import Allowance, Place, TooMuchWork, as_row, as_sum
+from symnpa.certificates.relations.echelon import Place, as_row, as_sum
 from symnpa.certificates.spelling import Writer, exact_writer, polynomial_text, rounding_writer
 from symnpa.certificates.tight import encoding
+from symnpa.limits import Allowance, TooMuchWork
 from symnpa.numbers import closed_form
 from symnpa.progress import stage
 from symnpa.rendering import Renderable

@@ -1,7 +1,7 @@
 """The view of a curve."""
 
 from symnpa.applications.curves import Curve
-from symnpa.report.document import Document, Fields, Paragraph, Part, Table
+from symnpa.report.document import Document, Fields, Part, Table, notes_view
 from symnpa.report.figures import lower_text
 
 
@@ -14,4 +14,4 @@ def curve_view(curve: Curve) -> Document:
     parts: list[Part] = [Table(header, rows, left=(len(header) - 1,))]
     if curve.threshold is not None:
         parts.append(Fields([("Threshold", f"{curve.parameter} {curve.threshold:.9g}")]))
-    return Document([*parts, *(Paragraph(f"Note: {note}.") for note in curve.notes)])
+    return Document(parts) + notes_view(curve.notes)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symnpa.numbers.floats import as_decimals
-from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Math, Paragraph
+from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Math, notes_view
 from symnpa.report.figures import at_least, lower_text
 from symnpa.verifier.kinds.entropy import MIN, EntropyStatement
 
@@ -68,9 +68,7 @@ def entropy_view(found: Entropy) -> Document:
         ("Tradeoff", Expression(text, is_answer=True) if is_shown else "long: --all shows it")
     )
     notes = [*found.notes, *[_ASYMPTOTIC] * (found.key_rate is not None)]
-    return Document(
-        [Fields(rows), Fields(results), *(Paragraph(f"Note: {note}.") for note in notes)]
-    )
+    return Document([Fields(rows), Fields(results)]) + notes_view(notes)
 
 
 def statement_view(statement: EntropyStatement) -> Document:

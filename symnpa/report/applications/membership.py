@@ -1,13 +1,11 @@
 """The view of a verdict on a behaviour."""
 
 import math
-import re
-from fractions import Fraction
 
 from symnpa.applications.membership import Membership
-from symnpa.report.certificate_statement import network_text
-from symnpa.report.document import Cell, Document, Expression, Fields, Paragraph
-from symnpa.report.figures import bound_text
+from symnpa.numbers.floats import as_decimals
+from symnpa.report.document import Cell, Document, Expression, Fields, notes_view
+from symnpa.report.figures import bound_text, network_text
 
 _DECIMALS = 8
 
@@ -30,14 +28,14 @@ def membership_view(found: Membership) -> Document:
         bound, violation = found.certificate._number.high, found._violation
         decimals = max(_DECIMALS, 2 - math.floor(math.log10(violation)))
         upper, value = math.ceil(bound * 10**decimals), round((bound + violation) * 10**decimals)
-        text = re.sub(r"\b\d+/\d+", _as_decimal, str(found.inequality))
+        text = as_decimals(str(found.inequality))
         rows = [
             ("Inequality", Expression(text, is_answer=True)),
             ("Proved bound", _decimal(upper, decimals)),
             ("Value", f"{_decimal(value, decimals)}, which passes it by {float(violation):.4g}"),
         ]
         parts.append(Fields(rows))
-    return Document([*parts, *(Paragraph(f"Note: {note}.") for note in found.notes)])
+    return Document(parts) + notes_view(found.notes)
 
 
 def _visibility(found: Membership) -> str:
@@ -53,11 +51,3 @@ def _visibility(found: Membership) -> str:
 def _decimal(units: int, decimals: int) -> str:
     whole, rest = divmod(abs(units), 10**decimals)
     return f"{'-' * (units < 0)}{whole}.{rest:0{decimals}d}".rstrip("0").rstrip(".")
-
-
-def _as_decimal(match: re.Match[str]) -> str:
-    """A fraction as the decimal that equals it, if there is one."""
-    number = Fraction(match[0])
-    decimals = number.denominator.bit_length()
-    units = number * 10**decimals
-    return _decimal(int(units), decimals) if units.denominator == 1 else match[0]

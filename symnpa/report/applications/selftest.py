@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from typing import TYPE_CHECKING, Protocol
 
 from symnpa.numbers.algebraic import joined
-from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
+from symnpa.report.document import Cell, Document, Expression, Fields, Math, notes_view
 from symnpa.report.figures import at_least, lower_text
 from symnpa.verifier.kinds.fidelity import FidelityStatement
 
@@ -39,8 +39,7 @@ def selftest_view(found: SelfTest) -> Document:
         ("Separable", f"up to {found.separable:.7g}"),
         (f"At the {extreme}", f"{lower_text(found.fidelity_at_maximum)} at {found.maximum:.10g}"),
     ]
-    notes = (Paragraph(f"Note: {note}.") for note in found.notes)
-    return problem_view(found.inequality) + Document([Fields(rows), *notes])
+    return problem_view(found.inequality) + Document([Fields(rows)]) + notes_view(found.notes)
 
 
 def fidelity_view(statement: FidelityStatement) -> Document:

@@ -1,10 +1,10 @@
 """The trusted systems of a problem or of a certificate."""
 
 import re
+from collections.abc import Iterable
 
 from symnpa.algebra import Algebra
 from symnpa.report.document import Cell
-from symnpa.verifier.trusted import Systems
 
 
 def system_rows(algebra: Algebra) -> list[tuple[str, Cell]]:
@@ -20,7 +20,7 @@ def _span(names: list[str]) -> str:
     return " ".join(names if len(names) < 13 else [*names[:3], "...", names[-1]])
 
 
-def matrix_rows(systems: Systems) -> list[tuple[str, Cell]]:
+def matrix_rows(systems: Iterable[dict[str, str]]) -> list[tuple[str, Cell]]:
     """Every matrix, as the verifier read it, with a line for each row unless it is short."""
     rows: list[tuple[str, Cell]] = []
     for system in systems:

@@ -1,13 +1,11 @@
 """Exact null spaces of large sparse systems, within an allowance of work."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from symnpa.errors import TooLargeError
+from symnpa import limits
 from symnpa.numbers.algebraic import Algebraic, Number, is_real, reciprocal, simplest
 from symnpa.numbers.vectors import Vector
 
@@ -16,16 +14,10 @@ Row = Vector[int]
 _SIZES_FOR_FLOATS = range(12, 700)
 
 
-@dataclass
-class Allowance:
-    """The steps that are left. They are counted, not timed, so every machine finds the same."""
+class Allowance(limits.Allowance):
+    """It knows the price of exact products."""
 
-    steps: float = math.inf
-
-    def spend(self, steps: float) -> None:
-        self.steps -= steps
-        if self.steps < 0:
-            raise TooLargeError("these continuous symmetries are too much work: state fewer")
+    complaint = "these continuous symmetries are too much work: state fewer"
 
     def multiply(self, factor: Number, count: int) -> None:
         """Pay for `count` products with numbers like `factor`."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Problem, Terms, Word
 from symnpa.algebra.parser import parse_operator
+from symnpa.algebra.trusted.system import adjoint_places
 from symnpa.numbers.flint_values import as_fraction
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.proof import PROOF_KEYS, check_for
@@ -50,12 +51,10 @@ def extended(
     The projector A(a|x) is renamed Ax_a. Terms carry over as they are.
     """
     every = [re.sub(r"\((\d+)\|(\d+)\)", r"\2_\1", name) for name in bell.names] + list(names)
-    places = {name: k for k, name in enumerate(every)}
-    adjoints = tuple(places.get(name + "'", places[name.rstrip("'")]) for name in every)
     return replace(
         bell,
         names=tuple(every),
-        adjoints=adjoints,
+        adjoints=adjoint_places(every),
         factors=(*bell.factors, *factors),
         rules={**bell.rules, **rules},
     )
