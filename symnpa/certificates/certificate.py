@@ -1,12 +1,11 @@
 """A proved bound with its sum of squares."""
 
-import json
-import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from symnpa.certificates.layout import file_text
 from symnpa.certificates.relations.relation import Relations, StateRelation
 from symnpa.errors import writing_to
 from symnpa.numbers import closed_form
@@ -34,6 +33,8 @@ class Certificate(Renderable):
     notes: tuple[str, ...] = ()
     _formula: str = ""
     """The published formula of the expression, which is shown in place of its terms."""
+    _attained: Bound | None = None
+    """The value of the file's strategy."""
 
     def __repr__(self) -> str:
         return f"<Certificate {'≥' if self.minimize else '≤'} {self.value}, {self.squares} squares>"
@@ -52,6 +53,16 @@ class Certificate(Renderable):
     def value(self) -> float:
         """The bound as a float, rounded to the safe side."""
         return self._number.rounded(upwards=not self.minimize)
+
+    @property
+    def attained(self) -> float | None:
+        """The value of the strategy in the file, rounded away from the bound; None without one."""
+        return self._attained.rounded(upwards=self.minimize) if self._attained else None
+
+    @property
+    def exact(self) -> bool:
+        """Whether the strategy in the file has exactly the bound as its value."""
+        return self._attained is not None and self._attained.equals(self._number)
 
     @property
     def minimal_polynomial(self) -> Any:
@@ -96,15 +107,9 @@ class Certificate(Renderable):
 
     def to_json(self) -> str:
         """The content of the file."""
-        text = json.dumps(self._document, indent=1)
-        # Lists of plain values go on one line. A line break is never part of a string.
-        return re.sub(r'\[\n(?: *(?:".*"|\d+),?\n)+ *\]', _one_line, text) + "\n"
+        return file_text(self._document)
 
     def save(self, path: str | Path) -> None:
         """Write the file `path`, which `verify` checks."""
         with writing_to(path):
             Path(path).write_text(self.to_json(), encoding="ascii")
-
-
-def _one_line(match: re.Match[str]) -> str:
-    return "[" + " ".join(line.strip() for line in match[0].split("\n")[1:-1]) + "]"

@@ -16,9 +16,11 @@ from symnpa.relaxation.precise.monomial import as_monomial
 from symnpa.relaxation.program import MomentProgram
 from symnpa.relaxation.reduction import Reduction
 from symnpa.verifier.reading import FORMAT, VERSION
-from symnpa.verifier.statement import Operators, Statement
+from symnpa.verifier.statement import Operators
+from symnpa.verifier.terms import written, written_number
+from symnpa.verifier.texts import proof_texts, statement_in_terms
 
-Stages = list[list[list[str]]]
+Stages = list[list[list[Any]]]
 _EXTRA_DEGREES = (0, 2, 4, 8)
 
 
@@ -57,29 +59,34 @@ class Claim:
             "multipliers": multipliers,
             "null": _null_object(self.nulls, null_terms),
             "squares": squares,
+            "strategy": None,
         }
 
 
 def claim_of(program: MomentProgram) -> Claim:
     problem, reduction, working = program.problem, program.reduction, program.reduction.letters
-    statement = _statement(problem)
-    completion, operators = _completion(Statement.read(statement), reduction)
+    statement = statement_in_terms(_statement(problem))
+    completion, operators = _completion(statement, reduction)
     own = operators.algebra
-    meanings = [_text(problem, p) for p in working.meanings]
+    texts = [_text(problem, p) for p in working.meanings]
+    meanings = list(map(proof_texts(operators), texts))
     algebra, letters = own, None
     if (own.rules, own.factors) != (working.algebra.rules, working.algebra.factors) or tuple(
-        map(operators.operator, meanings)
+        map(operators.read, meanings)
     ) != algebra_letters(own):
-        algebra = replace(working.algebra, names=_names(working.algebra, meanings, own))
+        algebra = replace(working.algebra, names=_names(working.algebra, texts, own))
         originals = (problem._sides(name)[0].substitute(working.originals) for name in own.names)
         letters = {
             "names": [[algebra.names[k] for k in factor] for factor in algebra.factor_letters],
             "rules": [
-                f"{Polynomial(algebra, {left: 1})} = {Polynomial(algebra, right)}"
+                {
+                    "word": [algebra.names[k] for k in left],
+                    "into": written(Polynomial(algebra, right)),
+                }
                 for left, right in algebra.rules.items()
             ],
             "meanings": [meanings[k] for factor in algebra.factor_letters for k in factor],
-            "originals": [str(Polynomial(algebra, p.terms)) for p in originals],
+            "originals": [written(Polynomial(algebra, p.terms)) for p in originals],
         }
     nulls = program.nulls.in_letters(reduction, algebra)
     return Claim(statement, completion, letters, algebra, nulls, reduction.conjugates)
@@ -115,10 +122,10 @@ def _statement(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _completion(statement: Statement, reduction: Reduction) -> tuple[int, Operators]:
+def _completion(statement: dict[str, Any], reduction: Reduction) -> tuple[int, Operators]:
     """How far the verifier must complete the relations to derive the relaxation's rules."""
     source = reduction.letters.source
-    if statement.scenario is not None:
+    if "scenario" in statement:
         return 0, Operators(statement)
     least = 2 * reduction.degree
     for degree in (0, *(least + extra for extra in _EXTRA_DEGREES)):
@@ -156,14 +163,14 @@ def averaging_stages(
     algebra, working = claim.algebra, reduction.letters
     order = [k for factor in algebra.factor_letters for k in factor]
 
-    def images(g: Permutation) -> list[str]:
+    def images(g: Permutation) -> list[Any]:
         if monomial := as_monomial(algebra, working.action(reduction.group, g)):
             pairs = zip(monomial.letters, monomial.turns, strict=True)
             found = [Polynomial(algebra, {(k,): root_of_unity(turn)}) for k, turn in pairs]
         else:
             moved = (reduction.group.apply(g, letter) for letter in working.meanings)
             found = [reduction.in_letters(p, algebra) for p in moved]
-        return [str(found[k]) for k in (order if claim.letters else range(len(found)))]
+        return [written(found[k]) for k in (order if claim.letters else range(len(found)))]
 
     stages = [] if group.is_trivial else group.ask("AveragingStages", fixed=list(fixed))
     return [[images(tuple(g)) for g in stage] for stage in stages]
@@ -174,11 +181,11 @@ def _null_object(nulls: Nulls, terms: dict[tuple[int, Polynomial], Any]) -> dict
     if not terms:
         return None
     return {
-        "operators": list(map(str, nulls.operators)),
-        "weights": list(map(str, nulls.weights)),
-        "multipliers": list(map(str, nulls.multipliers)),
+        "operators": list(map(written, nulls.operators)),
+        "weights": list(map(written_number, nulls.weights)),
+        "multipliers": list(map(written_number, nulls.multipliers)),
         "terms": [
-            {str(u): x for (k, u), x in terms.items() if k == number}
+            [[x, written(u)] for (k, u), x in terms.items() if k == number]
             for number in range(len(nulls.operators))
         ],
     }

@@ -11,6 +11,7 @@ from symnpa.verifier.kinds import check_kind
 from symnpa.verifier.kinds.inner import KindStatement
 from symnpa.verifier.proof import PROOF_KEYS
 from symnpa.verifier.reading import FORMAT, VERSION, Refusal
+from symnpa.verifier.texts import kind_in_terms
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,11 +42,12 @@ def kind_certificate(
 ) -> KindCertificate:
     """From the certificates of the problems that the verifier will build from this statement.
 
-    Their operators must have the verifier's names, in its order, and so must their constraints.
+    The statement's polynomials are texts. The certificates' operators must have the verifier's
+    names, in its order, and so must their constraints.
     """
     proofs = [{key: own[key] for key in PROOF_KEYS.split()} for own in documents]
     document = {"format": FORMAT, "version": VERSION, "kind": kind}
-    document |= {"statement": statement, "proofs": proofs}
+    document |= {"statement": kind_in_terms(statement), "proofs": proofs}
     try:
         with stage("verifying"):
             proved = check_kind(document)

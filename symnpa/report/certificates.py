@@ -1,7 +1,6 @@
 """A certificate as its statement and, where they fit on a page, its squares and relations."""
 
 import itertools
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -36,7 +35,7 @@ from symnpa.report.latex import filled
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import STATIONARY, Expansion, Sum
 from symnpa.verifier.proof import Proof, check
-from symnpa.verifier.statement import Statement
+from symnpa.verifier.statement import Statement, polynomial_in_words
 
 _MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
 _MOST_RELATIONS = 12
@@ -102,10 +101,7 @@ def _annihilations(relations: Sequence[StateRelation]) -> list[Part]:
 
 
 def _identity(document: dict[str, Any]) -> list[Part]:
-    terms = sum(
-        len(entry["rows"]) * sum(1 + len(re.findall(" [-+] ", b)) for b in entry["basis"])
-        for entry in document["squares"]
-    )
+    terms = sum(len(entry["rows"]) * sum(map(len, entry["basis"])) for entry in document["squares"])
     kind = "rounded" if not document["field"] else "averaged" if document["averages"] else "plain"
     if terms > _MOST_TERMS[kind]:
         return [Paragraph("The squares are too long to show; the certificate's file holds them.")]
@@ -229,7 +225,7 @@ def _legend(document: dict[str, Any], proof: Proof, is_exact: bool) -> list[Part
     parts: list[Part] = [Paragraph("Here " + "; ".join(remarks) + ".")]
     if letters and not _is_renaming(proof):
         names = (name for group in letters["names"] for name in group)
-        meanings = zip(names, letters["meanings"], strict=True)
+        meanings = zip(names, map(polynomial_in_words, letters["meanings"]), strict=True)
         shown = [(name, text) for name, text in meanings if name != text and name[-1] != "'"]
         own = proof.meanings[0].algebra.names if "operators" in statement else ()
         parts.append(_equations(shown, [(latex_name(n), latex_formula(t, own)) for n, t in shown]))

@@ -14,6 +14,7 @@ from symnpa.verifier.kinds.inner import KindStatement
 from symnpa.verifier.proof import check
 from symnpa.verifier.reading import Refusal, read_bytes, read_document
 from symnpa.verifier.statement import Statement
+from symnpa.verifier.texts import upgraded, with_own_texts
 
 __all__ = ["Verification", "verify"]
 
@@ -34,6 +35,7 @@ class Verification(Renderable):
     statement: Statement | KindStatement | None = None
     number: Bound | None = None
     reason: str = ""
+    _attained: Bound | None = None
 
     @property
     def valid(self) -> bool:
@@ -78,17 +80,19 @@ def verify(path: str | Path, time_limit: float | None = None) -> Verification:
 
 def verify_content(content: bytes, name: str) -> Verification:
     """`verify` for a file's content, without its limits on time and memory."""
-    document = read_document(content, name)
+    stored = read_document(content, name)
     try:
+        document = upgraded(stored)
         if "kind" in document:
             statement = check_kind(document)
-            return Verification(statement, statement.number)
+            return Verification(with_own_texts(statement, stored), statement.number)
         proof = check(document)
     except TooLargeError:
         raise
     except (Refusal, ValueError, ArithmeticError, RecursionError) as error:
         return Verification(reason=str(error))
-    return Verification(proof.statement, Bound.of(proof.field, proof.bound))
+    number = Bound.of(proof.field, proof.bound)
+    return Verification(with_own_texts(proof.statement, stored), number, _attained=proof.attained)
 
 
 def seconds(time_limit: float) -> float:

@@ -43,6 +43,11 @@ class Bound:
     def degree(self) -> int:
         return len(self.polynomial) - 1
 
+    def equals(self, other: "Bound") -> bool:
+        """Exactly: the intervals are so narrow that those of different roots cannot meet."""
+        meet = self.low <= other.high and other.low <= self.high
+        return self.polynomial == other.polynomial and meet
+
     @property
     def root(self) -> Root:
         """The same number as the rest of symnpa holds it. No check relies on this."""

@@ -10,15 +10,16 @@ value. That mean is what a proof must bound, in every state: no symmetry is assu
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations, groupby, permutations, product
+from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Terms, Word
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import Number
-from symnpa.syntax import Node
 from symnpa.verifier.reading import require
+from symnpa.verifier.terms import Notation, terms
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,26 +91,15 @@ class Inflated:
             lambda a, b: all(i != j for i, j in zip(keys[a][1], keys[b][1], strict=True)),
         )
 
-    def expectation(self, node: Node, value: Callable[[Node], Polynomial]) -> Polynomial:
-        """The operator for a sum of terms, in which factors <…> may be multiplied.
-
-        `value` reads a part of the text that is linear, in the scenario's own operators.
-        """
+    def expectation(self, value: Any, read: Notation) -> Polynomial:
+        """The operator for a sum of products of expectation values of the scenario's words."""
         pairs: list[tuple[Word, Number]] = []
-        for term in node.children:
-            factors = list(_factors(term))
-            brackets = [factor for factor in factors if factor.kind == "<>"]
-            polynomials = []
-            if len(brackets) > 1:
-                others = tuple(factor for factor in factors if factor.kind != "<>")
-                polynomials = list(map(value, brackets))
-                term = replace(term, children=(Node("number", term.place, "1"), *others))
-                require(not value(term).degree, "expectation values multiply only with numbers")
-            polynomials.append(value(term))
+        for size, factors in terms(value, list):
+            polynomials = [read([["1", *names]]) for names in factors]
             require_terms(math.prod(len(p.terms) for p in polynomials), "this expression")
             for choice in product(*(p.terms.items() for p in polynomials)):
                 words = list(self._placings([word for word, _ in choice]))
-                share = math.prod((c for _, c in choice), start=Fraction(1, len(words)))
+                share = math.prod((c for _, c in choice), start=size * Fraction(1, len(words)))
                 pairs += [(word, share) for word in words]
         return Polynomial.of(self.algebra, pairs)
 
@@ -126,16 +116,3 @@ class Inflated:
                 for k, word in enumerate(words)
                 for a in word
             )
-
-
-def _factors(term: Node) -> Iterator[Node]:
-    """With each sign as a factor of its own, and a small power of <…> written out."""
-    for node in term.children:
-        if node.kind == "-":
-            yield replace(node, children=(Node("number", node.place, "1"),))
-            (node,) = node.children
-        is_power = node.kind == "^" and node.children[0].kind == "<>"
-        if is_power and re.fullmatch("[1-9][0-9]?", node.children[1].text):
-            yield from [node.children[0]] * int(node.children[1].text)
-        else:
-            yield node

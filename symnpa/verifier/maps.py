@@ -5,13 +5,12 @@ from itertools import chain, combinations, product
 from typing import Any
 
 from symnpa.algebra import Algebra, Polynomial, Terms, Word, word_order
-from symnpa.algebra.expectations import as_operator
-from symnpa.algebra.parser import parse_sides
 from symnpa.algebra.relations import free_algebra
 from symnpa.algebra.trusted.system import adjoint_places
 from symnpa.numbers.algebraic import reciprocal, sign
 from symnpa.verifier.inflation import PartlyCommuting
-from symnpa.verifier.reading import Refusal, listed, require
+from symnpa.verifier.reading import listed, parts, require
+from symnpa.verifier.terms import Notation
 
 
 def free_letters(value: Any) -> Algebra:
@@ -24,22 +23,22 @@ def free_letters(value: Any) -> Algebra:
     return free_algebra(names, adjoint_places(names))
 
 
-def working_algebra(sets: Any, equations: Any) -> Algebra:
-    """Letters in sets that commute, and equations whose largest word is rewritten into the rest."""
+def working_algebra(sets: Any, written: Any) -> Algebra:
+    """Letters in sets that commute, and rules that each rewrite a word into smaller ones."""
     groups = [listed(names, "a set of letters") for names in listed(sets, "the letters")]
     free = free_letters([name for group in groups for name in group])
     factors = tuple(k for k, group in enumerate(groups) for _ in group)
     rules: dict[Word, Terms] = {}
-    for text in listed(equations, "the rules", str):
-        left, comparison, right = parse_sides(text, free)
-        if comparison != "=" or right is None:
-            raise Refusal("a rule must be an equation")
-        zero = as_operator(left, "a rule") - as_operator(right, "a rule")
-        largest = max(zero.terms, key=word_order, default=())
-        require(largest and largest not in rules, "each rule must rewrite a word of its own")
-        inside = len({factors[letter] for word in zero.terms for letter in word}) == 1
+    read = Notation(free)
+    for rule in listed(written, "the rules"):
+        left, right = parts(rule, "a rule", "word into")
+        word, into = read.word(left), read(right).terms
+        require(word and word not in rules, "each rule must rewrite a word of its own")
+        is_smaller = all(word_order(other) < word_order(word) for other in into)
+        require(is_smaller, "a rule must rewrite its word into smaller ones")
+        inside = len({factors[letter] for other in (word, *into) for letter in other}) == 1
         require(inside, "a rule must stay inside one set of letters")
-        rules[largest] = (Polynomial(free, {largest: 1}) - zero / zero.terms[largest]).terms
+        rules[word] = into
     return Algebra(free.names, free.adjoints, factors, rules)
 
 

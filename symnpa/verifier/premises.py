@@ -1,15 +1,15 @@
 """What the constraints say about a state: signs of expectation values, and T|ψ⟩ = 0."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from symnpa.algebra import Constraint, Polynomial
 from symnpa.algebra.spans import Span
 from symnpa.numbers.algebraic import is_real, sign
-from symnpa.numbers.parsing import parse_number
 from symnpa.verifier.maps import is_positive_multiple
 from symnpa.verifier.reading import listed, parts, require
+from symnpa.verifier.terms import Notation, coefficient
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,19 @@ def _among(p: Polynomial, others: Sequence[Polynomial]) -> bool:
 
 
 def null_operators(
-    value: Any, parse: Callable[[str], Polynomial], constraints: Sequence[Constraint]
+    value: Any, read: Notation, constraints: Sequence[Constraint]
 ) -> list[Polynomial]:
     """Operators with T|ψ⟩ = 0, because Σ weight · T*T + Σ multiplier · slack is zero."""
     if value is None:
         return []
-    texts, weights, multipliers, _ = parts(value, "null", "operators weights multipliers terms")
-    operators = list(map(parse, listed(texts, "the null operators", str)))
-    weights = list(map(parse_number, listed(weights, "their weights", str, len(operators))))
-    multipliers = list(map(parse_number, listed(multipliers, "multipliers", str, len(constraints))))
+    operators, weights, multipliers, _ = parts(value, "null", "operators weights multipliers terms")
+    operators = list(map(read, listed(operators, "the null operators")))
+    weights = list(map(coefficient, listed(weights, "their weights", length=len(operators))))
+    multipliers = listed(multipliers, "their multipliers", length=len(constraints))
+    multipliers = list(map(coefficient, multipliers))
     require(all(map(is_real, weights + multipliers)), "weights and multipliers must be real")
     require(all(sign(w) > 0 for w in weights), "the weight of a null operator is not positive")
-    total = parse("0")
+    total = read([])
     for operator, weight in zip(operators, weights, strict=True):
         total += operator.adjoint() * operator * weight
     for constraint, multiplier in zip(constraints, multipliers, strict=True):

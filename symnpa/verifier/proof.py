@@ -15,22 +15,23 @@ from flint import arb, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, algebra_letters
 from symnpa.algebra.norms import norm_bounds
-from symnpa.algebra.parser import parse_operator
 from symnpa.algebra.problem import Problem
 from symnpa.limits import without_collection
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier import maps
+from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.identity import GROUND, STATIONARY, Expansion, Squares, Sum, require_positive
 from symnpa.verifier.premises import Premises, null_operators
 from symnpa.verifier.reading import Refusal, listed, parts, require
 from symnpa.verifier.statement import Operators, Statement, problem_of
+from symnpa.verifier.strategy import attained_value
+from symnpa.verifier.terms import Notation
 
-_KEYS = "format version statement bound field completion letters averages multipliers null squares"
 PROOF_KEYS = "bound field letters averages multipliers null squares"
+_KEYS = f"format version statement completion strategy {PROOF_KEYS}"
 _BALL_BITS = 192
 
-Parse = Callable[[str], Polynomial]
 Convert = Callable[[Polynomial], Polynomial]
 
 
@@ -45,6 +46,8 @@ class Proof:
     stages: list[list[list[Polynomial]]]
     meanings: list[Polynomial]
     """Each letter of the proof, in the statement's operators."""
+    attained: Bound | None
+    """The value of the file's strategy."""
 
 
 class Shortfall(Refusal):
@@ -57,34 +60,37 @@ class Shortfall(Refusal):
 
 def check(document: Any) -> Proof:
     """The proof in a certificate's JSON object. Raises Refusal or InputError if there is none."""
-    _, _, claim, _, _, degree, *_ = parts(document, "a certificate", _KEYS)
+    _, _, claim, degree, strategy, *_ = parts(document, "a certificate", _KEYS)
     statement = Statement.read(claim)
     require(type(degree) is int and degree >= 0, "the completion's degree must be a whole number")
-    operators = Operators(statement, degree)
-    problem = problem_of(statement, operators)
-    return Proof(statement, *check_for(problem, operators.operator, document))
+    operators = Operators(claim, degree)
+    problem = problem_of(claim, operators)
+    proved, attained = check_for(problem, operators.read, document), None
+    if strategy is not None:
+        require(statement.takes_strategy, "this statement can have no strategy")
+        attained = attained_value(strategy, claim["scenario"], problem)
+    return Proof(statement, *proved, attained)
 
 
 @without_collection()
 def check_for(
-    problem: Problem, read: Parse, proof: dict[str, Any]
+    problem: Problem, stated: Notation, proof: dict[str, Any]
 ) -> tuple[Field, fmpq_poly, list[Squares], list[list[list[Polynomial]]], list[Polynomial]]:
-    """The fields of a `Proof` for this problem, whose operators are written as `read` expects."""
+    """The fields of a `Proof` for this problem, whose operators are written as `stated` expects."""
     number, exact, letters, averages, multipliers, null, sums = map(proof.get, PROOF_KEYS.split())
     field = Field(RATIONALS if exact is None else exact)
     bound = field.read(number)
-    meanings, convert, parse = proof_letters(letters, problem.algebra, read)
-    one = parse("1")
-    algebra = one.algebra
+    meanings, convert, read = proof_letters(letters, stated)
+    algebra, one = read.algebra, Polynomial.word(read.algebra)
     constraints = [replace(c, expression=convert(c.expression)) for c in problem.constraints]
     positives = list(map(convert, problem.positives))
     hamiltonian = None if problem.ground_state_of is None else convert(problem.ground_state_of)
     premises = Premises(
-        constraints, positives, null_operators(null, parse, constraints), hamiltonian
+        constraints, positives, null_operators(null, read, constraints), hamiltonian
     )
-    stages = [_stage(stage, parse, premises) for stage in listed(averages, "the averages")]
-    squares = [_squares(entry, field, parse, premises) for entry in listed(sums, "the squares")]
-    linear = _linear_terms(multipliers, null["terms"] if null else [], field, parse, premises)
+    stages = [_stage(stage, read, premises) for stage in listed(averages, "the averages")]
+    squares = [_squares(entry, field, read, premises) for entry in listed(sums, "the squares")]
+    linear = _linear_terms(multipliers, null["terms"] if null else [], field, read, premises)
 
     numbers = chain([bound], *(row for s in squares for row in s.rows), (x for x, _ in linear))
     longest = max(x[0].height_bits() for x in numbers) if exact is None else 0
@@ -109,43 +115,37 @@ def check_for(
     return field, bound, squares, stages, meanings
 
 
-def proof_letters(
-    value: Any, source: Algebra, read: Parse
-) -> tuple[list[Polynomial], Convert, Parse]:
+def proof_letters(value: Any, stated: Notation) -> tuple[list[Polynomial], Convert, Notation]:
     """What the proof's letters mean, how to write the statement in them, and their notation."""
-    own = list(algebra_letters(source))
+    own = list(algebra_letters(stated.algebra))
     if value is None:
-        return own, lambda p: p, read
+        return own, lambda p: p, stated
     names, rules, meanings, inverse = parts(value, "the letters", "names rules meanings originals")
     algebra = maps.working_algebra(names, rules)
-
-    def parse(text: str) -> Polynomial:
-        return parse_operator(text, algebra, "an operator of the proof")
-
-    images = list(map(read, listed(meanings, "meanings", str, len(algebra.names))))
-    algebra = maps.with_commutation(algebra, images)
-    maps.require_homomorphism(algebra, images, "the meaning of the letters")
-    originals = list(map(parse, listed(inverse, "originals", str, len(own))))
+    images = list(map(stated, listed(meanings, "meanings", length=len(algebra.names))))
+    read = Notation(maps.with_commutation(algebra, images))
+    maps.require_homomorphism(read.algebra, images, "the meaning of the letters")
+    originals = list(map(read, listed(inverse, "originals", length=len(own))))
     recovered = [p.substitute(images) for p in originals]
     require(recovered == own, "the originals do not give back the statement's operators")
-    return images, lambda p: p.substitute(originals), parse
+    return images, lambda p: p.substitute(originals), read
 
 
-def _stage(value: Any, parse: Parse, premises: Premises) -> list[list[Polynomial]]:
+def _stage(value: Any, read: Notation, premises: Premises) -> list[list[Polynomial]]:
     """Symmetries under which whatever is positive stays positive."""
-    algebra, stage = parse("1").algebra, []
-    for texts in listed(value, "an average"):
-        images = list(map(parse, listed(texts, "a symmetry", str, len(algebra.names))))
+    algebra, stage = read.algebra, []
+    for symmetry in listed(value, "an average"):
+        images = list(map(read, listed(symmetry, "a symmetry", length=len(algebra.names))))
         maps.require_homomorphism(algebra, images, "a symmetry")
         premises.require_kept(images)
         stage.append(images)
     return stage
 
 
-def _squares(value: Any, field: Field, parse: Parse, premises: Premises) -> Squares:
+def _squares(value: Any, field: Field, read: Notation, premises: Premises) -> Squares:
     diagonal = isinstance(value, dict) and "weights" in value
     keys = "positive basis rows " + ("weights" if diagonal else "gram")
-    place, texts, table, form = parts(value, "a sum of squares", keys)
+    place, members, table, form = parts(value, "a sum of squares", keys)
     if place in (GROUND, STATIONARY):
         middle, commutator = premises.hamiltonian, place
         require(middle is not None, "a sum of squares needs a ground state, which is not stated")
@@ -153,7 +153,7 @@ def _squares(value: Any, field: Field, parse: Parse, premises: Premises) -> Squa
         known = place is None or (type(place) is int and 0 <= place < len(premises.positives))
         require(known, "a sum of squares names a positive operator that the statement lacks")
         middle, commutator = None if place is None else premises.positives[place], None
-    basis = list(map(parse, listed(texts, "a basis", str)))
+    basis = list(map(read, listed(members, "a basis")))
     rows = [listed(row, "a row", length=len(basis)) for row in listed(table, "the rows")]
     require(basis and rows, "a sum of squares is empty")
     gram = [
@@ -168,7 +168,7 @@ def _squares(value: Any, field: Field, parse: Parse, premises: Premises) -> Squa
 
 
 def _linear_terms(
-    multipliers: Any, null_terms: Any, field: Field, parse: Parse, premises: Premises
+    multipliers: Any, null_terms: Any, field: Field, read: Notation, premises: Premises
 ) -> list[tuple[fmpq_poly, Polynomial]]:
     """Multiples that, with their adjoints, make Σ multiplier · slack and the terms u T + T* u*."""
     terms = []
@@ -177,9 +177,10 @@ def _linear_terms(
         allowed = constraint.comparison == "=" or field.sign(x) >= 0
         require(allowed, "the multiplier of an inequality is negative")
         terms.append((x / 2, constraint.slack))
-    rows = listed(null_terms, "the null terms", dict, len(premises.nulls))
+    rows = listed(null_terms, "the null terms", list, len(premises.nulls))
     for operator, row in zip(premises.nulls, rows, strict=True):
-        terms += [(field.read(x), parse(u) * operator) for u, x in row.items()]
+        pairs = (listed(pair, "a null term", length=2) for pair in row)
+        terms += [(field.read(x), read(u) * operator) for x, u in pairs]
     return terms
 
 

@@ -9,7 +9,7 @@ from flint import fmpq, fmpz
 
 from symnpa.errors import InputError, TooLargeError
 
-FORMAT, VERSION = "symnpa-certificate", 1
+FORMAT, VERSION = "symnpa-certificate", 2
 LARGEST_FILE = 256 * 10**6
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -38,7 +38,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def read_document(content: bytes, name: str) -> dict[str, Any]:
-    """The JSON object of a certificate in the known version."""
+    """The JSON object of a certificate in a known version."""
     try:
         document = json.loads(content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -52,8 +52,8 @@ def read_document(content: bytes, name: str) -> dict[str, Any]:
         raise InputError(f"{name} is not a certificate: it is not plain JSON text") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{name} is not a certificate: its "format" is not "{FORMAT}"')
-    if type(document.get("version")) is not int or document["version"] != VERSION:
-        raise InputError(f"{name} is not in version {VERSION} of the format, which this one reads")
+    if type(document.get("version")) is not int or not 1 <= document["version"] <= VERSION:
+        raise InputError(f"{name} is not in version 1 to {VERSION} of the format, which we read")
     return document
 
 

@@ -1,32 +1,36 @@
-"""What a certificate claims. Its algebra is built here, from a scenario or from relations."""
+"""What a certificate claims. Its algebra is built here, from a scenario or from relations.
+
+The texts that a reader is shown and the problem that is checked are made from the same terms.
+"""
 
 import re
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 from string import ascii_uppercase
 from typing import Any
 
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word
 from symnpa.algebra.completion import algebra_from_relations
-from symnpa.algebra.expectations import as_operator
 from symnpa.algebra.measurements import projector_rules, projectors
-from symnpa.algebra.parser import Value, evaluate, parse_operator, parse_sides
+from symnpa.algebra.polynomial import sum_text
+from symnpa.algebra.ring import Relation
 from symnpa.limits import require_terms
-from symnpa.syntax import Node, read_statement
+from symnpa.numbers.algebraic import is_real
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.inflation import Inflated
 from symnpa.verifier.maps import free_letters
-from symnpa.verifier.reading import Refusal, listed, parts, require
-from symnpa.verifier.trusted import Systems, read_systems, with_systems
+from symnpa.verifier.reading import listed, parts, require
+from symnpa.verifier.terms import Notation, terms
+from symnpa.verifier.trusted import read_systems, with_systems
 
-_BELL_OPERATOR = r"[A-Z]\([0-9]{1,9}\|[0-9]{1,9}\)|[A-Z][0-9]{1,9}"
-Sides = tuple[Polynomial, str | None, Polynomial | None]
+_CONSTRAINT = "left comparison right"
 
 
 @dataclass(frozen=True)
 class Statement:
-    """The texts of a problem: just those that `Operators` and `problem_of` read."""
+    """A problem as texts, to be shown. No check reads them."""
 
     scenario: tuple[tuple[int, ...], ...] | None
     operators: tuple[str, ...]
@@ -36,128 +40,143 @@ class Statement:
     constraints: tuple[str, ...]
     positive: tuple[str, ...]
     ground_state_of: str | None = None
-    trusted: Systems = ()
+    trusted: tuple[dict[str, str], ...] = ()
     network: tuple[str, ...] = ()
     copies: tuple[int, ...] = ()
 
     @classmethod
     def read(cls, value: Any) -> "Statement":
-        if isinstance(value, dict) and "network" in value:
-            return cls._in_network(dict(value))
-        keys = "direction expression constraints positive"
-        scenario, operators, relations, hamiltonian = None, [], [], None
-        if isinstance(value, dict) and "ground_state_of" in value:
-            value = dict(value)
-            hamiltonian = _lines([value.pop("ground_state_of")], "the Hamiltonian")[0]
-        trusted: Systems = ()
-        if isinstance(value, dict) and "trusted" in value and "operators" in value:
-            value = dict(value)
-            trusted = read_systems(value.pop("trusted"))
-        if isinstance(value, dict) and "scenario" in value:
-            parties, *rest = parts(value, "the statement", f"scenario {keys}")
-            scenario = tuple(
-                tuple(listed(p, "a party", int)) for p in listed(parties, "a scenario")
-            )
-        else:
-            operators, relations, *rest = parts(
-                value, "the statement", f"operators relations {keys}"
-            )
-        direction, expression, constraints, positive = rest
-        require(direction in ("maximize", "minimize"), "the direction is maximize or minimize")
+        """From a file's "statement", whose shape is checked here."""
+        parts(value, "the statement", _keys(value))
+        require(
+            value["direction"] in ("maximize", "minimize"), "the direction is maximize or minimize"
+        )
+        scenario, network = None, listed(value.get("network", []), "the network", str)
+        if "scenario" in value:
+            parties = listed(value["scenario"], "a scenario")
+            scenario = tuple(tuple(listed(party, "a party", int)) for party in parties)
+        if "network" in value:
+            require(network, "a network needs sources")
+            require(value["positive"] == [], "a network takes no positive operators")
+        operators = listed(value.get("operators", []), "the operators", str)
+        systems = read_systems(value.get("trusted", []))
+        has_i = any("i" in names for names in (operators, *systems))
+        text = partial(polynomial_in_words, in_network=bool(network), has_i=has_i)
+        relations = (parts(r, "a relation", "left right") for r in _all(value, "relations"))
+        constraints = (parts(c, "a constraint", _CONSTRAINT) for c in _all(value, "constraints"))
         return cls(
             scenario,
-            _lines(operators, "the operators"),
-            _lines(relations, "the relations"),
-            direction,
-            _lines([expression], "the expression")[0],
-            _lines(constraints, "the constraints"),
-            _lines(positive, "the positive operators"),
-            hamiltonian,
-            trusted=trusted,
+            tuple(operators),
+            tuple(f"{text(left)} = {text(right)}" for left, right in relations),
+            value["direction"],
+            text(value["expression"]),
+            tuple(f"{text(left)} {sign} {text(right)}" for left, sign, right in constraints),
+            tuple(map(text, _all(value, "positive"))),
+            text(value["ground_state_of"]) if "ground_state_of" in value else None,
+            tuple({name: str(matrix) for name, matrix in own.items()} for own in systems),
+            tuple(network),
+            tuple(listed(value.get("copies", []), "the copies", int, len(network))),
         )
 
-    @classmethod
-    def _in_network(cls, value: dict[str, Any]) -> "Statement":
-        network = _lines(value.pop("network"), "the network")
-        copies = listed(value.pop("copies", None), "the copies", int, len(network))
-        plain = cls.read(value)
-        require(network and plain.scenario, "a network needs sources and a scenario")
-        is_plain = not plain.positive and plain.ground_state_of is None
-        require(is_plain, "a network takes no positive operators and no ground state")
-        return replace(plain, network=network, copies=tuple(copies))
+    @property
+    def takes_strategy(self) -> bool:
+        """Whether any state and measurements that meet the constraints are admitted."""
+        is_restricted = self.network or self.positive or self.ground_state_of is not None
+        return self.scenario is not None and not is_restricted
 
     def is_absurd(self, bound: Bound) -> bool:
         """Whether this bound says that 0 is negative, so that nothing can meet the premises."""
         return (self.expression, self.direction) == ("0", "maximize") and bound.high < 0
 
 
-def _lines(value: Any, what: str) -> tuple[str, ...]:
-    """Texts that show as they are read: on one line, and without control characters."""
-    texts = tuple(listed(value, what, str))
-    require(all(text.isprintable() for text in texts), f"{what} must be printable text")
-    return texts
+def _keys(value: Any) -> str:
+    """Those that this kind of statement must have, with the optional ones that it has."""
+    require(isinstance(value, dict), "the statement must be an object")
+    if "network" in value:
+        own = ["scenario", "network", "copies"]
+    elif "scenario" in value:
+        own = ["scenario", *value.keys() & {"ground_state_of"}]
+    else:
+        own = ["operators", "relations", *value.keys() & {"ground_state_of", "trusted"}]
+    return " ".join([*own, "direction expression constraints positive"])
 
 
-class Operators:
-    """The algebra of a statement, completed up to `degree`, and the notation for it."""
-
-    def __init__(self, statement: Statement, degree: int = 0) -> None:
-        self._scenario, self._inflated = statement.scenario, None
-        if self._scenario is None:
-            free = free_letters(list(statement.operators))
-            self.algebra = algebra_from_relations(
-                free.names, free.adjoints, statement.relations, degree
-            )
-            self.algebra = with_systems(self.algebra, statement.trusted)
-        else:
-            self._bell, settings = _bell_algebra(self._scenario)
-            self._operator = cache(partial(_bell_operator, self._bell, settings))
-            if statement.network:
-                self._inflated = Inflated(self._bell, statement.network, statement.copies)
-            self.algebra = self._inflated.algebra if self._inflated else self._bell
-
-    def sides(self, text: str) -> Sides:
-        if self._scenario is None:
-            return parse_sides(text, self.algebra)
-        syntax = read_statement(text, _BELL_OPERATOR)
-
-        def value(node: Node) -> Polynomial:
-            return evaluate(replace(syntax, left=node, right=None), self._bell, self._operator)[0]
-
-        side = partial(self._inflated.expectation, value=value) if self._inflated else value
-        return side(syntax.left), syntax.comparison, side(syntax.right) if syntax.right else None
-
-    def polynomial(self, text: str) -> Polynomial:
-        polynomial, comparison, _ = self.sides(text)
-        require(not comparison, f"an expression cannot hold {comparison}")
-        return polynomial
-
-    def operator(self, text: str, role: str = "an operator of the proof") -> Polynomial:
-        if self._inflated:
-            return parse_operator(text, self.algebra, role)
-        return as_operator(self.polynomial(text), role)
+def _all(value: dict[str, Any], key: str) -> list[Any]:
+    return listed(value.get(key, []), f'the statement\'s "{key}"')
 
 
-def problem_of(statement: Statement, operators: Operators) -> Problem:
-    """The statement's polynomials, each of which must be self-adjoint."""
-    constraints = []
-    for text in statement.constraints:
-        left, comparison, right = operators.sides(text)
-        constraints.append(Constraint(left - (right or 0), comparison or "nothing"))
-    hamiltonian = statement.ground_state_of
-    return Problem(
-        operators.polynomial(statement.expression),
-        statement.direction == "minimize",
-        tuple(constraints),
-        tuple(operators.operator(text, "a positive operator") for text in statement.positive),
-        ground_state_of=None
-        if hamiltonian is None
-        else operators.operator(hamiltonian, "a Hamiltonian"),
+def polynomial_in_words(value: Any, in_network: bool = False, has_i: bool = False) -> str:
+    """A file's polynomial in the notation of expressions. `has_i` says that i names an operator."""
+    pairs = []
+    for c, factors in terms(value, list if in_network else str):
+        require(is_real(c) or not has_i, "beside an operator named i, coefficients must be real")
+        words = [_word(names) for names in (factors if in_network else [factors])]
+        pairs.append(
+            (" ".join(f"<{w or 1}>" for w in words) if len(words) > 1 else "".join(words), c)
+        )
+    text = sum_text(pairs)
+    return (
+        text[1:-1]
+        if re.fullmatch(r"\(.*\)", text) and len(pairs) == 1 and not pairs[0][0]
+        else text
     )
 
 
-def _bell_algebra(scenario: tuple[tuple[int, ...], ...]) -> tuple[Algebra, dict[str, range]]:
-    """A ±1 observable for each setting of two outcomes; else all projectors but the last."""
+def _word(names: Any) -> str:
+    runs = ((name, len(list(run))) for name, run in groupby(listed(names, "a word", str)))
+    return " ".join(name + f"^{count}" * (count > 1) for name, count in runs)
+
+
+class Operators:
+    """The algebra of a statement whose shape was checked, completed up to `degree`.
+
+    `read` gives a polynomial of the proof, and `stated` one of the statement.
+    """
+
+    def __init__(self, statement: dict[str, Any], degree: int = 0) -> None:
+        self.is_bell = "scenario" in statement and "network" not in statement
+        if "scenario" in statement:
+            self.read = bell_notation(statement["scenario"])
+        else:
+            self.read = Notation(_general_algebra(statement, degree))
+        self.stated: Callable[[Any], Polynomial] = self.read
+        if "network" in statement:
+            inflated = Inflated(self.read.algebra, statement["network"], statement["copies"])
+            self.stated = partial(inflated.expectation, read=self.read)
+            self.read = Notation(inflated.algebra)
+        self.algebra = self.read.algebra
+
+
+def problem_of(statement: dict[str, Any], operators: Operators) -> Problem:
+    """The statement's polynomials, each of which must be self-adjoint."""
+    read = operators.stated
+    return Problem(
+        read(statement["expression"]),
+        statement["direction"] == "minimize",
+        tuple(
+            Constraint(read(c["left"]) - read(c["right"]), c["comparison"])
+            for c in statement["constraints"]
+        ),
+        tuple(map(read, statement["positive"])),
+        ground_state_of=read(statement["ground_state_of"])
+        if "ground_state_of" in statement
+        else None,
+    )
+
+
+def _general_algebra(statement: dict[str, Any], degree: int) -> Algebra:
+    read = Notation(free := free_letters(statement["operators"]))
+    zeros = (read(r["left"]) - read(r["right"]) for r in statement["relations"])
+    relations = [Relation(zero.terms, f"{zero} = 0") for zero in zeros]
+    algebra = algebra_from_relations(free.names, free.adjoints, relations, degree)
+    return with_systems(algebra, read_systems(statement.get("trusted", [])))
+
+
+def bell_notation(scenario: Sequence[Sequence[int]]) -> Notation:
+    """A ±1 observable for each setting of two outcomes; else all projectors but the last.
+
+    Terms may name the other projectors too. Outcome 0 of an observable is +1.
+    """
     valid = 1 <= len(scenario) <= 26 and all(party and min(party) >= 2 for party in scenario)
     require(valid, "a scenario has 1 to 26 parties, whose settings have two outcomes or more")
     require_terms(sum(min(d, 10**9) ** 2 for party in scenario for d in party), "this scenario")
@@ -167,22 +186,19 @@ def _bell_algebra(scenario: tuple[tuple[int, ...], ...]) -> tuple[Algebra, dict[
     settings = {}
     for party, (name, outcomes) in enumerate(zip(ascii_uppercase, scenario, strict=False)):
         for x, d in enumerate(outcomes):
-            letters = settings[f"{name}{x}"] = range(len(names), len(names) + d - 1)
+            letters = settings[name, x] = range(len(names), len(names) + d - 1)
             names += [f"{name}{x}"] if d == 2 else [f"{name}({a}|{x})" for a in range(d - 1)]
             factors += [party] * (d - 1)
             rules |= {(letters[0],) * 2: {(): 1}} if d == 2 else projector_rules(letters)
-    return Algebra(tuple(names), tuple(range(len(names))), tuple(factors), rules), settings
-
-
-def _bell_operator(algebra: Algebra, settings: dict[str, range], text: str) -> Value:
-    """A0, or A(a|x). Outcome 0 of a ±1 observable is +1."""
-    *outcome, x = map(int, re.findall("[0-9]+", text))
-    letters = settings.get(f"{text[0]}{x}", range(0))
-    if len(letters) == 1 and outcome in ([], [0], [1]):
-        observable = Polynomial.word(algebra, letters[0])
-        return Value(
-            (1 + (-1) ** outcome[0] * observable) * Fraction(1, 2) if outcome else observable
-        )
-    if letters and outcome and outcome[0] <= len(letters):
-        return Value(projectors(algebra, letters)[outcome[0]])
-    raise Refusal(f"the scenario has no operator {text}")
+    algebra = Algebra(tuple(names), tuple(range(len(names))), tuple(factors), rules)
+    further: dict[str, Polynomial] = {}
+    for (name, x), letters in settings.items():
+        if len(letters) == 1:
+            observable = Polynomial.word(algebra, letters[0])
+            further |= {
+                f"{name}(0|{x})": (1 + observable) / 2,
+                f"{name}(1|{x})": (1 - observable) / 2,
+            }
+        else:
+            further[f"{name}({len(letters)}|{x})"] = projectors(algebra, letters)[-1]
+    return Notation(algebra, further)

@@ -4,48 +4,41 @@ from typing import Any
 
 from symnpa.algebra import Algebra
 from symnpa.algebra.trusted.joining import joined, placed_systems
-from symnpa.algebra.trusted.matrices import Matrix, require_dimension, rows_of
+from symnpa.algebra.trusted.matrices import Matrix, require_dimension
 from symnpa.algebra.trusted.system import System
-from symnpa.numbers.parsing import parse_number
 from symnpa.verifier.maps import free_letters
 from symnpa.verifier.reading import listed, require
-
-Systems = tuple[dict[str, str], ...]
-"""For each system, the text of each matrix by its name."""
+from symnpa.verifier.terms import coefficient
 
 
-def read_systems(value: Any) -> Systems:
-    systems = listed(value, "the trusted systems", dict)
-    for system in systems:
-        texts = listed([*system, *system.values()], "a trusted system", str)
-        require(texts and all(map(str.isprintable, texts)), "a system needs printable matrices")
-    return tuple(systems)
+def read_systems(value: Any) -> list[dict[str, Matrix]]:
+    """For each system, each matrix by its name."""
+    systems = []
+    for system in listed(value, "the trusted systems", dict):
+        tables = {name: listed(rows, "a matrix", list) for name, rows in system.items()}
+        require(tables, "a system needs matrices")
+        require_dimension(size := len(next(iter(tables.values()))))
+        systems.append({name: _matrix(name, rows, size) for name, rows in tables.items()})
+    return systems
 
 
-def with_systems(untrusted: Algebra, systems: Systems) -> Algebra:
+def _matrix(name: str, rows: list[list[Any]], size: int) -> Matrix:
+    is_square = {len(rows), *map(len, rows)} == {size}
+    require(is_square, f"the matrix {ascii(name)[:40]} is not {size} by {size}")
+    entries = (((i, j), x) for i, row in enumerate(rows) for j, x in enumerate(row))
+    return Matrix.of(size, ((place, coefficient(x)) for place, x in entries))
+
+
+def with_systems(untrusted: Algebra, systems: list[dict[str, Matrix]]) -> Algebra:
     """The algebra in which these matrices commute with the other letters, and with each other's."""
     if not systems:
         return untrusted
     names = [name for system in systems for name in system]
     require("'" not in "".join(names), "the adjoint of a matrix is not stated, but computed")
     free_letters([*untrusted.names, *names])
-    algebra = joined(untrusted, map(_system, systems))
+    algebra = joined(untrusted, (System.of(system.items()) for system in systems))
     require_obeyed(algebra)
     return algebra
-
-
-def _system(texts: dict[str, str]) -> System:
-    """Entries mean just what they say: no decimal is taken for a rounding."""
-    tables = {name: rows_of(text) for name, text in texts.items()}
-    require_dimension(size := len(next(iter(tables.values()))))
-    matrices = {}
-    for name, rows in tables.items():
-        require(
-            {len(rows), *map(len, rows)} == {size}, f"the matrix {name} is not {size} by {size}"
-        )
-        entries = (((i, j), x) for i, row in enumerate(rows) for j, x in enumerate(row))
-        matrices[name] = Matrix.of(size, ((place, parse_number(x)) for place, x in entries))
-    return System.of(matrices.items())
 
 
 def require_obeyed(algebra: Algebra) -> None:

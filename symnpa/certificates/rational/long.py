@@ -19,6 +19,7 @@ from symnpa.relaxation.precise.program import PreciseProgram
 from symnpa.sdp.solution import LongSquares
 from symnpa.verifier.field import RATIONALS
 from symnpa.verifier.proof import Proof, check
+from symnpa.verifier.terms import written
 
 Gram = dict[tuple[int, int], Fraction]
 _GUARD_DIGITS = 6
@@ -45,7 +46,7 @@ def long_document(
         if not block.basis:
             scalars.append(gram.get((0, 0), Fraction(0)))
         elif any(gram.values()):
-            basis = [str(Polynomial(claim.algebra, block.basis[k].terms)) for k in members]
+            basis = [written(Polynomial(claim.algebra, block.basis[k].terms)) for k in members]
             form = _factored(gram, members, long.bits, fine) if is_normed else _whole(gram, members)
             squares += [{"positive": block.positive, "basis": basis, **form}] * bool(form["rows"])
     if is_normed:
@@ -113,7 +114,7 @@ def _corrected(
         *({v: c * (1 + (j < k)) for v, c in sdp.blocks[b][j, k].items()} for b, (j, k) in places),
     ]
     values: list[Number] = [*long.multipliers, *(long.grams[b][key] for b, key in places)]
-    aim = {} if claim.statement["expression"] == "0" else sdp.objective
+    aim = {} if not claim.statement["expression"] else sdp.objective
     missing = {v: -c for v, c in aim.items()}
     for value, form in zip(values, forms, strict=True):
         for v, c in form.items():

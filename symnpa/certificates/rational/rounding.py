@@ -19,6 +19,7 @@ from symnpa.sdp.solution import Optimum
 from symnpa.symmetry.letters import floats
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.proof import Shortfall, check
+from symnpa.verifier.terms import written
 
 _BITS = 47
 """Of the coefficients in the squares. With a power of two as their weight, the verifier's balls
@@ -140,7 +141,7 @@ def _rounded(squares: list[Square], claim: Claim, scale: float) -> dict[str, Any
     used = np.flatnonzero(rows.any(axis=0))
     return {
         "positive": squares[0].kind[0],
-        "basis": [str(basis[k]) for k in used],
+        "basis": [written(basis[k]) for k in used],
         "rows": [[str(int(x)) for x in row] for row in rows[:, used]],
         "weights": [str(squares[0].kind[1] * Fraction(4) ** -exponent)] * len(squares),
     }

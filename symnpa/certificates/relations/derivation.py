@@ -25,9 +25,11 @@ from symnpa.limits import Allowance
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import GROUND, STATIONARY, Expansion, Sum
 from symnpa.verifier.proof import proof_letters
-from symnpa.verifier.statement import Operators, Statement, problem_of
+from symnpa.verifier.statement import Operators, problem_of
+from symnpa.verifier.terms import Notation
 
 _STEPS_A_CHARACTER = 4
+_CHARACTERS_A_TERM = 16
 _STEPS_A_TERM = 6
 
 
@@ -36,15 +38,16 @@ def derived_relations(
 ) -> tuple[list[Sum], Expansion]:
     """In the statement's operators, the shortest first. The verifier has accepted the document."""
     # Long numbers grow further in the elimination, so their length tells early what is hopeless.
-    length = sum(len(str(entry[key])) for entry in document["squares"] for key in ("basis", "rows"))
+    length = sum(
+        len(str(entry["rows"])) + _CHARACTERS_A_TERM * sum(map(len, entry["basis"]))
+        for entry in document["squares"]
+    )
     allowance.spend(_STEPS_A_CHARACTER * length)
-    statement, field = Statement.read(document["statement"]), Field(document["field"])
+    statement, field = document["statement"], Field(document["field"])
     operators = Operators(statement, document["completion"])
     problem = problem_of(statement, operators)
-    meanings, convert, parse = proof_letters(
-        document["letters"], operators.algebra, operators.operator
-    )
-    working = Expansion(parse("1").algebra, field, exact=True)
+    meanings, convert, notation = proof_letters(document["letters"], operators.read)
+    working = Expansion(notation.algebra, field, exact=True)
     stated = Expansion(operators.algebra, field, exact=True)
 
     def image(total: Sum, letters: Sequence[Polynomial], target: Expansion) -> Sum:
@@ -57,12 +60,12 @@ def derived_relations(
         return target.collected(target.substituted(total, images))
 
     span = Echelon(field.modulus, allowance)
-    for total in _vanishing(document, problem, working, convert, parse):
+    for total in _vanishing(document, problem, working, convert, notation):
         span.add(as_row(total))
     for stage in document["averages"]:
         totals = [as_sum(row, field.modulus) for row in span.rows.values()]
         for symmetry in stage:
-            letters = list(map(parse, symmetry))
+            letters = list(map(notation, symmetry))
             for total in totals:
                 span.add(as_row(image(total, letters, working)))
 
@@ -81,16 +84,16 @@ def _vanishing(
     problem: Problem,
     expansion: Expansion,
     convert: Callable[[Polynomial], Polynomial],
-    parse: Callable[[str], Polynomial],
+    notation: Notation,
 ) -> Iterator[Sum]:
     """What annihilates the state by the terms of the identity, before any average."""
     read = expansion.field.read
-    for text in document["null"]["operators"] if document["null"] else ():
-        yield expansion.collected(expansion.multiple(fmpq_poly([1]), parse(text)))
+    for operator in document["null"]["operators"] if document["null"] else ():
+        yield expansion.collected(expansion.multiple(fmpq_poly([1]), notation(operator)))
     for entry in document["squares"]:
         if (place := entry["positive"]) == STATIONARY:
             continue
-        basis = list(map(parse, entry["basis"]))
+        basis = list(map(notation, entry["basis"]))
         if place == GROUND:
             assert problem.ground_state_of is not None
             hamiltonian = convert(problem.ground_state_of)

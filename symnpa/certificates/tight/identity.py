@@ -23,6 +23,7 @@ from symnpa.relaxation.precise.blocks import ExactBlocks
 from symnpa.sdp.precision.newton import LongOptimum
 from symnpa.sdp.precision.program import ExactSdp
 from symnpa.verifier.field import Field
+from symnpa.verifier.terms import written
 
 Document = dict[str, Any]
 
@@ -119,7 +120,7 @@ class SosProgram:
             squares.append(
                 {
                     "positive": block.positive,
-                    "basis": [str(block.basis[k]) for k in used],
+                    "basis": [written(block.basis[k]) for k in used],
                     "rows": encoding.numbers([[row[k] for k in used] for row in part.rows]),
                     "gram": encoding.numbers(gram),
                 }

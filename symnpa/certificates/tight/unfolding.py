@@ -12,6 +12,7 @@ from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
 from symnpa.verifier.identity import Expansion, Squares, Sum
 from symnpa.verifier.proof import Proof
+from symnpa.verifier.terms import written
 
 Weighted = list[tuple[fmpq_poly, Sum]]
 """Pairs (w, T) for Σ w · T*T."""
@@ -114,7 +115,7 @@ def _entry(expansion: Expansion, positive: int | None, terms: Weighted) -> dict[
     columns = {member: column for member, column in columns.items() if any(column)}
     return {
         "positive": positive,
-        "basis": list(map(str, columns)),
+        "basis": list(map(written, columns)),
         "rows": encoding.numbers([list(row) for row in zip(*columns.values(), strict=True)]),
         "weights": [encoding.number(weight) for weight, _ in terms],
     }

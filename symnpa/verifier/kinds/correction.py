@@ -42,15 +42,13 @@ class Effects:
         if not match:
             raise Refusal(f"{ascii(word)[:40]} names no setting")
         name, x, text = match[1], int(match[2]), match[3]
-        self.operators.polynomial(f"{name}(0|{x})")
+        self.operators.read([["1", f"{name}(0|{x})"]])
         d = self.scenario[ord(name) - ord("A")][x]
         symbols = list(map(int, text.split(",") if "," in text else text) if text else range(d))
         size = len(set(symbols))
         require(len(symbols) == d and 1 < size == max(symbols) + 1, f"{word} has wrong symbols")
         sharp = [
-            self.operators.polynomial(
-                "+".join(f"{name}({a}|{x})" for a in range(d) if symbols[a] == s)
-            )
+            self.operators.read([["1", f"{name}({a}|{x})"] for a in range(d) if symbols[a] == s])
             for s in range(size)
         ]
         return [p * (1 - self.flip) + (1 - p) * (self.flip / (size - 1)) for p in sharp]

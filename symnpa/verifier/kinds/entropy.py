@@ -53,17 +53,16 @@ class EntropyStatement(KindStatement):
 
 
 def check(value: Any, proofs: list[dict[str, Any]]) -> EntropyStatement:
-    scenario, texts, entropy, of, flip, bound, slopes, nodes, key = parts(
+    scenario, conditions, entropy, of, flip, bound, slopes, nodes, key = parts(
         value, "the statement", _KEYS
     )
     require(entropy in (MIN, VON_NEUMANN), f'the entropy is "{MIN}" or "{VON_NEUMANN}"')
-    stated = Statement.read(
-        {"scenario": scenario, "constraints": texts}
-        | {"direction": "minimize", "expression": "0", "positive": []}
-    )
+    claim = {"scenario": scenario, "constraints": conditions}
+    claim |= {"direction": "minimize", "expression": [], "positive": []}
+    stated = Statement.read(claim)
     assert stated.scenario is not None
-    operators = Operators(stated)
-    constraints = problem_of(stated, operators).constraints
+    operators = Operators(claim)
+    constraints = problem_of(claim, operators).constraints
     slacks, count = [c.slack for c in constraints], len(constraints)
     require(0 <= (chance := fraction(flip)) <= 1, "the chance of a flip lies between 0 and 1")
     effects = Effects(of, chance, stated.scenario, operators)

@@ -10,7 +10,7 @@ positive operators below. The fidelity is then the expectation value of a polyno
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -18,10 +18,10 @@ from typing import Any
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word, algebra_letters
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, is_real, real_part
-from symnpa.numbers.parsing import parse_number
 from symnpa.verifier.kinds.inner import KindStatement, extended, fraction, proved_bound
 from symnpa.verifier.reading import listed, parts, require
 from symnpa.verifier.statement import Operators, Statement
+from symnpa.verifier.terms import coefficient
 
 _KEYS = "scenario expression comparison observed target qubits conjugation bound"
 
@@ -67,33 +67,30 @@ def check(claim: Any, proofs: list[dict[str, Any]]) -> FidelityStatement:
         {"scenario": scenario, "direction": "maximize", "expression": expression}
         | {"constraints": [], "positive": []}
     )
-    operators = Operators(bell)
+    polynomial = Operators(claim).read(expression)
     require(all(set(party) == {2} for party in scenario), "each setting must have two outcomes")
     require(comparison in (">=", "<="), "the comparison is >= or <=")
     require(0 <= fraction(bound) <= 1, "a fidelity lies between 0 and 1")
     qubits = listed(qubits, "the qubits", dict, len(scenario))
+    value = coefficient(observed)
+    amplitudes = list(map(coefficient, listed(target, "the target", length=2 ** len(scenario))))
+    party, weights = _conjugation(conjugation, scenario)
     statement = FidelityStatement(
         "fidelity",
         str(fraction(bound)),
         tuple(map(tuple, scenario)),
-        expression,
+        bell.expression,
         comparison,
-        _numbers([observed], "the observed value", 1)[0],
-        _numbers(target, "the target", 2 ** len(scenario)),
+        str(value),
+        tuple(map(str, amplitudes)),
         tuple(map(_qubit, qubits, scenario)),
-        None if conjugation is None else _conjugation(conjugation, scenario),
+        None if party is None else Conjugation(party, tuple(map(str, weights))),
     )
-    problem = _problem(statement, operators.polynomial(expression))
+    problem = _problem(statement, Constraint(polynomial, comparison, value), amplitudes, weights)
     require(len(proofs) <= 1, "a fidelity has one proof")
     proved = max([Fraction(0), *(proved_bound(problem, proof) for proof in proofs)])
     require(fraction(bound) <= proved, "the proof gives a smaller fidelity than the stated one")
     return statement
-
-
-def _numbers(value: Any, what: str, length: int) -> tuple[str, ...]:
-    texts = tuple(listed(value, what, str, length))
-    require(all(text.isprintable() for text in texts), f"{what} must be printable text")
-    return texts
 
 
 def _qubit(value: Any, party: Sequence[int]) -> Qubit:
@@ -104,17 +101,22 @@ def _qubit(value: Any, party: Sequence[int]) -> Qubit:
     return Qubit(tuple(settings), bisected)
 
 
-def _conjugation(value: Any, scenario: Sequence[Sequence[int]]) -> Conjugation:
+def _conjugation(value: Any, scenario: Sequence[Sequence[int]]) -> tuple[int | None, list[Number]]:
+    if value is None:
+        return None, []
     party, weights = parts(value, "the conjugation", "party weights")
     require(type(party) is int and 0 <= party < len(scenario), "the conjugation names no party")
-    weights = _numbers(weights, "the conjugation's weights", len(scenario[party]))
-    require(all(is_real(parse_number(w)) for w in weights), "the weights must be real")
-    return Conjugation(party, weights)
+    weights = listed(weights, "the conjugation's weights", length=len(scenario[party]))
+    weights = list(map(coefficient, weights))
+    require(all(map(is_real, weights)), "the weights must be real")
+    return party, weights
 
 
-def _problem(statement: FidelityStatement, expression: Polynomial) -> Problem:
+def _problem(
+    statement: FidelityStatement, observed: Constraint, target: list[Number], weights: list[Number]
+) -> Problem:
     require_terms(6 ** len(statement.scenario), "the fidelity of so many parties")
-    algebra = _algebra(statement, expression.algebra)
+    algebra = _algebra(statement, observed.expression.algebra, weights)
     letters = dict(zip(algebra.names, algebra_letters(algebra), strict=True))
     positives, frames = [], []
     for party, qubit in enumerate(statement.qubits):
@@ -124,7 +126,6 @@ def _problem(statement: FidelityStatement, expression: Polynomial) -> Problem:
             z, x = letters[name + "Z"], letters[name + "X"]
             positives.append(z * (p + q) + x * (p - q) - 2)
         frames.append((z, x))
-    target = list(map(parse_number, statement.target))
     norm = sum(a * a.conjugate() for a in target)
     require(norm, "the target is zero")
     density = [[a * b.conjugate() for b in target] for a in target]
@@ -133,7 +134,7 @@ def _problem(statement: FidelityStatement, expression: Polynomial) -> Problem:
         fidelity = _pulled_back(density, frames, middles)
     else:
         name, x = _name(flag.party), frames[flag.party][1]
-        terms = (letters[f"{name}{k}"] * parse_number(w) for k, w in enumerate(flag.weights))
+        terms = (letters[f"{name}{k}"] * w for k, w in enumerate(weights))
         w = total = Polynomial.sum(algebra, terms)
         if name + "W" in letters:
             w = letters[name + "W"]
@@ -142,8 +143,7 @@ def _problem(statement: FidelityStatement, expression: Polynomial) -> Problem:
         middles[flag.party] = (w * x - x * w) * IMAGINARY_UNIT / 2
         odd = [[imaginary_part(entry) * IMAGINARY_UNIT for entry in row] for row in density]
         fidelity += _pulled_back(odd, frames, middles)
-    value = parse_number(statement.observed)
-    observed = Constraint(Polynomial(algebra, expression.terms), statement.comparison, value)
+    observed = replace(observed, expression=Polynomial(algebra, observed.expression.terms))
     return Problem(fidelity / norm, True, (observed,), tuple(positives))
 
 
@@ -151,7 +151,7 @@ def _name(party: int) -> str:
     return chr(ord("A") + party)
 
 
-def _algebra(statement: FidelityStatement, bell: Algebra) -> Algebra:
+def _algebra(statement: FidelityStatement, bell: Algebra, weights: list[Number]) -> Algebra:
     """After the settings come Z and X of each bisected party, then W, unless it is ± a setting."""
     names: list[str] = []
     factors: list[int] = []
@@ -166,7 +166,7 @@ def _algebra(statement: FidelityStatement, bell: Algebra) -> Algebra:
             for one, other in (p, q), (q, p):
                 rules |= {(z, one): {(other, z): 1}, (x, one): {(other, x): -1}}
     flag = statement.conjugation
-    if flag and [w for w in map(parse_number, flag.weights) if w] not in ([1], [-1]):
+    if flag and [w for w in weights if w] not in ([1], [-1]):
         names.append(_name(flag.party) + "W")
         factors.append(flag.party)
     rules |= {(len(bell.names) + k,) * 2: {(): 1} for k in range(len(names))}

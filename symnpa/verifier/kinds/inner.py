@@ -4,17 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
-from symnpa.algebra import Algebra, Polynomial, Problem, Terms, Word
-from symnpa.algebra.parser import parse_operator
+from symnpa.algebra import Algebra, Problem, Terms, Word
 from symnpa.algebra.trusted.system import adjoint_places
 from symnpa.numbers.flint_values import as_fraction
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.proof import PROOF_KEYS, check_for
 from symnpa.verifier.reading import parts, rational
-from symnpa.verifier.statement import Operators, Statement
+from symnpa.verifier.statement import Operators
+from symnpa.verifier.terms import Notation
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def fraction(value: Any) -> Fraction:
 
 def bell_operators(scenario: Sequence[Sequence[int]]) -> Operators:
     """The algebra of a scenario, and its notation."""
-    return Operators(Statement(tuple(map(tuple, scenario)), (), (), "minimize", "0", (), ()))
+    return Operators({"scenario": scenario})
 
 
 def extended(
@@ -63,10 +62,5 @@ def extended(
 def proved_bound(problem: Problem, proof: Any) -> Fraction:
     """A rational bound on the problem, which an entry of the file's "proofs" shows."""
     parts(proof, "a proof", PROOF_KEYS)
-    read = partial(_read, problem.algebra)
-    bound = Bound.of(*check_for(problem, read, proof)[:2])
+    bound = Bound.of(*check_for(problem, Notation(problem.algebra), proof)[:2])
     return bound.low if problem.minimize else bound.high
-
-
-def _read(algebra: Algebra, text: str) -> Polynomial:
-    return parse_operator(text, algebra, "an operator of the proof")
