@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -224,11 +224,11 @@ def algebra_letters(algebra: Algebra) -> tuple[Polynomial, ...]:
     return tuple(Polynomial.word(algebra, letter) for letter in range(len(algebra.names)))
 
 
-def sum_text(pairs: Iterable[tuple[str, Number]]) -> str:
+def sum_text(pairs: Iterable[tuple[str, Number]], spell: Callable[[Number], str] = to_text) -> str:
     """Σ coefficient · monomial, in the notation that the parser reads."""
     parts = []
     for monomial, c in pairs:
-        text = to_text(c)
+        text = spell(c)
         if isinstance(c, Algebraic) and len(c.terms) > 1:
             text = f"({text})"
         size = text.removeprefix("-")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from symnpa.algebra import Polynomial
 from symnpa.bell.layouts import IDENTITY, party_list
 from symnpa.bell.notation import correlator_letters, mentions
 from symnpa.bell.scenario import PARTY_NAMES, Scenario
-from symnpa.numbers.algebraic import Algebraic, Number, joined, to_text
+from symnpa.numbers.algebraic import Algebraic, Number, joined, short_text
 from symnpa.syntax import FUNCTIONS, Node
 
 _ALWAYS_SHORTEST = 3
@@ -92,21 +91,10 @@ def _table_text(table: np.ndarray, scenario: Scenario, layout: str, as_operator:
 
 
 def _term(c: Number, factors: list[str]) -> str:
-    text = f"({c})" if isinstance(c, Algebraic) and len(c.terms) > 1 else _number_text(c)
+    text = f"({c})" if isinstance(c, Algebraic) and len(c.terms) > 1 else short_text(c)
     size = text.removeprefix("-")
     sign = "- " if text[0] == "-" else "+ "
     return sign + " ".join(factors if size == "1" and factors else [size, *factors])
-
-
-def _number_text(c: Number) -> str:
-    """A fraction such as 7071/10000 was given as a decimal."""
-    if isinstance(c, Fraction) and c.denominator > 16:
-        places = c.denominator.bit_length()
-        units, remainder = divmod(abs(c.numerator) * 10**places, c.denominator)
-        if not remainder and places < 200:
-            whole, rest = divmod(units, 10**places)
-            return min(str(c), f"{'-' * (c < 0)}{whole}.{rest:0{places}d}".rstrip("0"), key=len)
-    return to_text(c)
 
 
 @dataclass(frozen=True)

@@ -274,6 +274,17 @@ def to_text(x: Number) -> str:
     return joined(parts)
 
 
+def short_text(c: Number) -> str:
+    """Like `to_text`, but a fraction such as 7071/10000 is written as a decimal."""
+    if isinstance(c, Fraction) and c.denominator > 16:
+        places = c.denominator.bit_length()
+        units, remainder = divmod(abs(c.numerator) * 10**places, c.denominator)
+        if not remainder and places < 200:
+            whole, rest = divmod(units, 10**places)
+            return min(str(c), f"{'-' * (c < 0)}{whole}.{rest:0{places}d}".rstrip("0"), key=len)
+    return to_text(c)
+
+
 def joined(signed: list[str]) -> str:
     """Terms that each start with "+ " or "- ", as one sum."""
     text = " ".join(signed) or "+ 0"

@@ -3,7 +3,6 @@
 The texts that a reader is shown and the problem that is checked are made from the same terms.
 """
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -17,7 +16,7 @@ from symnpa.algebra.measurements import projector_rules, projectors
 from symnpa.algebra.polynomial import sum_text
 from symnpa.algebra.ring import Relation
 from symnpa.limits import require_terms
-from symnpa.numbers.algebraic import is_real
+from symnpa.numbers.algebraic import is_real, short_text, to_text
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.inflation import Inflated
 from symnpa.verifier.maps import free_letters
@@ -110,19 +109,15 @@ def polynomial_in_words(value: Any, in_network: bool = False, has_i: bool = Fals
     pairs = []
     for c, factors in terms(value, list if in_network else str):
         require(is_real(c) or not has_i, "beside an operator named i, coefficients must be real")
-        words = [_word(names) for names in (factors if in_network else [factors])]
-        pairs.append(
-            (" ".join(f"<{w or 1}>" for w in words) if len(words) > 1 else "".join(words), c)
-        )
-    text = sum_text(pairs)
-    return (
-        text[1:-1]
-        if re.fullmatch(r"\(.*\)", text) and len(pairs) == 1 and not pairs[0][0]
-        else text
-    )
+        if in_network:
+            factors = [f"<{_powers(names) or 1}>" for names in factors]
+        pairs.append((_powers(factors), c))
+    spell = to_text if in_network else short_text
+    is_number = len(pairs) == 1 and not pairs[0][0]
+    return spell(pairs[0][1]) if is_number else sum_text(pairs, spell)
 
 
-def _word(names: Any) -> str:
+def _powers(names: Any) -> str:
     runs = ((name, len(list(run))) for name, run in groupby(listed(names, "a word", str)))
     return " ".join(name + f"^{count}" * (count > 1) for name, count in runs)
 

@@ -22,10 +22,9 @@ def outside(behaviour, level, folder, **options):
     found = symnpa.membership(behaviour, level, **options)
     assert not found and not found.inside and found.visibility < 1
     found.certificate.save(folder / "proof.json")
-    assert symnpa.verify(folder / "proof.json")
-    statement = found.certificate._document["statement"]
-    proved = symnpa.load(statement["expression"], scenario=found.scenario)
-    assert proved.objective == found.inequality.objective and not statement["constraints"]
+    statement = symnpa.verify(folder / "proof.json").statement
+    proved = symnpa.load(statement.expression, scenario=found.scenario)
+    assert proved.objective == found.inequality.objective and not statement.constraints
     entries = [
         sympy.Rational(p) if isinstance(p, float) else sympy.sympify(p) for p in behaviour.flat
     ]

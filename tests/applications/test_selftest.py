@@ -20,6 +20,7 @@ from extractions import (
     rotated,
     shaken,
 )
+from forging import restated
 
 import symnpa
 from symnpa import InputError, Strategy, selftest
@@ -31,7 +32,8 @@ from symnpa.numbers.algebraic import sign
 from symnpa.numbers.parsing import parse_number
 from symnpa.verifier import verify_content
 from symnpa.verifier.kinds import fidelity as verifier
-from symnpa.verifier.statement import Operators, Statement
+from symnpa.verifier.statement import bell_notation
+from symnpa.verifier.terms import coefficient, written
 
 CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1"
 TILTED = f"3/2 A0 + {CHSH}"
@@ -140,8 +142,9 @@ def test_both_polynomials_are_the_fidelity_and_every_premise_holds(flag, seed):
     qubits = tuple(verifier.Qubit(p.settings, p.bisected) for p in pairs)
     scenario, text = inequality.scenario.outcomes, inequality.text(inequality.objective)
     own = scenario, text, ">=", "0", extraction.target, qubits, flag and verifier.Conjugation(*flag)
-    bell = Operators(Statement(scenario, (), (), "maximize", text, (), ()))
-    stated = verifier._problem(verifier.FidelityStatement("", "0", *own), bell.polynomial(text))
+    observed = symnpa.Constraint(bell_notation(scenario)(written(inequality.objective)), ">=")
+    target, weights = (list(map(parse_number, x)) for x in (own[4], flag[1] if flag else ()))
+    stated = verifier._problem(verifier.FidelityStatement("", "0", *own), observed, target, weights)
     anything = generator.normal(size=state.shape)
     for problem in Swap(inequality, extraction).problem(0), stated:
         names = problem.algebra.names
@@ -164,7 +167,7 @@ def test_the_maximum_in_any_spelling(value):
     found = at_maximum("chsh").curve([value]).results[0]
     content = json.loads(found.certify().to_json())
     assert found.fidelity > 1 - 1e-7 and verdict(content).value > 1 - 1e-7
-    observed = parse_number(content["statement"]["observed"])
+    observed = coefficient(content["statement"]["observed"])
     assert sign(8 - observed**2) >= 0
 
 
@@ -201,7 +204,7 @@ def test_forged_certificates_are_refused(source, value):
         {"target": statement["target"][:3]},
         {"observed": f"{value} - 1/1000"},
         {"comparison": "<="},
-        {"expression": f"{statement['expression']} + B0/10"},
+        {"expression": f"{verdict(content).statement.expression} + B0/10"},
         {"bound": "99/100"},
         {"bound": "-1"},
         {"qubits": [first | {"settings": [1, 0]}, second]},
@@ -209,7 +212,7 @@ def test_forged_certificates_are_refused(source, value):
         {"qubits": [first, second | {"bisected": not second["bisected"]}]},
         {"conjugation": {"party": 2, "weights": ["1", "0"]}},
     ):
-        assert not verdict(content | {"statement": statement | forgery}), forgery
+        assert not verdict(restated(content, **forgery)), forgery
     raised = {"statement": statement | {"bound": "99/100"}}
     assert not verdict(content | raised | {"proofs": [content["proofs"][0] | {"bound": "99/100"}]})
     assert not verdict(content | {"proofs": []})

@@ -13,7 +13,9 @@ from symnpa.bell.arrays import table_inequality
 from symnpa.bell.inequality import lifted, parse_inequality
 from symnpa.bell.scenario import Scenario
 from symnpa.resources import resource
-from symnpa.verifier.statement import Operators, Statement
+from symnpa.verifier.statement import Operators
+from symnpa.verifier.terms import written
+from symnpa.verifier.texts import proof_texts
 
 
 def require_faithful(inequality):
@@ -22,8 +24,9 @@ def require_faithful(inequality):
     assert symnpa.load(shown, scenario=inequality.scenario).objective == inequality.objective
     stored = inequality.text(inequality.objective)
     assert inequality.polynomial(stored) == inequality.objective
-    operators = Operators(Statement(inequality.scenario.outcomes, (), (), "maximize", "0", (), ()))
-    assert operators.polynomial(stored) == operators.polynomial(str(inequality.objective))
+    operators = Operators({"scenario": inequality.scenario.outcomes})
+    terms = proof_texts(operators)
+    assert operators.read(terms(stored)) == operators.read(written(inequality.objective))
 
 
 @pytest.mark.parametrize(

@@ -36,7 +36,7 @@ def test_the_statement(found, texts):
     assert found.entropy - 1e-6 < proof.value <= chsh_entropy(2.5)
     assert proof.statement.key_rate == pytest.approx(proof.value - binary_entropy(0.02), abs=1e-12)
     shown = " ".join(str(proof).split())
-    for part in ("A1 B1 >= 2.5, with slope", "Brown, Fawzi and Fawzi", "no finite-size terms"):
+    for part in ("A1 B1 >= 5/2, with slope", "Brown, Fawzi and Fawzi", "no finite-size terms"):
         assert part in shown
     guess = verified(json.loads(texts["guess"]))
     assert "Min-entropy" in guess.to_latex() and "B(0|0) = 0.417937860531" in str(guess)
@@ -69,7 +69,7 @@ def stating(**changes):
 FORGERIES = {
     "bound": stating(bound=lambda x: scaled(x, "1.00001")),
     "slope": stating(slopes=lambda own: [scaled(x, "1.001") for x in own]),
-    "value": stating(constraints=lambda own: [*own[:-1], own[-1].rpartition(" ")[0] + " 0.3"]),
+    "value": stating(constraints=lambda own: [*own[:-1], own[-1] | {"right": [["3/10"]]}]),
     "outcomes": stating(of="A1"),
     "flip": stating(flip=lambda x: str(Fraction(1, 10) - Fraction(x))),
     "kind of entropy": stating(entropy=lambda x: "min" if x != "min" else "von Neumann"),
@@ -95,7 +95,7 @@ def test_a_forgery_is_refused(texts, kind, name):
         node("weight", "1.00005"),
         node("weight", 2),
         stating(key={"settings": "B0"}),
-        stating(constraints=lambda own: [own[0].replace(">=", "<=")]),
+        stating(constraints=lambda own: [own[0] | {"comparison": "<="}]),
     ],
 )
 def test_a_forged_rule_or_key_is_refused(texts, change):

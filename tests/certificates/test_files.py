@@ -38,7 +38,7 @@ def test_verify_prints_the_statement(saved, capsys):
 
 
 def test_an_invalid_certificate_exits_with_1(saved, capsys):
-    saved.write_text(saved.read_text().replace("- A1 B1", "+ A1 B1"))
+    saved.write_text(saved.read_text().replace('["-1", "A1", "B1"]', '["1", "A1", "B1"]'))
     assert main(["verify", str(saved)]) == 1
     assert "differ in the coefficient of A1 B1" in capsys.readouterr().out
 
@@ -55,7 +55,7 @@ def test_a_missing_folder_is_noticed_before_the_work(tmp_path, capsys):
         (lambda content: b"", "not a certificate"),
         (lambda content: b"\x80\xff" + content, "not a certificate"),
         (lambda content: b"[" * 100_000, "not a certificate"),
-        (lambda content: content.replace(b'"version": 1', b'"version": 2'), "version 1"),
+        (lambda content: content.replace(b'"version": 2', b'"version": 3'), "1 to 2"),
         (lambda content: content.replace(b'"null":', b'"bound": "0", "null":'), "repeats"),
     ],
 )
@@ -76,8 +76,7 @@ def test_a_missing_or_oversized_file_is_not_read(saved, monkeypatch):
 def test_a_small_file_cannot_make_the_check_run_on(saved):
     document = json.loads(saved.read_text())
     document["statement"]["scenario"] = [[2] * 9, [2, 2]]
-    wide = " + ".join(f"A{k}" for k in range(9))
-    document["squares"][0]["basis"][0] = f"({wide})^5"
+    document["squares"][0]["basis"][0] = [["1", *(f"A(0|{k % 9})" for k in range(90))]]
     saved.write_text(json.dumps(document))
     verification = symnpa.verify(saved, time_limit=0.5)
     assert not verification and "time limit" in verification.reason

@@ -19,13 +19,14 @@ from symnpa.report.document import SHOW_ALL
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.proof import check
+from symnpa.verifier.texts import upgraded
 
 FILES = Path(__file__).parents[1] / "release" / "files"
 X, Y, Z = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 
 
 def tight(document):
-    proof = check(document)
+    proof = check(document := upgraded(document))
     return symnpa.Certificate(document, Bound.of(proof.field, proof.bound), "1", "by hand")
 
 

@@ -16,13 +16,12 @@ def number(value):
     return sum(int(c) * THETA**k for k, c in enumerate(value["powers"])) / int(value["over"])
 
 
-def terms(text):
+def terms(polynomial):
     """Pairs of a coefficient and a word of (party, setting, outcome or None)."""
-    for term in text.replace(" - ", " + -").split(" + "):
-        size = re.match(r"(-?)([0-9/]*)", term)
-        letters = re.findall(r"([A-Z])(?:\((\d)\|(\d)\)|(\d))", term)
+    for size, *names in polynomial:
+        letters = re.findall(r"([A-Z])(?:\((\d)\|(\d)\)|(\d))", " ".join(names))
         word = tuple((party, x or setting, a or None) for party, a, x, setting in letters)
-        yield sympy.Rational(size[1] + (size[2] or "1")), word
+        yield sympy.Rational(size), word
 
 
 def normal(pairs, scenario):
@@ -63,7 +62,7 @@ def test_sympy_expands_the_squares_to_bound_minus_expression(certified, name, le
 
     products = defaultdict(lambda: element("0"))
     for entry in file["squares"]:
-        basis = [word for text in entry["basis"] for c, word in terms(text) if c == 1]
+        basis = [word for member in entry["basis"] for c, word in terms(member) if c == 1]
         for weight, row in zip(entry["weights"], entry["rows"], strict=True):
             assert number(weight).subs(THETA, root) > 0
             square = [(element(x), word) for x, word in zip(row, basis, strict=True) if x != "0"]

@@ -4,12 +4,14 @@ import copy
 import json
 import random
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
 import symnpa
 from symnpa.verifier import verify_content
 
+STORED = Path(__file__).parents[1] / "release" / "files"
 CASES = [
     ("chsh", None, True),
     ("cglmp:3", "1+AB", False),
@@ -69,7 +71,7 @@ def falsified(path, value, minimize):
         return "maximize" if minimize else "minimize"
     if value.lstrip("-").replace("/", "").isdigit():
         return str(-1000 * Fraction(value) - 10**15)
-    return f"{value} + 1"
+    return {"=": "<", "<=": ">=", ">=": "<="}.get(value, f"{value}_")
 
 
 @pytest.mark.parametrize(("name", "level", "exact"), CASES)
@@ -231,9 +233,9 @@ def test_a_true_certificate_written_by_hand_is_accepted(value, document):
     assert verdict(document).value == value
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_an_expectation_value_stands_only_in_the_expression_and_the_constraints(case, certified):
-    document = json.loads(certified(*case).to_json())
+@pytest.mark.parametrize("name", ["bell_exact", "letters_exact", "null_exact", "general_rational"])
+def test_in_version_1_an_expectation_value_stands_only_in_the_expression_and_constraints(name):
+    document = json.loads((STORED / f"{name}.json").read_text())
 
     def is_polynomial(path, value):
         keys = {"positive", "relations", "basis", "averages", "meanings", "originals", "rules"}

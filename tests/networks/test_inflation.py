@@ -53,9 +53,8 @@ def test_copies_commute_just_if_they_share_nothing():
 
 def test_the_verifier_has_the_same_algebra():
     algebra, draw = inflation_of("AB AB", "[3 3] [3]", [3, 2]).algebra, random.Random(1)
-    claim = {"direction": "maximize", "expression": "0", "constraints": [], "positive": []}
-    claim |= {"scenario": [[3, 3], [3]], "network": ["AB", "AB"], "copies": [3, 2]}
-    own = Operators(Statement.read(claim)).algebra
+    claim = {"scenario": [[3, 3], [3]], "network": ["AB", "AB"], "copies": [3, 2]}
+    own = Operators(claim).algebra
     assert own.names == algebra.names
     for _ in range(500):
         word = tuple(draw.choices(draw.sample(range(len(own.names)), 6), k=7))
@@ -144,7 +143,9 @@ def test_a_sweep_and_the_behaviour():
     assert result.value == pytest.approx(math.sqrt(2 - 2.5**2 / 4), abs=1e-6)
     assert result.moment(CHSH) == pytest.approx(2.5)
     assert result.behaviour()[0, :, 0, 0].sum() == pytest.approx((1 + result.value) / 2, abs=1e-6)
-    assert result.certify()._document["statement"]["constraints"] == [f"{CHSH} = 5/2"]
+    assert Statement.read(result.certify()._document["statement"]).constraints == (
+        "<A0 B0> + <A0 B1> + <A1 B0> - <A1 B1> = 5/2",
+    )
 
 
 def test_a_stated_symmetry_must_keep_what_commutes():

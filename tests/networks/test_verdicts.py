@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import fmpq_poly
+from forging import restated
 from network_strategies import NetworkStrategy
 
 import symnpa
@@ -155,13 +156,13 @@ def test_the_descent_does_not_skip_a_gap():
 )
 def test_a_forged_statement_is_refused(ghz, change):
     document = ghz.certificate._document
-    assert not verified(document | {"statement": document["statement"] | change})
+    assert not verified(restated(document, **change))
 
 
 def test_a_forged_average_or_bound_is_refused(ghz):
     document = copy.deepcopy(ghz.certificate._document)
     assert not verified(document | {"bound": str(Fraction(document["bound"]) * 999 / 1000)})
-    letters = sorted(image.lstrip("-") for image in document["averages"][0][0])
+    letters = sorted([["1", name]] for ((_, name),) in document["averages"][0][0])
     document["averages"].append([[letters[1], letters[0], *letters[2:]]])
     assert "do not commute" in verified(document).reason
 
@@ -179,8 +180,10 @@ def test_a_forged_average_or_bound_is_refused(ghz):
 )
 def test_the_verifier_multiplies_only_what_is_independent(expression, is_zero):
     document = symnpa.membership(GHZ, 2, network=LINE).certificate._document
-    statement = document["statement"] | {"expression": expression}
-    assert bool(verified(document | {"statement": statement})) == is_zero
+    assert verified(document)
+    old = document | {"version": 1, "statement": document["statement"] | {"expression": expression}}
+    del old["strategy"]
+    assert bool(verified(old | {"letters": None})) == is_zero
 
 
 def test_coarse_entries_get_no_verdict_and_a_slight_covariance_a_note():

@@ -65,9 +65,10 @@ def forged(document, change):
     if change == "no Hamiltonian":
         del document["statement"]["ground_state_of"]
     elif change == "the top of the spectrum":
-        document["statement"]["ground_state_of"] = f"-({document['statement']['expression']})"
+        for term in document["statement"]["ground_state_of"]:
+            term[0] = str(-int(term[0]))
     elif change == "one that the symmetries move":
-        document["statement"]["ground_state_of"] += " + Z0/10^12"
+        document["statement"]["ground_state_of"] += [[f"1/{10**12}", "Z0"]]
     else:
         entry = next(s for s in document["squares"] if s["positive"] == "ground")
         entry["weights"][-1] = "-1/" + "1" + "0" * 60

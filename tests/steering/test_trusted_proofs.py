@@ -3,6 +3,7 @@
 import copy
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +14,8 @@ import symnpa
 from symnpa.verifier import verify_content
 from symnpa.verifier.reading import Refusal
 from symnpa.verifier.trusted import require_obeyed
+
+STORED = Path(__file__).parents[1] / "release" / "files" / "applications"
 
 PAULIS = symnpa.Operators().observables("A0 A1 A2").trusted(X=X, Y=Y, Z=Z)
 STEERING = "A0 X + A1 Y + A2 Z"
@@ -73,6 +76,23 @@ def test_the_verdict_shows_the_matrices(document):
         {"Z": [[1, 0], [0, -1]]},
         {"A0": "[[1, 0], [0, 1]]"},
         {"X'": "[[0, 1], [1, 0]]"},
+    ],
+)
+def test_other_matrices_are_refused_in_version_1(change):
+    forged = json.loads((STORED / "trusted.json").read_text())
+    assert verified(forged)
+    forged["statement"]["trusted"][0] |= change
+    assert not verified(forged)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"Y": [["0", "1"], ["1", "0"]]},
+        {"Z": [["1", "0"], ["0", "-9999999999999999/10000000000000000"]]},
+        {"Z": [["1", "0"], ["0", "-1", "0"]]},
+        {"Z": "[[1, 0], [0, -1]]"},
+        {"A0": [["1", "0"], ["0", "1"]]},
     ],
 )
 def test_other_matrices_are_refused(document, change):
