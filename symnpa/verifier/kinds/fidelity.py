@@ -18,6 +18,7 @@ from typing import Any
 from symnpa.algebra import Algebra, Constraint, Polynomial, Problem, Terms, Word, algebra_letters
 from symnpa.limits import require_terms
 from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, imaginary_part, is_real, real_part
+from symnpa.numbers.floats import as_decimals
 from symnpa.verifier.kinds.inner import KindStatement, extended, fraction, proved_bound
 from symnpa.verifier.reading import listed, parts, require
 from symnpa.verifier.statement import Operators, Statement
@@ -81,7 +82,7 @@ def check(claim: Any, proofs: list[dict[str, Any]]) -> FidelityStatement:
         tuple(map(tuple, scenario)),
         bell.expression,
         comparison,
-        str(value),
+        as_decimals(str(value)),
         tuple(map(str, amplitudes)),
         tuple(map(_qubit, qubits, scenario)),
         None if party is None else Conjugation(party, tuple(map(str, weights))),
