@@ -5,12 +5,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from symnpa.certificates.layout import file_text
 from symnpa.certificates.relations.relation import Relations, StateRelation
 from symnpa.errors import writing_to
 from symnpa.numbers import closed_form
 from symnpa.rendering import Renderable
 from symnpa.verifier.bound import Bound
+from symnpa.verifier.layout import file_text
 from symnpa.verifier.statement import Statement
 
 

@@ -100,6 +100,9 @@ def _verify(parser: ArgumentParser) -> None:
         metavar="SECONDS",
         help="give up after this long; default: 20, and one more for each kilobyte",
     )
+    parser.add_argument(
+        "--upgrade", metavar="NEW", help="write a valid certificate in the current version"
+    )
 
 
 def _export(parser: ArgumentParser) -> None:

@@ -35,6 +35,32 @@ class Output:
     """What a terminal shows of a huge report; by default, a corner of each huge table."""
 
 
+@dataclass(frozen=True)
+class Printed:
+    """A command's answer in the form that was asked for."""
+
+    text: str
+    status: int
+
+
+@dataclass(frozen=True)
+class Form:
+    """How an answer is to be printed."""
+
+    style: str
+    show_all: bool
+    is_watched: bool
+
+    @classmethod
+    def of(cls, args: argparse.Namespace) -> "Form":
+        return cls(args.style, args.all, sys.stdout.isatty())
+
+    def printed(self, output: Output) -> Printed:
+        is_json = self.style == "json"
+        text = json.dumps(output.data(), indent=1) if is_json else _rendered(output, self)
+        return Printed(text, output.status)
+
+
 def whole_process() -> int:
     """`main` for a process of its own, which saves a fifth of a second on garbage collection."""
     gc.set_threshold(100_000)
@@ -71,25 +97,22 @@ def _run(args: argparse.Namespace, start: float) -> int:
         if args.needs_gap and not args.no_symmetry:
             import_module("symnpa.engine").warm_up()  # GAP starts while numpy is imported.
         output = getattr(import_module(f"symnpa.cli.{args.module}"), f"run_{args.command}")(args)
-        if args.style == "json":
-            text = json.dumps(output.data(), indent=1)
-        else:
-            text = _rendered(output, args)
+        answer = output if isinstance(output, Printed) else Form.of(args).printed(output)
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.rstrip("\n").encode(encoding, "replace").decode(encoding), flush=True)
-    return output.status
+    print(answer.text.rstrip("\n").encode(encoding, "replace").decode(encoding), flush=True)
+    return answer.status
 
 
-def _rendered(output: Output, args: argparse.Namespace) -> str:
+def _rendered(output: Output, form: Form) -> str:
     from symnpa.report import document, render, text, view
 
-    token = document.SHOW_ALL.set(args.all)
+    token = document.SHOW_ALL.set(form.show_all)
     try:
         report = view(output.report())
     finally:
         document.SHOW_ALL.reset(token)
-    whole = render(report, args.style)
-    is_watched = args.style == "text" and sys.stdout.isatty() and not args.all
+    whole = render(report, form.style)
+    is_watched = form.style == "text" and form.is_watched and not form.show_all
     if not is_watched or whole.count("\n") < text.MOST_LINES:
         return whole
     return render(output.summary() if output.summary else text.in_brief(report), "text")

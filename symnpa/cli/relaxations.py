@@ -72,6 +72,7 @@ def run_certify(args: Namespace) -> Output:
     from symnpa.certificates.relations.relation import relations_data
     from symnpa.numbers.closed_form import exact_text, polynomial_text
     from symnpa.verifier import seconds
+    from symnpa.verifier.bound import interval
 
     time_limit = seconds(args.time_limit)
     require_writable(args.output)
@@ -94,6 +95,9 @@ def run_certify(args: Namespace) -> Output:
             "minimal_polynomial": polynomial_text(certificate._number.polynomial),
             "tightness": certificate.tightness,
             "attained_by": certificate.attained_by,
+            "attained": certificate.attained,
+            "exact": certificate.exact,
+            "interval": interval(certificate._number, certificate._attained),
             "level": certificate.level,
             "notes": certificate.notes,
             **relations_data(certificate._reported_relations(args.all)),

@@ -1,4 +1,7 @@
-"""Real algebraic numbers in nested square roots, where that is short."""
+"""Real algebraic numbers in nested square roots, where that is short.
+
+A form is found numerically, and given out only once it is proved to equal the number.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +11,10 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-from flint import arb, fmpz, fmpz_poly
+from flint import acb, arb, arb_poly, fmpz, fmpz_poly
 
 from symnpa.numbers.algebraic import joined
-from symnpa.numbers.flint_values import working_precision
+from symnpa.numbers.flint_values import as_fmpq, working_precision
 from symnpa.numbers.normal_form import factorisation
 from symnpa.numbers.recognition import minimal_polynomial
 from symnpa.numbers.roots import Root
@@ -44,6 +47,34 @@ class Radicals:
     @property
     def is_sum(self) -> bool:
         return len(self.roots) + bool(self.constant) > 1
+
+    def equals(self, number: Root) -> bool:
+        """Whether it is exactly that number.
+
+        Let the number's minimal polynomial f have degree n. With the denominator L, y = Lⁿ f(self)
+        is an algebraic integer with at most 2^roots conjugates, each below some U. Their product is
+        a whole number, so y is zero if it is smaller than U^(1 − 2^roots).
+        """
+        f, (denominator, size, roots) = number.polynomial, self._heights()
+        scale = denominator ** f.degree()
+        bits = int(scale * fmpz_poly(list(map(abs, f.coeffs())))(size)).bit_length() * 2**roots
+        with working_precision(2 * bits + 128):
+            if not abs(arb_poly(f)(self._ball())) * scale < arb(2) ** -bits:
+                return False
+        return Root.at(f, lambda: acb(self._ball())) == number
+
+    def _heights(self) -> tuple[int, int, int]:
+        """A denominator, a bound on all conjugates, and the number of square roots."""
+        denominator, size, count = self.constant.denominator, abs(self.constant), 0
+        for c, radicand in self.roots:
+            below, above, inside = radicand._heights()
+            denominator = math.lcm(denominator, c.denominator * below)
+            size, count = size + abs(c) * (math.isqrt(above) + 1), count + inside + 1
+        return denominator, math.floor(size) + 1, count
+
+    def _ball(self) -> arb:
+        roots = (radicand._ball().sqrt() * as_fmpq(c) for c, radicand in self.roots)
+        return sum(roots, arb(as_fmpq(self.constant)))
 
     def text(self, latex: bool = False) -> str:
         """In the notation that sympy and the parser read, or in LaTeX."""
@@ -82,7 +113,8 @@ def _short_form(number: Root) -> Radicals | None:
     f, index = number.polynomial, number.index
     with working_precision(2 * _BITS):
         found = _nested(_real_roots(f)[index], f)
-    return found if found and (f.degree() == 2 or len(found.text()) <= _LONGEST) else None
+    is_short = found and (f.degree() == 2 or len(found.text()) <= _LONGEST)
+    return found if found and is_short and found.equals(number) else None
 
 
 def _real_roots(f: Any) -> list[Any]:

@@ -1,7 +1,8 @@
-"""The statement that a certificate proves, from just the texts that the verifier read."""
+"""The statement that a certificate proves, from just the terms that the verifier read."""
 
 import math
 import re
+from decimal import MIN_EMIN, ROUND_CEILING, Context
 from fractions import Fraction
 
 from flint import fmpz
@@ -9,20 +10,22 @@ from flint import fmpz
 from symnpa.numbers.closed_form import closed_form, polynomial_text
 from symnpa.report import view
 from symnpa.report.applications.steering import matrix_rows
-from symnpa.report.document import Cell, Document, Expression, Fields, Math, Paragraph
+from symnpa.report.assumptions import assumption_rows, formula, visible
+from symnpa.report.document import Cell, Document, Fields, Math, Paragraph
 from symnpa.report.figures import network_text
 from symnpa.report.formulas import pieces
 from symnpa.verifier import Verification
-from symnpa.verifier.bound import Bound
+from symnpa.verifier.bound import Bound, interval, width
 from symnpa.verifier.statement import Statement
 
 _DIGITS = 20
 
 
 def verification_view(verification: Verification) -> Document:
-    statement, number = verification.statement, verification.number
+    statement, number = verification._checked or verification.statement, verification.number
     if statement is None or number is None:
-        return Document([Paragraph(f"Not valid: {verification.reason}.")])
+        verdict = "Not valid" if verification.finished else "Undecided"
+        return Document([Paragraph(f"{verdict}: {visible(verification.reason)}.")])
     if not isinstance(statement, Statement):
         claim = "Every quantum strategy that meets the conditions obeys the bound"
         return Document([Paragraph(f"Valid. {claim}.")]) + view(statement)
@@ -35,27 +38,43 @@ def verification_view(verification: Verification) -> Document:
         claim = f"For {subject}, the expression obeys the bound"
     if verification.infeasible:
         claim = f"The conditions are infeasible: for {subject}, one of them fails"
-    return Document([Paragraph(f"Valid. {claim}.")]) + statement_view(statement, number)
+    lines = [f"Valid. {claim}."]
+    if attained := verification._attained:
+        lines.append(_optimum(statement, number, attained))
+    return Document(list(map(Paragraph, lines))) + statement_view(statement, number, attained)
 
 
-def statement_view(statement: Statement, number: Bound) -> Document:
-    """Nothing is shortened: a reader must be able to compare it with the problem."""
+def _optimum(statement: Statement, number: Bound, attained: Bound) -> str:
+    side = statement.direction.replace("ize", "um")
+    if attained.equals(number):
+        radicals = closed_form(number.root)
+        return f"The {side} is exactly {radicals.text() if radicals else 'the root below'}."
+    return "The {} lies between {} and {}.".format(side, *interval(number, attained) or ())
+
+
+def statement_view(
+    statement: Statement, number: Bound, attained: Bound | None = None, finder: str | None = None
+) -> Document:
+    """Nothing is shortened: a reader must be able to compare it with the problem.
+
+    `attained` is the value of the file's strategy, and `finder` says which strategy is optimal.
+    """
     rows: list[tuple[str, Cell]] = []
-    names, count = statement.operators, len(statement.scenario or ())
+    names = (*statement.operators, *(name for system in statement.trusted for name in system))
+    count = len(statement.scenario or ())
     if statement.scenario:
         parties = (" ".join(map(str, party)) for party in statement.scenario)
         rows.append(("Scenario", " ".join(f"[{party}]" for party in parties)))
         if statement.network:
             rows.append(("Network", network_text(statement.network, statement.copies)))
     else:
-        rows.append(("Operators", Expression(" ".join(names), names, is_list=True)))
-        rows += [("Relations", Expression(", ".join(statement.relations), names))] * bool(
+        rows.append(("Operators", formula(" ".join(statement.operators), names, is_list=True)))
+        rows += [("Relations", formula(", ".join(statement.relations), names))] * bool(
             statement.relations
         )
-    names += tuple(name for system in statement.trusted for name in system)
-    rows += matrix_rows(statement.trusted)
+    rows += [(name, visible(str(text))) for name, text in matrix_rows(statement.trusted)]
     is_absurd = statement.is_absurd(number)
-    rows += [("Expression", Expression(_in_probabilities(statement.expression, count), names))] * (
+    rows += [("Expression", formula(_in_probabilities(statement.expression, count), names))] * (
         not is_absurd
     )
     conditions = [
@@ -63,13 +82,13 @@ def statement_view(statement: Statement, number: Bound) -> Document:
     ]
     conditions += [f"{text} is a positive operator" for text in statement.positive]
     if statement.ground_state_of is not None:
-        rows.append(("Ground state of", Expression(statement.ground_state_of, names)))
-    rows += [
-        ("" if k else "Subject to", Expression(text, names)) for k, text in enumerate(conditions)
-    ]
+        rows.append(("Ground state of", formula(statement.ground_state_of, names)))
+    rows += [("" if k else "Subject to", formula(text, names)) for k, text in enumerate(conditions)]
+    rows += assumption_rows(statement)
     if is_absurd:
         return Document([Fields([*rows, ("Infeasible", "these conditions would make 0 negative")])])
     rows += _bound_rows(number, statement.direction == "maximize")
+    rows += _strategy_rows(statement, number, attained, finder)
     if _is_energy(statement):
         rows.append(
             (
@@ -78,6 +97,23 @@ def statement_view(statement: Statement, number: Bound) -> Document:
             )
         )
     return Document([Fields(rows)])
+
+
+def _strategy_rows(
+    statement: Statement, number: Bound, attained: Bound | None, finder: str | None
+) -> list[tuple[str, Cell]]:
+    side, is_upper = statement.direction.replace("ize", "um"), statement.direction == "maximize"
+    if finder or (attained and attained.equals(number)):
+        return [
+            ("Attained", f"by {finder or 'the strategy in the file'}: the quantum {side} is proved")
+        ]
+    if not (attained and (ends := interval(number, attained))):
+        return []
+    gap = Context(2, ROUND_CEILING, MIN_EMIN).divide(*width(number, attained).as_integer_ratio())
+    return [
+        _inequality("Attained", not is_upper, *_spelled(ends[not is_upper], True)),
+        ("Gap", f"at most {gap:.1e}, to the strategy in the file"),
+    ]
 
 
 def _is_energy(statement: Statement) -> bool:
@@ -103,19 +139,27 @@ def _in_probabilities(text: str, parties: int) -> str:
 
 
 def _bound_rows(number: Bound, is_upper: bool) -> list[tuple[str, Cell]]:
-    name, sign, latex = ("Upper bound", "≤", r"\leq") if is_upper else ("Lower bound", "≥", r"\geq")
     decimal, is_exact = _decimal(number)
-    tex = re.sub(r"([0-9]{40})(?=[0-9])", r"\1 \\allowbreak ", decimal)
-    shown, tex = (decimal, tex) if is_exact else (decimal + "…", tex + r"\ldots")
+    shown, tex = _spelled(decimal, is_exact)
     radicals = closed_form(number.root)
     if radicals and not is_exact:
         shown, tex = f"{radicals.text()} = {shown}", f"{radicals.text(latex=True)} = {tex}"
-    rows: list[tuple[str, Cell]] = [(name, Math(f"{sign} {shown}", f"{latex} {tex}"))]
+    rows = [_inequality("Upper bound" if is_upper else "Lower bound", is_upper, shown, tex)]
     if number.degree > 1:
         text = polynomial_text(number.polynomial, " x^{}", " x")
-        formula = Math(text, polynomial_text(number.polynomial, " x^{{{}}}", " x"))
-        rows.append(("Root of", formula))
+        latex = polynomial_text(number.polynomial, " x^{{{}}}", " x")
+        rows.append(("Root of", Math(text, latex)))
     return rows
+
+
+def _inequality(name: str, is_upper: bool, text: str, latex: str) -> tuple[str, Cell]:
+    sign, command = ("≤", r"\leq") if is_upper else ("≥", r"\geq")
+    return name, Math(f"{sign} {text}", f"{command} {latex}")
+
+
+def _spelled(decimal: str, is_whole: bool) -> tuple[str, str]:
+    tex = re.sub(r"([0-9]{40})(?=[0-9])", r"\1 \\allowbreak ", decimal)
+    return (decimal, tex) if is_whole else (decimal + "…", tex + r"\ldots")
 
 
 def _decimal(number: Bound) -> tuple[str, bool]:

@@ -45,20 +45,19 @@ _LATEX_LINE = 56
 
 def certificate_view(certificate: Certificate) -> Document:
     document = certificate._document
-    side = "minimum" if certificate.minimize else "maximum"
     rows: list[tuple[str, Cell]] = [
         ("Level", certificate.level),
         ("Tight", f"yes: {certificate.tightness}" if certificate.tight else "not shown"),
     ]
     rows = rows[:1] if certificate.infeasible else rows
-    if certificate.attained_by:
-        rows.append(("Attained", f"by {certificate.attained_by}: the quantum {side} is proved"))
     averaged = ", averaged over the symmetry group" if document["averages"] else ""
     rows.append(("Squares", f"{certificate.squares:,}{averaged}"))
     statement = Statement.read(document["statement"])
     if certificate._formula and not certificate.infeasible:
         statement = replace(statement, expression=certificate._formula)
-    head = statement_view(statement, certificate._number)
+    head = statement_view(
+        statement, certificate._number, certificate._attained, certificate.attained_by
+    )
     body = Document([Fields(rows), *_identity(document), *_relations(certificate)])
     return head + body + notes_view(certificate.notes)
 

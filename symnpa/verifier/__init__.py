@@ -1,7 +1,9 @@
 """The verifier: exact and ball arithmetic, and nothing of the code that makes certificates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from symnpa.errors import InputError, TooLargeError
 from symnpa.processes.child import Stopped
@@ -18,6 +20,8 @@ from symnpa.verifier.texts import upgraded, with_own_texts
 
 __all__ = ["Verification", "verify"]
 
+Answer = TypeVar("Answer")
+
 _SECONDS = 20
 _SECONDS_PER_BYTE = 1e-3
 
@@ -30,12 +34,16 @@ class Verification(Renderable):
         statement: The texts of the problem that was bounded, or None.
         number: The proved bound, exactly, or None.
         reason: Why the certificate proves nothing, if so.
+        finished: False if the check reached a limit, so that the file may be valid or not.
     """
 
     statement: Statement | KindStatement | None = None
     number: Bound | None = None
     reason: str = ""
+    finished: bool = True
     _attained: Bound | None = None
+    _checked: Statement | KindStatement | None = None
+    """The statement as made from the terms that were checked, also in a file of version 1."""
 
     @property
     def valid(self) -> bool:
@@ -57,8 +65,21 @@ class Verification(Renderable):
             return None
         return self.number.rounded(upwards=self.statement.direction == "maximize")
 
+    @property
+    def attained(self) -> float | None:
+        """The value of the file's strategy, rounded away from the bound; None without one."""
+        if self.statement is None or self._attained is None:
+            return None
+        return self._attained.rounded(upwards=self.statement.direction != "maximize")
+
+    @property
+    def exact(self) -> bool:
+        """Whether the file's strategy has exactly the bound as its value."""
+        return bool(self._attained and self.number and self._attained.equals(self.number))
+
     def __repr__(self) -> str:
-        return f"<Verification: {f'valid, {self.value}' if self else f'invalid: {self.reason}'}>"
+        failure = "invalid" if self.finished else "unfinished"
+        return f"<Verification: {f'valid, {self.value}' if self else f'{failure}: {self.reason}'}>"
 
 
 def verify(path: str | Path, time_limit: float | None = None) -> Verification:
@@ -68,31 +89,56 @@ def verify(path: str | Path, time_limit: float | None = None) -> Verification:
         path: The file, as `Certificate.save` writes it.
         time_limit: In seconds: by default 20, and one more for each kilobyte.
     """
+    return verify_then(_itself, path, time_limit)
+
+
+def _itself(verification: Verification) -> Verification:
+    return verification
+
+
+def verify_then(
+    use: Callable[[Verification], Answer], path: str | Path, time_limit: float | None
+) -> Answer:
+    """`use` of the outcome. The limits on time and memory cover that too."""
     content = read_bytes(path)
     if time_limit is None:
         time_limit = _SECONDS + _SECONDS_PER_BYTE * len(content)
     try:
         with stage("verifying"):
-            return within(seconds(time_limit), verify_content, content, str(path))
+            return within(seconds(time_limit), _used, use, content, str(path))
     except Stopped as stop:
-        return Verification(reason=f"the check did not finish: {stop}")
+        return use(_unfinished(stop))
+
+
+def _used(use: Callable[[Verification], Answer], content: bytes, name: str) -> Answer:
+    return use(verify_content(content, name))
+
+
+def _unfinished(cause: object) -> Verification:
+    return Verification(reason=f"the check did not finish: {cause}", finished=False)
 
 
 def verify_content(content: bytes, name: str) -> Verification:
     """`verify` for a file's content, without its limits on time and memory."""
     stored = read_document(content, name)
+    statement: Statement | KindStatement
     try:
         document = upgraded(stored)
         if "kind" in document:
             statement = check_kind(document)
-            return Verification(with_own_texts(statement, stored), statement.number)
-        proof = check(document)
+            number, attained = statement.number, None
+        else:
+            proof = check(document)
+            statement, attained = proof.statement, proof.attained
+            number = Bound.of(proof.field, proof.bound)
     except TooLargeError:
         raise
-    except (Refusal, ValueError, ArithmeticError, RecursionError) as error:
+    except RecursionError:
+        return _unfinished("its words are too long")
+    except (Refusal, ValueError, ArithmeticError) as error:
         return Verification(reason=str(error))
-    number = Bound.of(proof.field, proof.bound)
-    return Verification(with_own_texts(proof.statement, stored), number, _attained=proof.attained)
+    own = with_own_texts(statement, stored)
+    return Verification(own, number, _attained=attained, _checked=statement)
 
 
 def seconds(time_limit: float) -> float:

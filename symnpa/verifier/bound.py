@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from flint import fmpq_mat, fmpq_poly
@@ -11,6 +12,8 @@ from symnpa.numbers.roots import Root
 from symnpa.verifier.field import Field
 
 _BITS = 256
+_DIGITS = 40
+_ANY_LENGTH = Context(prec=MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX)
 
 
 @dataclass(frozen=True)
@@ -62,3 +65,19 @@ class Bound:
         return (
             value if sign * (Fraction(value) - end) >= 0 else math.nextafter(value, sign * math.inf)
         )
+
+
+def width(bound: Bound, attained: Bound) -> Fraction:
+    """A number above the distance between a bound and a strategy's value."""
+    return max(bound.high - attained.low, attained.high - bound.low)
+
+
+def interval(bound: Bound, attained: Bound | None) -> list[str] | None:
+    """Two decimals around a bound and a strategy's value, with digits enough to tell them apart."""
+    if attained is None:
+        return None
+    low, high = min(bound.low, attained.low), max(bound.high, attained.high)
+    unit = max(abs(low), abs(high)) / 10**_DIGITS if bound.equals(attained) else (high - low) / 100
+    places = max(0, math.ceil(math.log10(unit.denominator) - math.log10(unit.numerator or 1)))
+    outer = math.floor(low * 10**places), math.ceil(high * 10**places)
+    return [f"{Decimal(x).scaleb(-places, _ANY_LENGTH).normalize(_ANY_LENGTH):f}" for x in outer]

@@ -4,7 +4,7 @@ The texts that a reader is shown and the problem that is checked are made from t
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
 from string import ascii_uppercase
@@ -42,6 +42,8 @@ class Statement:
     trusted: tuple[dict[str, str], ...] = ()
     network: tuple[str, ...] = ()
     copies: tuple[int, ...] = ()
+    _is_behavioural: bool = False
+    """Whether it speaks of a scenario's probabilities alone."""
 
     @classmethod
     def read(cls, value: Any) -> "Statement":
@@ -63,7 +65,7 @@ class Statement:
         text = partial(polynomial_in_words, in_network=bool(network), has_i=has_i)
         relations = (parts(r, "a relation", "left right") for r in _all(value, "relations"))
         constraints = (parts(c, "a constraint", _CONSTRAINT) for c in _all(value, "constraints"))
-        return cls(
+        stated = cls(
             scenario,
             tuple(operators),
             tuple(f"{text(left)} = {text(right)}" for left, right in relations),
@@ -76,6 +78,7 @@ class Statement:
             tuple(network),
             tuple(listed(value.get("copies", []), "the copies", int, len(network))),
         )
+        return replace(stated, _is_behavioural=scenario is not None and _is_behavioural(value))
 
     @property
     def takes_strategy(self) -> bool:
@@ -98,6 +101,15 @@ def _keys(value: Any) -> str:
     else:
         own = ["operators", "relations", *value.keys() & {"ground_state_of", "trusted"}]
     return " ".join([*own, "direction expression constraints positive"])
+
+
+def _is_behavioural(value: dict[str, Any]) -> bool:
+    """Whether there are only expectation values, of words with at most one letter of a party."""
+    sides = (c[side] for c in value["constraints"] for side in ("left", "right"))
+    words = [term[1:] for polynomial in (value["expression"], *sides) for term in polynomial]
+    words = [word for factors in words for word in factors] if "network" in value else words
+    is_local = all(len({name[:1] for name in word}) == len(word) for word in words)
+    return is_local and not value["positive"] and "ground_state_of" not in value
 
 
 def _all(value: dict[str, Any], key: str) -> list[Any]:

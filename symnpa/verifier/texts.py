@@ -270,7 +270,7 @@ def _in_own_names(text: Any) -> Any:
 
 
 def with_own_texts(statement: Any, document: Object) -> Any:
-    """A valid file of version 1 is shown by the texts that it holds."""
+    """The statement of a valid file, with the texts that it holds if it is of version 1."""
     keys = {"relations", "expression", "constraints", "positive", "ground_state_of", "trusted"}
     own = {
         key: x for key, x in document["statement"].items() if key in keys | {"observed", "target"}

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from symnpa.numbers.floats import as_decimals
+from symnpa.report.assumptions import measurement_rows
 from symnpa.report.document import SHOW_ALL, Cell, Document, Expression, Fields, Math, notes_view
 from symnpa.report.figures import at_least, lower_text
 from symnpa.verifier.kinds.entropy import MIN, EntropyStatement
@@ -77,7 +78,7 @@ def statement_view(statement: EntropyStatement) -> Document:
     rows: Rows = [("Scenario", " ".join(f"[{party}]" for party in parties))]
     for k, (text, slope) in enumerate(zip(statement.constraints, statement.slopes, strict=True)):
         rows.append(("" if k else "Given", Expression(f"{text}, with slope {as_decimals(slope)}")))
-    rows += _raw_key_rows(statement.of, Fraction(statement.flip))
+    rows += _raw_key_rows(statement.of, Fraction(statement.flip)) + measurement_rows()
     is_guess, bound = statement.entropy == MIN, as_decimals(statement.bound)
     rows += [
         (_name(is_guess), Math(f"≥ {bound}", rf"\geq {bound}")),

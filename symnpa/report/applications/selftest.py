@@ -7,6 +7,7 @@ from string import ascii_uppercase
 from typing import TYPE_CHECKING, Protocol
 
 from symnpa.numbers.algebraic import joined
+from symnpa.report.assumptions import measurement_rows
 from symnpa.report.document import Cell, Document, Expression, Fields, Math, notes_view
 from symnpa.report.figures import at_least, lower_text
 from symnpa.verifier.kinds.fidelity import FidelityStatement
@@ -52,6 +53,7 @@ def fidelity_view(statement: FidelityStatement) -> Document:
         ("Expression", Expression(statement.expression)),
         ("Value", Expression(f"{statement.comparison} {statement.observed}")),
         *_extraction_rows(statement.target, statement.qubits, flag),
+        *measurement_rows(),
         ("Fidelity", at_least(statement.number.rounded(upwards=False), 10)),
     ]
     return Document([Fields(rows)])
