@@ -1,23 +1,50 @@
-"""Certificates, and the strategies that show their bounds to be attained."""
+"""Certificates, and the strategies that show how nearly their bounds are attained."""
 
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 
-from symnpa.bell.catalogue import entries as catalogue
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.networks.problem import require_proof_fits
 from symnpa.bell.polytopes.enumeration import search_cost
 from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.strategies.attainment.candidates import (
+    FAILURES,
+    QUICK_ENUMERATION,
+    Candidate,
+    best_candidate,
+    has_strategies,
+)
+from symnpa.bell.strategies.attainment.search import attainment
+from symnpa.bell.strategies.extraction.goal import Goal
 from symnpa.bell.strategies.strategy import Strategy, attains
+from symnpa.certificates import DEFAULT_SECONDS
 from symnpa.certificates.certificate import Certificate
 from symnpa.certificates.certify import certify
-from symnpa.errors import InputError, NoResultError
+from symnpa.errors import InputError
+from symnpa.processes.worker import within
 from symnpa.progress import stage
 from symnpa.relaxation.program import MomentProgram
 from symnpa.sdp.solution import Solution
+from symnpa.verifier import seconds
 
-_QUICK_SEARCH = 10**8
 _GIVEN = "the given strategy"
+_FLOAT_DIGITS = 16
+_NARROW_DIGITS = 32
+_NARROWING_SECONDS = 60
+_is_one_sided = ContextVar("is_one_sided", default=False)
+
+
+@contextmanager
+def without_strategies() -> Iterator[None]:
+    """For certificates that are a step towards another claim, which no strategy would serve."""
+    token = _is_one_sided.set(True)
+    try:
+        yield
+    finally:
+        _is_one_sided.reset(token)
 
 
 def proved(
@@ -27,19 +54,32 @@ def proved(
     time_limit: float | None,
     strategy: Strategy | None,
     digits: int | None,
+    hint: Candidate | None = None,
 ) -> Certificate:
-    problem = program.problem
+    """`hint` is an answer of `best_candidate`, whose search is then not repeated."""
+    problem, exact = program.problem, exact or strategy is not None
     require_proof_fits(program)
     if strategy is not None:
         if not isinstance(strategy, Strategy) or not isinstance(problem, Inequality):
             raise InputError("a strategy must be a symnpa.Strategy, for a Bell inequality")
         value = strategy.value(problem)
-    certificate = certify(program, solution, exact or strategy is not None, time_limit, digits)
-    if isinstance(problem, Inequality) and (written := problem._records.get(problem.objective)):
+    limit = seconds(DEFAULT_SECONDS if time_limit is None else time_limit)
+    deadline = time.monotonic() + limit
+    certificate = certify(program, solution, exact, time_limit, digits)
+    if not isinstance(problem, Inequality):
+        return certificate
+    is_wanted = has_strategies(problem) and not _is_one_sided.get()
+    if is_wanted and solution.optimum and not certificate.infeasible:
+        is_sharp = certificate.tight or (digits or 0) >= _FLOAT_DIGITS
+        optimum = certificate.value if is_sharp else None
+        found = best_candidate(program, solution, [strategy, hint], exact or is_sharp, optimum)
+        if exact and not certificate.tight and found and found.meets:
+            certificate, digits = _narrowed(program, solution, certificate, digits, limit)
+        goal = Goal(program, solution.optimum)
+        certificate = _with_strategy(goal, found, certificate, digits, deadline)
+    if written := problem._records.get(problem.objective):
         certificate = replace(certificate, _formula=written.formula)
-    if certificate.tight and isinstance(problem, Inequality):
-        with stage("strategies"):
-            certificate = replace(certificate, attained_by=_witness(problem, certificate, strategy))
+    certificate = replace(certificate, attained_by=_witness(problem, certificate, strategy))
     if strategy is not None and certificate.attained_by != _GIVEN:
         note = (
             f"the given strategy has the value {value:.10g}, and is not proved to attain the bound"
@@ -48,18 +88,46 @@ def proved(
     return certificate
 
 
+def _narrowed(
+    program: MomentProgram, solution: Solution, rough: Certificate, digits: int | None, limit: float
+) -> tuple[Certificate, int | None]:
+    """In place of an exact bound, a rational one of many digits, if that is quickly had."""
+    if (digits or 0) < _NARROW_DIGITS:
+        limit = min(limit, _NARROWING_SECONDS)
+        with suppress(*FAILURES), stage(f"{_NARROW_DIGITS} digits"):
+            fine = within(limit, certify, program, solution, False, limit, _NARROW_DIGITS)
+            if (fine._number.low < rough._number.low) != rough.minimize:
+                return replace(fine, notes=(*rough.notes[:1], *fine.notes)), _NARROW_DIGITS
+    return rough, digits
+
+
+@stage("exact strategy")
+def _with_strategy(
+    goal: Goal, found: Candidate | None, bare: Certificate, digits: int | None, deadline: float
+) -> Certificate:
+    if found and (attained := attainment(goal, found, bare, digits, deadline)):
+        entries, value = attained
+        return replace(bare, _document=bare._document | {"strategy": entries}, _attained=value)
+    if found and found.meets:
+        note = "a strategy meets the bound in floats, but was not made exact, so the file has none"
+        return replace(bare, notes=(*bare.notes, note))
+    return bare
+
+
 def _witness(problem: Inequality, certificate: Certificate, given: Strategy | None) -> str | None:
-    """The first of the strategies at hand whose exact value is the bound."""
+    """A strategy whose exact value is the bound. The first two need not fit in a file."""
+    if not (certificate.tight or certificate.exact):
+        return None
     if given is not None and attains(given, problem, certificate.bound):
         return _GIVEN
     number = certificate._number
-    # A problem may have no local bound within reach, or only share a name with the catalogue.
-    with suppress(InputError, NoResultError):
-        is_quick = search_cost(problem.scenario.outcomes) <= _QUICK_SEARCH
+    with suppress(*FAILURES):  # A problem may have no local bound within reach.
+        is_quick = search_cost(problem.scenario.outcomes) <= QUICK_ENUMERATION
         if is_quick and number.degree == 1 and local_bound(problem).value == number.low:
             return "a local strategy"
-    with suppress(InputError):
-        known = catalogue.known_strategy(problem.name)
-        if known is not None and attains(known, problem, certificate.bound):
-            return "the catalogue's strategy"
-    return None
+    if not certificate.exact:
+        return None
+    dimensions = [len(weights) for weights in certificate._document["strategy"]["weights"]]
+    if max(dimensions) == 1:
+        return "a local strategy"
+    return f"a strategy in dimensions {' × '.join(map(str, dimensions))}"

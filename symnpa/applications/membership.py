@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from symnpa.algebra import Polynomial
+from symnpa.api.proofs import without_strategies
 from symnpa.api.relaxations import Result, relax
 from symnpa.applications.nearest import estimate
 from symnpa.applications.networks.reading import with_settings
@@ -225,6 +226,7 @@ class _Question:
             **keys,
         )
 
+    @without_strategies()
     def _in_long_numbers(self, ray: Ray, result: Result) -> Membership:
         result = result.relaxation.solve(digits=_DIGITS + 3)
         certificate, unit = result.certify(digits=_DIGITS), Fraction(2, 10**_DIGITS)
@@ -251,6 +253,7 @@ class _Question:
             "visibility, but no separating inequality was proved"
         )
 
+    @without_strategies()
     def _outside(
         self,
         candidates: Iterable[Inequality],

@@ -5,7 +5,7 @@ the entries need no square roots, and usually lie in the field of the strategy's
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from itertools import combinations, product
 from typing import Any
@@ -26,6 +26,18 @@ def attained_value(value: Any, scenario: Sequence[Sequence[int]], problem: Probl
 
     The problem is in the statement's letters.
     """
+    field, mean = means(value, scenario)
+    for constraint in problem.constraints:
+        allowed = (0,) if constraint.comparison == "=" else (0, 1)
+        require(field.sign(mean(constraint.slack)) in allowed, "the strategy breaks a constraint")
+    over_norm = field_inverse(mean(problem.objective.coerce(1)), field.modulus)
+    return Bound.of(field, mean(problem.objective) * over_norm % field.modulus)
+
+
+def means(
+    value: Any, scenario: Sequence[Sequence[int]]
+) -> tuple[Field, Callable[[Polynomial], fmpq_poly]]:
+    """A strategy's field, and the map from F to ⟨ψ, Fψ⟩. The factor ⟨ψ, ψ⟩ in it is positive."""
     described, weights, measurements, state = parts(
         value, "the strategy", "field weights measurements state"
     )
@@ -41,7 +53,7 @@ def attained_value(value: Any, scenario: Sequence[Sequence[int]], problem: Probl
             letters += [(party, matrix) for matrix in effects]
     ket = space.vector(state, math.prod(space.dimensions), "the state")
     bra = space.dual(ket, (reduce(space.times, w) for w in product(*space.weights)))
-    require(norm := space.dot(bra, ket).real, "the strategy's state is zero")
+    require(dot(bra, ket).real, "the strategy's state is zero")
     embed = cache(field.embed)
 
     @cache
@@ -57,15 +69,22 @@ def attained_value(value: Any, scenario: Sequence[Sequence[int]], problem: Probl
         return space.applied(party, list(map(list, zip(*matrix, strict=True))), coimage(word[:-1]))
 
     def mean(polynomial: Polynomial) -> fmpq_poly:
-        """Times ⟨ψ, ψ⟩, which is positive."""
         halves = ((w[: len(w) // 2], w[len(w) // 2 :]) for w in polynomial.terms)
-        moments = (space.dot(coimage(u), image(v)) for u, v in halves)
-        return space.dot(map(embed, polynomial.terms.values()), moments).real
+        moments = [dot(coimage(u), image(v)) for u, v in halves]
+        return dot(map(embed, polynomial.terms.values()), moments).real if moments else fmpq_poly()
 
-    for constraint in problem.constraints:
-        allowed = (0,) if constraint.comparison == "=" else (0, 1)
-        require(field.sign(mean(constraint.slack)) in allowed, "the strategy breaks a constraint")
-    return Bound.of(field, space.times(mean(problem.objective), field_inverse(norm, field.modulus)))
+    return field, mean
+
+
+def dot(row: Iterable[Complex], column: Iterable[Complex]) -> Complex:
+    """Of vectors that are not empty."""
+    real, imaginary = fmpq_poly(), fmpq_poly()
+    for x, y in zip(row, column, strict=True):
+        real += x.real * y.real
+        if x.imaginary or y.imaginary:
+            real -= x.imaginary * y.imaginary
+            imaginary += x.real * y.imaginary + x.imaginary * y.real
+    return Complex(real % x.modulus, imaginary % x.modulus, x.modulus)
 
 
 class _Space:
@@ -91,31 +110,24 @@ class _Space:
         """The row ⟨v, ·⟩."""
         return [x.conjugate() * self._real(w) for x, w in zip(vector, weights, strict=True)]
 
-    def dot(self, row: Iterable[Complex], column: Iterable[Complex]) -> Complex:
-        real, imaginary, f = fmpq_poly(), fmpq_poly(), self._field.modulus
-        for x, y in zip(row, column, strict=True):
-            real += x.real * y.real - x.imaginary * y.imaginary
-            imaginary += x.real * y.imaginary + x.imaginary * y.real
-        return Complex(real % f, imaginary % f, f)
-
     def projectors(self, party: int, outcomes: list[list[Any]]) -> list[list[Vector]]:
         """An orthogonal basis, shared out among the outcomes, makes a projective measurement."""
         size = self.dimensions[party]
         kets = [self.vector(v, size, "a vector") for own in outcomes for v in own]
         require(len(kets) == size, "a measurement needs as many vectors as its party's dimension")
         bras = [self.dual(ket, self.weights[party]) for ket in kets]
-        overlaps = (self.dot(bras[j], kets[k]) for j, k in combinations(range(size), 2))
+        overlaps = (dot(bras[j], kets[k]) for j, k in combinations(range(size), 2))
         require(all(x.is_zero() for x in overlaps), "a measurement's vectors are not orthogonal")
         for k, ket in enumerate(kets):
-            require(norm := self.dot(bras[k], ket).real, "a measurement has a vector that is zero")
+            require(norm := dot(bras[k], ket).real, "a measurement has a vector that is zero")
             factor = self._real(field_inverse(norm, self._field.modulus))
             bras[k] = [x * factor for x in bras[k]]
-        matrices, end = [], 0
+        matrices, end, zero = [], 0, self._real(fmpq_poly())
         for own in outcomes:
             span = range(end, end := end + len(own))
             columns = [[bras[k][j] for k in span] for j in range(size)]
             rows = ([kets[k][i] for k in span] for i in range(size))
-            matrices.append([[self.dot(row, column) for column in columns] for row in rows])
+            matrices.append([[dot(r, c) if own else zero for c in columns] for r in rows])
         return matrices
 
     def applied(self, party: int, matrix: list[Vector], vector: Vector) -> Vector:
@@ -123,8 +135,7 @@ class _Space:
         size, step = self.dimensions[party], math.prod(self.dimensions[party + 1 :])
         places = ((n, n // step % size) for n in range(len(vector)))
         return [
-            self.dot(matrix[i], vector[n - i * step : n + (size - i) * step : step])
-            for n, i in places
+            dot(matrix[i], vector[n - i * step : n + (size - i) * step : step]) for n, i in places
         ]
 
     def _real(self, x: fmpq_poly) -> Complex:

@@ -65,7 +65,7 @@ def test_the_cyclic_problem_has_a_complex_irrep(solved):
 def test_chsh_takes_two_squares_and_is_attained(certified):
     certificate = certified("chsh", None, exact=True)
     assert certificate.squares == 2
-    assert certificate.attained_by == "the catalogue's strategy"
+    assert certificate.attained_by == "a strategy in dimensions 2 × 2"
     assert certified("sliwa:10", None, exact=True).attained_by == "a local strategy"
     assert certified("chsh", None).attained_by is None
 
@@ -105,7 +105,7 @@ def test_an_infeasible_problem_has_a_proof_of_that(solved):
 def test_an_exact_optimum_needs_no_local_behaviour():
     problem = symnpa.load("A0 A0 + B1 B1", constraints=["A0 B0 + A0 B1 + A1 B0 - A1 B1 = 5/2"])
     certificate = symnpa.relax(problem, 1).solve().certify(exact=True)
-    assert certificate.tight and certificate.bound == 2 and certificate.attained_by is None
+    assert certificate.tight and certificate.bound == 2 and certificate.exact
 
 
 def test_a_symmetry_of_relations_that_were_not_completed():
@@ -118,6 +118,6 @@ def test_a_given_strategy_is_tested_exactly(solved):
     z = [[1, 0], [0, -1]]
     classical = symnpa.Strategy([1, 0, 0, 0], [[z, z], [z, z]])
     missed = solved("least", None).certify(strategy=classical)
-    assert missed.tight and missed.attained_by is None and "value 2," in missed.notes[0]
+    assert missed.attained_by == "a strategy in dimensions 2 × 2" and "value 2," in missed.notes[0]
     met = solved("chsh", None).certify(strategy=known_strategy("chsh"))
     assert met.attained_by == "the given strategy"

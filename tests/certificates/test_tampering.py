@@ -79,6 +79,7 @@ def test_a_change_to_any_part_is_refused(certified, name, level, exact):
     certificate = certified(name, level, exact=exact)
     document = json.loads(certificate.to_json())
     assert verdict(document).valid
+    document["strategy"] = None  # With other entries it is still a strategy, of another value.
     leaves = one_of_each_kind(document, lambda _, value: isinstance(value, str | int))
     assert len(leaves) > 10
     forged = {p: changed(document, p, falsified(p, v, certificate.minimize)) for p, v in leaves}

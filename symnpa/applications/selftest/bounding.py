@@ -17,6 +17,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from symnpa.api.proofs import without_strategies
 from symnpa.api.relaxations import Relaxation, Result, relax
 from symnpa.applications.selftest.ideal import Ideal
 from symnpa.applications.selftest.swap import Swap
@@ -163,6 +164,7 @@ class Bounder:
             notes = (*notes, f"the proved bound lies {loss:.1e} below the solver's")
         return kind_certificate("fidelity", statement, proofs, self.level, notes)
 
+    @without_strategies()
     def _proof(self, point: Point) -> tuple[Number, Fraction, dict[str, Any]]:
         """The value that is stated, the bound, and the squares."""
         proof = point.result.certify()._document

@@ -6,19 +6,16 @@ Lagrangian, which starts from the relaxation's multipliers. On the boundary thos
 what it leaves is then minimised as a sum of squares.
 """
 
-import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.optimize import minimize
 
-from symnpa.algebra import Word
 from symnpa.bell.coordinates import maximand
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.strategies.extraction.goal import Goal
 from symnpa.bell.strategies.extraction.points import Point, product
-from symnpa.limits import require_memory
-from symnpa.numbers.algebraic import to_float
+from symnpa.bell.strategies.extraction.tables import Tables
 
 _STEPS = 400
 _ROUNDS = 8
@@ -34,33 +31,26 @@ class Landscape:
 
     def __init__(self, problem: Inequality, goal: Goal) -> None:
         self._goal, scales = goal, goal.scales
-        polynomials = [maximand(problem), *(c.slack for c in problem.constraints)]
-        factors, self._letters = problem.algebra.factors, problem.scenario.letters
-        self._words: list[dict[Word, int]] = [{(): 0} for _ in problem.scenario.outcomes]
-        entries = {}
-        for k, polynomial in enumerate(polynomials):
-            for word, c in polynomial.terms.items():
-                own = (tuple(a for a in word if factors[a] == p) for p in range(len(self._words)))
-                pairs = zip(self._words, own, strict=True)
-                place = tuple(known.setdefault(w, len(known)) for known, w in pairs)
-                entries[k, *place] = to_float(c) / scales[k]
-        shape = len(polynomials), *map(len, self._words)
-        require_memory(64 * math.prod(shape), "the table of all coefficients")
-        self._tables = np.zeros(shape, dtype=complex)
-        for place, value in entries.items():
-            self._tables[place] = value
+        objective = maximand(problem)
+        self.constant = complex(objective.constant).real
+        polynomials = [objective - objective.constant, *(c.slack for c in problem.constraints)]
+        tables, self._letters = (
+            Tables(polynomials, problem.scenario.parties),
+            problem.scenario.letters,
+        )
+        self._words, self._tables = tables.words, tables.array(complex, list(scales))
         # To reach the bound counts as the first inequality.
         self._is_equality = np.array([False, *(c.comparison == "=" for c in problem.constraints)])
 
     def values(self, point: Point) -> np.ndarray:
-        """Of the objective, to be maximised, and of each slack; in units of their scales."""
+        """Of the maximand less its constant, and of each slack; in units of their scales."""
         moments = _contracted(_density(point.state), [m.T for m in self._matrices(point)[1]])
         return (self._tables.reshape(len(self._tables), -1) @ moments.ravel()).real
 
-    def polished(self, point: Point) -> Point:
-        """It stops early if the bound is seen to be out of reach."""
+    def polished(self, point: Point, patient: bool = False) -> Point:
+        """Unless `patient`, it stops early if the bound is seen to be out of reach."""
         goal, scales = self._goal, self._goal.scales
-        bound, room = goal.optimum.value / scales[0], goal.room / scales[0]
+        bound, room = (goal.optimum.value - self.constant) / scales[0], goal.room / scales[0]
         multipliers, penalty = goal.multipliers, _PENALTY
 
         def lagrangian(values: np.ndarray) -> tuple[float, np.ndarray]:
@@ -75,12 +65,12 @@ class Landscape:
         for _ in range(_ROUNDS):
             point = self._descended(point, lagrangian)
             shortfall, pulls = lagrangian(self.values(point))  # At an optimum it is at most zero.
-            if shortfall > 1000 * room or len(self._tables) == 1:
+            if (shortfall > 1000 * room and not patient) or len(self._tables) == 1:
                 return point
             if abs(pulls + multipliers)[1:].max() < _SETTLED * penalty:
                 break
             multipliers, penalty = -pulls, 3 * penalty
-        return self._descended(point, squares)
+        return point if shortfall > 1000 * room else self._descended(point, squares)
 
     def _misses(self, values: np.ndarray) -> np.ndarray:
         return np.where(self._is_equality, values, np.minimum(values, 0))

@@ -46,9 +46,9 @@ def _parts(
     matrices = [[model.letters[k] for k in own] for own in parties]
     rest, found = np.eye(size, dtype=complex), []
     while rest.size:
-        element = sum(_random_element(own, size, generator) for own in matrices)
+        element = sum(random_element(own, size, generator) for own in matrices)
         start = rest @ np.linalg.eigh(rest.conj().T @ element @ rest)[1][:, -1]
-        spaces = [_sweep(own, start, noise) for own in matrices]
+        spaces = [sweep(own, start, noise) for own in matrices]
         if math.prod(map(len, spaces)) > rest.shape[1]:
             return []
         basis, letters = start, dict[int, np.ndarray]()
@@ -65,7 +65,7 @@ def _parts(
     return sorted(found, key=lambda part: (part.state.size, -part.weight))
 
 
-def _random_element(
+def random_element(
     matrices: list[np.ndarray], size: int, generator: np.random.Generator
 ) -> np.ndarray:
     """Self-adjoint, with complex coefficients so that it tells a part from its conjugate."""
@@ -78,7 +78,7 @@ def _random_element(
     return element + element.conj().T
 
 
-def _sweep(matrices: list[np.ndarray], start: np.ndarray, noise: float) -> np.ndarray:
+def sweep(matrices: list[np.ndarray], start: np.ndarray, noise: float) -> np.ndarray:
     """Polynomials in the matrices that send a vector to an orthonormal basis of all it reaches."""
     operators, stack = np.eye(len(start), dtype=complex)[None], np.array(matrices)
     while matrices and len(operators) < len(start):

@@ -1,0 +1,183 @@
+"""The best strategy in floats: a local one, one from see-saw, or one read from the moments.
+
+The search ends when the relaxation's value is met. Its effort is counted in products and not in
+seconds, so that it always finds the same.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from symnpa.bell.coordinates import NotApplicableError
+from symnpa.bell.inequality import Inequality
+from symnpa.bell.polytopes.enumeration import search_cost
+from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.scenario import Scenario
+from symnpa.bell.strategies.attainment.shapes import projective, shared_randomness, smallest
+from symnpa.bell.strategies.extraction.goal import Goal
+from symnpa.bell.strategies.extraction.points import Point
+from symnpa.bell.strategies.extraction.polishing import Landscape
+from symnpa.bell.strategies.extraction.strategies import Extraction
+from symnpa.bell.strategies.seesaw import Search, require_applicable
+from symnpa.bell.strategies.seesaw_runs import sweep_cost
+from symnpa.bell.strategies.strategy import Strategy
+from symnpa.errors import SymnpaError
+from symnpa.progress import stage
+from symnpa.relaxation.program import MomentProgram
+from symnpa.sdp.solution import Solution
+from symnpa.verifier.reading import Refusal
+
+FAILURES = SymnpaError, Refusal, ArithmeticError, ValueError, MemoryError
+"""What may end an attempt at a strategy. None of them may cost the proved bound."""
+QUICK_ENUMERATION = 10**8
+# Of each pair, the first is for a quick search and the second for a thorough one.
+_SEESAW_WORK = 3 * 10**6, 3 * 10**7
+_SEESAW_STARTS = 24, 192
+_POLISHED_STARTS = 2, 6
+_LARGEST_DIMENSION = 2, 6
+_LARGEST_MATRIX = 1200, 3000
+# In units of a polynomial's scale.
+_BETTER = 1e-13
+_FEASIBLE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A strategy in floats, which proves nothing yet."""
+
+    scenario: Scenario
+    point: Point
+    value: float
+    meets: bool
+    """Whether that is the value of the relaxation for which it was last sought."""
+    _tried: frozenset[tuple[int, bool]] = frozenset()
+    """The dimensions that were searched, and whether thoroughly."""
+
+
+Earlier = Sequence[Candidate | Strategy | None]
+
+
+def has_strategies(problem: object) -> bool:
+    """Whether a certificate of this problem can hold a strategy."""
+    if not isinstance(problem, Inequality):
+        return False
+    return not problem.positives and problem.ground_state_of is None
+
+
+@stage("strategy")
+def best_candidate(
+    program: MomentProgram,
+    solution: Solution,
+    earlier: Earlier = (),
+    thorough: bool = True,
+    optimum: float | None = None,
+) -> Candidate | None:
+    """The best strategy that is found for a solved relaxation, if any is.
+
+    What is `earlier` is the user's, or an answer for another level. That search is not repeated.
+    If the `optimum` is known to all digits of a float, the search goes on until it has them.
+    """
+    if solution.optimum is None or not has_strategies(program.problem):
+        return None
+    with suppress(*FAILURES):
+        return _Search(Goal(program, solution.optimum), thorough).best(earlier, optimum)
+    return None
+
+
+class _Search:
+    def __init__(self, goal: Goal, thorough: bool) -> None:
+        problem = goal.program.problem
+        assert isinstance(problem, Inequality)
+        self._goal, self._problem, self._scenario = goal, problem, problem.scenario
+        self._landscape, self._thorough = Landscape(problem, goal), thorough
+        self._tried: set[tuple[int, bool]] = set()
+
+    def best(self, earlier: Earlier, optimum: float | None) -> Candidate | None:
+        goal, best, height = self._goal, None, -math.inf
+        sign, constant = -1 if self._problem.minimize else 1, self._landscape.constant
+        top = goal.optimum.value if optimum is None else sign * optimum
+        enough = near = (top - goal.room - constant) / goal.scales[0]
+        if optimum is not None and not self._problem.constraints:
+            enough = (top - 4 * math.ulp(top) - constant) / goal.scales[0] - 2 * _BETTER
+        for source in self._sources(earlier):
+            with suppress(*FAILURES):
+                if (point := source()) and self._height(point) > height + _BETTER:
+                    best, height = point, self._height(point)
+            if height >= enough:
+                break
+        if best is None:
+            return None
+        polished = partial(self._landscape.polished, patient=True)
+        best = smallest(
+            best, self._scenario, lambda p: self._height(p) > height - _BETTER, polished
+        )
+        value = sign * float(self._height(best) * goal.scales[0] + constant)
+        return Candidate(self._scenario, best, value, bool(height >= near), frozenset(self._tried))
+
+    def _height(self, point: Point) -> float:
+        """The objective, to be maximised, if the constraints are met."""
+        value, *slacks = self._landscape.values(point)
+        pairs = zip(self._problem.constraints, slacks, strict=True)
+        misses = (abs(slack) if c.comparison == "=" else -slack for c, slack in pairs)
+        return float(value) if max(misses, default=0) < _FEASIBLE else -math.inf
+
+    def _sources(self, earlier: Earlier) -> Iterator[Callable[[], Point | None]]:
+        """The cheapest first."""
+        for known in filter(None, earlier):
+            yield partial(self._known, known)
+        yield from self._in(1)
+        most, largest = max(map(max, self._scenario.outcomes)), _LARGEST_DIMENSION[self._thorough]
+        if most == 2 and not self._problem.constraints:
+            yield from self._in(2)
+            # By Jordan's lemma, two such measurements split into qubits.
+            if max(map(len, self._scenario.outcomes)) <= 2:
+                largest = 2
+        yield self._from_moments
+        for d in dict.fromkeys([most, *range(2, largest + 1)]):
+            yield from self._in(d)
+
+    def _known(self, known: Candidate | Strategy) -> Point | None:
+        if isinstance(known, Strategy):
+            return self._settled(projective(known._for(self._problem), self._scenario))
+        if known.scenario != self._scenario:
+            return None
+        self._tried |= known._tried
+        return known.point
+
+    def _settled(self, point: Point) -> Point:
+        """At the nearest optimum, unless it is there already."""
+        moved = self._landscape.polished(point, patient=True)
+        return moved if self._height(moved) > self._height(point) + _BETTER else point
+
+    def _from_moments(self) -> Point | None:
+        if len(self._goal.program.reduction.stated.polynomials) > _LARGEST_MATRIX[self._thorough]:
+            return None
+        strategy = Extraction(self._goal).from_moments()
+        return projective(strategy, self._scenario) if strategy else None
+
+    def _in(self, d: int) -> Iterator[Callable[[], Point | None]]:
+        """By see-saw where that applies, and else by polishing random points."""
+        if {(d, True), (d, self._thorough)} & self._tried:
+            return
+        self._tried.add((d, self._thorough))
+        problem, scenario = self._problem, self._scenario
+        used = {problem.algebra.factors[k] for p in problem.polynomials for w in p.terms for k in w}
+        dimensions = [d if p in used else 1 for p in range(scenario.parties)]
+        affordable = _SEESAW_WORK[self._thorough] // sweep_cost(scenario.outcomes, dimensions)
+        if d == 1 and search_cost(scenario.outcomes) <= QUICK_ENUMERATION:
+            yield lambda: shared_randomness(local_bound(problem))
+            return
+        try:
+            require_applicable(problem)
+        except NotApplicableError:
+            generator = np.random.default_rng(0)
+            for _ in range(min(affordable // 30, _POLISHED_STARTS[self._thorough])):
+                yield partial(self._settled, Point.random(scenario, dimensions, generator))
+        else:
+            if starts := min(max(affordable, d <= 2), _SEESAW_STARTS[self._thorough]):
+                run = partial(Search(dimensions, starts, 0).run, problem, self._goal.bound, [])
+                yield lambda: self._settled(projective(run().strategy, scenario))
