@@ -47,6 +47,7 @@ from symnpa.symmetry.group import SymmetryGroup
 if TYPE_CHECKING:
     import picos
 
+    from symnpa.bell.strategies.attainment.candidates import Candidate
     from symnpa.bell.strategies.extraction.realisation import Realisation
     from symnpa.bell.strategies.strategy import Strategy
     from symnpa.certificates.certificate import Certificate
@@ -327,6 +328,8 @@ class Result(Renderable):
     _solution: Solution
     seconds: float
     _digits: int | None = None
+    _hint: Candidate | None = None
+    """The best strategy, if that was sought already."""
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.value}>"
@@ -510,7 +513,7 @@ class Result(Renderable):
             finite = self.relaxation._on(self.relaxation.problem, program.problem, plain)
             return finite.solve(digits=digits)._certify(exact, time_limit, strategy, digits)
         try:
-            return proved(program, self._solution, exact, time_limit, strategy, digits)
+            return proved(program, self._solution, exact, time_limit, strategy, digits, self._hint)
         except NoResultError:
             own = self.relaxation
             if own.problem.algebra.confluent or not own.group.generators:

@@ -21,7 +21,8 @@ def command_parser() -> ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module, declarations in (
         ("groups", [_group, _characters]),
-        ("relaxations", [_blocks, _bound, _certify]),
+        ("relaxations", [_blocks, _bound]),
+        ("certification", [_certify]),
         ("verification", [_verify]),
         ("relaxations", [_export, _plot]),
         ("bounds", [_bounds, _compare]),
@@ -74,7 +75,7 @@ def _bound(parser: ArgumentParser) -> None:
 
 def _certify(parser: ArgumentParser) -> None:
     """A proved bound with its sum of squares; with --exact, the optimum as an algebraic number."""
-    _relaxation_flags(parser)
+    _relaxation_flags(parser, f"{_LEVEL}; auto climbs until a strategy meets the bound")
     _network_flags(parser)
     group = parser.add_argument_group("certificate")
     group.add_argument(
@@ -86,7 +87,7 @@ def _certify(parser: ArgumentParser) -> None:
         type=float,
         default=DEFAULT_SECONDS,
         metavar="SECONDS",
-        help=f"for that search, before a rational bound is given; default: {DEFAULT_SECONDS}",
+        help=f"for that search, or for all of -l auto; default: {DEFAULT_SECONDS}",
     )
     group.add_argument("-o", "--output", metavar="FILE", help="write the certificate, as JSON")
 
@@ -250,10 +251,10 @@ def _symmetry_flags(group: _ArgumentGroup, choice: _ArgumentGroup) -> None:
     choice.add_argument("--no-symmetry", action="store_true", help="use the trivial group")
 
 
-def _relaxation_flags(parser: ArgumentParser) -> None:
+def _relaxation_flags(parser: ArgumentParser, levels: str = _LEVEL) -> None:
     _group_flags(parser)
     group = parser.add_argument_group("relaxation")
-    group.add_argument("-l", "--level", help=_LEVEL)
+    group.add_argument("-l", "--level", help=levels)
     group.add_argument(
         "--words",
         action="append",

@@ -1,17 +1,18 @@
-"""The commands that build a relaxation: `blocks`, `bound`, `certify`, `export` and `plot`."""
+"""The commands that build a relaxation: `blocks`, `bound`, `export` and `plot`."""
 
 import warnings
 from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, relax
 from symnpa.bell.inequality import Inequality
-from symnpa.bell.networks.problem import require_proof_fits
 from symnpa.bell.pasted import plain_expression
 from symnpa.cli.groups import group_of
 from symnpa.cli.problems import problem_data, problem_of
-from symnpa.cli.program import Output, require_writable
+from symnpa.cli.program import Output
 from symnpa.cli.strategies import require_npz, with_strategy
 from symnpa.errors import SymnpaWarning
 from symnpa.report import pictures
@@ -67,48 +68,6 @@ def run_bound(args: Namespace) -> Output:
     return with_strategy(output, result, args)
 
 
-def run_certify(args: Namespace) -> Output:
-
-    from symnpa.certificates.relations.relation import relations_data
-    from symnpa.numbers.closed_form import exact_text, polynomial_text
-    from symnpa.verifier import seconds
-    from symnpa.verifier.bound import interval
-
-    time_limit = seconds(args.time_limit)
-    require_writable(args.output)
-    relaxation = relaxation_of(args)
-    require_proof_fits(relaxation._program)
-    if isinstance(relaxation.problem, Inequality) and not relaxation.problem.positives:
-        relaxation = next(relaxation._leaner(certain=True), relaxation)
-    certificate = relaxation.solve(args.solver, args.digits).certify(args.exact, time_limit)
-    if args.output is not None:
-        certificate.save(args.output)
-
-    def data() -> dict[str, Any]:
-
-        return {
-            "bound": exact_text(certificate._number.root),
-            "value": certificate.value,
-            "tight": certificate.tight,
-            "infeasible": certificate.infeasible,
-            "squares": certificate.squares,
-            "minimal_polynomial": polynomial_text(certificate._number.polynomial),
-            "tightness": certificate.tightness,
-            "attained_by": certificate.attained_by,
-            "attained": certificate.attained,
-            "exact": certificate.exact,
-            "interval": interval(certificate._number, certificate._attained),
-            "level": certificate.level,
-            "notes": certificate.notes,
-            **relations_data(certificate._reported_relations(args.all)),
-            "file": args.output,
-            **problem_data(relaxation.problem),
-            "seconds": args.elapsed(),
-        }
-
-    return Output(data, lambda: certificate)
-
-
 def run_export(args: Namespace) -> Output:
     relaxation = relaxation_of(args)
     offset, sign = relaxation.export(args.output)
@@ -148,16 +107,21 @@ def run_plot(args: Namespace) -> Output:
 def relaxation_of(
     args: Namespace, problem: Problem | None = None, merge: bool | None = None
 ) -> Relaxation:
-    problem = problem or problem_of(args)
+    return relaxer(args, problem or problem_of(args), merge)(args.level)
 
+
+def relaxer(
+    args: Namespace, problem: Problem, merge: bool | None = None
+) -> Callable[[str | None], Relaxation]:
+    """What relaxes the problem at a level, as the flags say. It can be pickled."""
     words = args.words and [w for text in args.words for w in text.split(";") if w.strip()]
     if words and args.one_based and isinstance(problem, Inequality):
         words = [plain_expression(word, args.one_based) for word in words]
     group = None if args.subgroup is None else group_of(args, problem)
-    return relax(
+    return partial(
+        relax,
         problem,
-        args.level,
-        group,
+        group=group,
         words=words,
         symmetry=not args.no_symmetry,
         continuous=not args.no_continuous,

@@ -12,8 +12,8 @@ import select
 import signal
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -59,30 +59,55 @@ class Worker(Child):
 
 def call(function: Callable[..., Answer], *arguments: Any, seconds: float | None = None) -> Answer:
     """function(*arguments) in a worker of its own, under our limit on memory."""
-    job = partial(_limited, limits.allowed_bytes(), seconds, partial(function, *arguments))
+    with closing(_values(partial(function, *arguments), seconds)) as values:
+        return next(values)
+
+
+def _values(function: Callable[[], Any], seconds: float | None) -> Generator[Any, None, None]:
+    job = partial(_limited, limits.allowed_bytes(), limits.allowed_operations(), seconds, function)
     with closing(Worker()) as worker:
         worker.start(pickle.dumps(job))
-        return next(worker.values(seconds))
+        yield from worker.values(seconds)
 
 
 def within(seconds: float, function: Callable[..., Answer], *arguments: Any) -> Answer:
     """`call` under a user's time limit. Raises Stopped, which names the limit that was reached."""
-    try:
+    with _naming_limits(seconds):
         return call(function, *arguments, seconds=seconds)
+
+
+def each_within(
+    seconds: float, function: Callable[..., Iterator[Answer]], *arguments: Any
+) -> Iterator[Answer]:
+    """`within` for a generator: the values that it yields in time."""
+    with _naming_limits(seconds):
+        yield from _values(partial(function, *arguments), seconds)
+
+
+@contextmanager
+def _naming_limits(seconds: float) -> Iterator[None]:
+    try:
+        yield
     except TimedOut:
         raise Stopped(f"the time limit of {seconds:.3g} s was reached") from None
     except (Died, MemoryError):
         raise Stopped("the process ran out of memory, or was killed") from None
 
 
-def _limited(memory: int, seconds: float | None, job: Callable[[], Answer]) -> Answer:
+def _limited(
+    memory: int, work: float, seconds: float | None, job: Callable[[], Any]
+) -> Iterator[Any]:
     if seconds is not None and seconds < _LONGEST_ALARM:
         # The parent stops us at the limit, unless it has been suspended.
         signal.alarm(math.ceil(seconds) + 2)
     with suppress(ValueError, OSError, OverflowError):
         resource.setrlimit(resource.RLIMIT_AS, (memory + _INTERPRETER_BYTES,) * 2)
-    with progress.listening(partial(_send, "progress")), limits.memory_limit(memory / 1e9):
-        return job()
+    with progress.listening(partial(_send, "progress")), limits.limited(memory / 1e9, work / 1e12):
+        yield from _each(job())
+
+
+def _each(answer: Any) -> Iterable[Any]:
+    return answer if isinstance(answer, Generator) else [answer]
 
 
 def _send(kind: str, value: Any = None) -> None:
@@ -99,8 +124,7 @@ def serve() -> None:
             return
         _send("started")
         try:
-            answer = pickle.loads(base64.b64decode(line))()
-            for value in answer if isinstance(answer, Generator) else [answer]:
+            for value in _each(pickle.loads(base64.b64decode(line))()):
                 _send("value", value)
             _send("done")
         except Exception as error:
