@@ -1,7 +1,7 @@
 """`certify -l auto`: ever higher levels, until a strategy meets the bound.
 
-The climb runs in a child process, which hands over a certificate after each level. So the time limit
-can stop it anywhere, and the best bound so far is kept.
+The climb runs in a child process, which hands over a certificate after each level. So the time
+limit can stop it anywhere, and the best bound so far is kept.
 """
 
 import itertools
@@ -25,7 +25,7 @@ from symnpa.verifier.bound import width
 
 _DIGITS_OF_EXACT = 30
 _RESERVED_SECONDS = 70
-"""Of the time that is left for an exact search, so that a narrow interval can follow its failure."""
+"""Kept back from an exact search, so that a narrow interval can follow its failure."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,9 @@ class Climb:
         solved = f"-l auto solved level{'s' * (len(self.levels) > 1)} {', '.join(self.levels)}"
         if self.certificate.infeasible:
             return f"{solved}, and stopped at the infeasibility"
-        end = (
-            "a strategy meets the bound" if self.met else "no strategy was found to meet the bound"
-        )
-        return f"{solved}, and {end}" + f"; it stopped at {self.attempt}: {self.obstacle}" * bool(
-            self.obstacle
-        )
+        found = "a strategy meets" if self.met else "no strategy was found to meet"
+        stop = f"; it stopped at {self.attempt}: {self.obstacle}" if self.obstacle else ""
+        return f"{solved}, and {found} the bound{stop}"
 
 
 def climbed(
