@@ -71,7 +71,7 @@ def climbed(
         for reached in each_within(limit, _climb, *arguments):
             climb = reached
     except (Stopped, TooLargeError) as obstacle:
-        climb = replace(climb, obstacle=str(obstacle))
+        climb = replace(climb, obstacle=str(obstacle).rstrip("."))
     if (found := climb.certificate) is None:
         raise NoResultError(
             f"no bound was proved: -l auto stopped at {climb.attempt}: {climb.obstacle}"
@@ -150,7 +150,6 @@ def _has_gap(certificate: Certificate, digits: int | None) -> bool:
     """Whether the digits beyond a float's show that the strategy falls short after all."""
     if certificate.exact or certificate._attained is None or not (certificate.tight or digits):
         return False
-    room = Fraction(10, 10 ** (digits or _DIGITS_OF_EXACT)) * max(
-        1, abs(Fraction(certificate.value))
-    )
+    size = max(Fraction(1), abs(certificate._number.low))
+    room = 10 * size / 10 ** (digits or _DIGITS_OF_EXACT)
     return width(certificate._number, certificate._attained) > room

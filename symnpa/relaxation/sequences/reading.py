@@ -74,7 +74,7 @@ def _polynomials(problem: Problem, words: Words | None) -> tuple[Polynomial, ...
 def _named(problem: Problem, source: str | int, own: tuple[Polynomial, ...]) -> Generators:
     """A part of the name that is no shape of a `Level` is written out as words."""
     algebra, parts = problem.algebra, level_parts(source, problem.algebra)
-    if "auto" in parts:
+    if "auto" in map(str.lower, parts):
         raise InputError("only the command `certify` takes the level auto, and takes it alone")
     names, shapes, words, patterns = parties(algebra), [], [], set()
     for part in parts:
