@@ -1,0 +1,481 @@
+"""Check a proof of a bound on a Bell expression: python check_bell_certificate.py proof.json
+
+With s = 1 for a maximum and −1 for a minimum, the file claims that in every quantum strategy
+    s (bound − expression) = average(squares + Σ multiplier · slack + null terms) + remainder.
+If the strategy meets the conditions, then squares and slacks have no negative expectation value,
+and null terms have none at all. The average is over substitutions that turn such a strategy into
+another. The remainder is zero, or its constant outweighs the norms of its other words. So the left
+side is not negative either. An explicit strategy bounds the optimum from the other side.
+
+Equalities are decided exactly, and signs by balls that enclose the numbers. The file is in version
+2 of symnpa's certificate format, but this program shares no code with symnpa. It exits with 0 for
+a valid proof, 1 for an invalid one, and 2 for a file that it cannot read or does not cover.
+"""
+
+import json
+import re
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property, reduce
+from itertools import chain, combinations, compress, product
+from math import gcd, lcm, prod
+from typing import Any
+
+from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
+
+Number = fmpq_poly  # a real number, as a polynomial in the generator x of its field
+Radical = tuple[int, int, int]  # (k, p, q) is √k exp(2πi p/q)
+Word = tuple[Any, ...]  # a product of radicals and of letters, which are texts
+Terms = Iterable[tuple[Word, Number]]
+Map = Callable[[Terms], "Polynomial"]
+ONE, IMAGINARY, PARTIES = (1, 0, 1), (1, 1, 4), "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+Invalid, NotCovered = ArithmeticError, NotImplementedError
+
+
+def require(condition: object, reason: str, error: type[Exception] = Invalid) -> None:
+    if not condition:
+        raise error(reason)
+
+
+def parts(data: Any, keys: str) -> list[Any]:
+    require(data.keys() == set(keys.split()), f"an object must have just the keys {keys}")
+    return [data[key] for key in keys.split()]
+
+
+def rational(text: str) -> fmpq:
+    require(re.fullmatch("-?[0-9]+(/[1-9][0-9]*)?", text), f"{text!a} is not a rational")
+    return fmpq(text)
+
+
+def read_terms(polynomial: Any) -> Terms:
+    for value, *word in polynomial:
+        for triple in value if isinstance(value, list) else [[value, "1", "0"]]:
+            q, k, r = map(rational, triple)
+            require(k > 0 and k.q == 1, "a square root is not that of a positive integer")
+            yield ((int(k), int(r.p), int(r.q)), *word), Number([q])
+
+
+@cache
+def times(*radicals: Radical) -> tuple[int, Radical]:
+    """The product, as an integer times a radical whose angle lies in [0, π)."""
+    factor, k, angle = 1, 1, fmpq()
+    for m, p, q in radicals:
+        factor, k, angle = factor * gcd(k, m), k * m // gcd(k, m) ** 2, angle + fmpq(p, q)
+    angle -= fmpq(halves := (2 * angle).floor(), 2)
+    return -factor if halves % 2 else factor, (k, int(angle.p), int(angle.q))
+
+
+class Field:
+    """Q(x), for a real root x of f. If the file gives none, it is Q, and radicals lie outside."""
+
+    def __init__(self, data: Any) -> None:
+        self.given, plain = data is not None, (["0", "1"], ["-1", "1"], {})
+        f, ends, constants = parts(data, "polynomial interval constants") if self.given else plain
+        self.f, (self.low, self.high) = fmpq_poly(list(map(rational, f))), map(rational, ends)
+        require([n for _, n in self.f.factor()[1]] == [1], "the field's polynomial is reducible")
+        self.roots = cache(lambda bits: [z.real for z, _ in self.f.complex_roots() if z.imag == 0])
+        self.radicals = {ONE: (Number([1]), Number()), IMAGINARY: (Number(), Number([1]))}
+        for name, number in constants.items():
+            [(k, n)] = re.findall(r"^sqrt\((\d+)\)$|^cos\(2\*pi/(\d{1,5})\)$", name)
+            self.adjoin(int(k or 1), int(n or 1), self.number(number))
+
+    def number(self, data: Any) -> Number:
+        powers, over = ([data], "1") if isinstance(data, str) else parts(data, "powers over")
+        return Number([rational(c) for c in powers]) / rational(over) % self.f
+
+    def adjoin(self, k: int, n: int, x: Number) -> None:
+        """Given x = √k or cos(2π/n), list the real and imaginary parts of more radicals."""
+        polynomial = fmpz_poly([-4 * k, 0, 1]) if n == 1 else fmpz_poly.cos_minpoly(n)
+        root = 2 * arb(k).sqrt() * arb(fmpq(2, n)).cos_pi()
+        require(self.is_root(2 * x, polynomial, root), "a constant of the field is wrong")
+        y = self.at(fmpz_poly.chebyshev_t(n // 4 - 1), x) if n >= 4 else Number()  # sin, if 4 | n
+        for old in (known := list(self.radicals) if n == 1 or n % 4 == 0 else []):
+            (c, new), (a, b) = times(old, (k, 1, n)), self.radicals[old]
+            if new not in self.radicals:
+                self.radicals[new] = (a * x - b * y) % self.f / c, (a * y + b * x) % self.f / c
+                known.append(new)
+
+    def at(self, polynomial: Any, x: Number) -> Number:
+        return reduce(lambda y, c: (y * x + c) % self.f, polynomial.coeffs()[::-1], Number())
+
+    def is_root(self, x: Number, polynomial: Any, root: arb) -> bool:
+        """Whether x is this root of the polynomial: it is a root, and no second one is so near."""
+        near = [z for z, _ in polynomial.complex_roots() if z.overlaps(acb(root.union(self(x))))]
+        return len(near) == 1 and not self.at(polynomial, x)
+
+    def part(self, scalar: dict[Radical, Number], imaginary: bool = False) -> Number:
+        require(scalar.keys() <= self.radicals.keys(), "the field lacks a constant")
+        return sum((x * self.radicals[r][imaginary] for r, x in scalar.items()), Number()) % self.f
+
+    def __call__(self, x: Number) -> arb:
+        roots = [root for root in self.roots(ctx.prec) if self.low < root < self.high]
+        require(len(roots) == 1, "the field's interval does not hold just one root")
+        return arb_poly(x)(roots[0])
+
+    def ball(self, scalar: dict[Radical, Number], bits: int = 0) -> acb:
+        """Σ radical · number, in a ball that holds 0 only if it is the point 0."""
+        if self.given and not self.part(scalar) and not self.part(scalar, imaginary=True):
+            return acb(0)
+        with ctx.workprec(bits := bits or ctx.prec):
+            terms = [(self(x) * arb(k).sqrt(), fmpq(2 * p, q)) for (k, p, q), x in scalar.items()]
+            z = sum(size * acb(angle).exp_pi_i() for size, angle in terms)
+        if z.rel_accuracy_bits() < 200 and not self.given:
+            # over · z is an algebraic integer, so its conjugates multiply to 0, or to at least 1.
+            over = lcm(*(int(x.denom()) for x in scalar.values()))
+            largest = over * sum(abs(size) for size, _ in terms)
+            roots, _, orders = (lcm(*column) for column in zip(*scalar, strict=True))
+            if abs(z) * over * largest ** (orders << len(fmpz(roots).factor())) < 1:
+                return acb(0)
+        return z if z.rel_accuracy_bits() >= 200 else self.ball(scalar, 2 * bits)
+
+    def product(self, left: Any, right: Any) -> list[list[Number]]:
+        """The matrix leftᵀ right."""
+        if self.f.degree() == 1:  # the same, but quicker
+            a, b = (fmpq_mat([[x[0] for x in row] for row in m]) for m in (left, right))
+            return [[Number([x]) for x in row] for row in (a.transpose() * b).tolist()]
+        a, b = (list(zip(*m, strict=True)) for m in (left, right))
+        return [[sum(x * y for x, y in zip(u, v, strict=True)) % self.f for v in b] for u in a]
+
+
+class Polynomial(list[tuple[Word, Number]]):
+    """A list of terms, each with one radical and then letters to which no rule applies."""
+
+    def __init__(self, algebra: "Algebra", terms: Terms) -> None:
+        self.algebra, sums = algebra, defaultdict[Word, Number](Number)
+        for word, x in terms:
+            for normal, y in algebra.normal(word):
+                sums[normal] += x * y
+        self.extend((word, x % algebra.field.f) for word, x in sums.items() if x)
+
+    def __sub__(self, other: "Polynomial") -> "Polynomial":
+        return self.algebra.sum([self, -1 * other])
+
+    def __mul__(self, other: "Polynomial") -> "Polynomial":
+        terms = ((u + v, x * y) for u, x in self for v, y in other if self.algebra.normal(u + v))
+        return Polynomial(self.algebra, terms)
+
+    def __rmul__(self, x: Any) -> "Polynomial":
+        return Polynomial(self.algebra, ((word, x * y) for word, y in self))
+
+    def __eq__(self, other: Any) -> bool:
+        return not (self - other).balls
+
+    def star(self) -> "Polynomial":
+        adjoint = self.algebra.adjoint.__getitem__
+        words = [(((k, -p, q), *map(adjoint, w[::-1])), x) for ((k, p, q), *w), x in self]
+        return Polynomial(self.algebra, words)
+
+    @cached_property
+    def balls(self) -> dict[Word, acb]:
+        """The coefficient of each word of letters, unless it is zero."""
+        scalars = defaultdict[Word, dict[Radical, Number]](dict)
+        for word, x in self:
+            scalars[word[1:]][word[0]] = x
+        return {w: z for w, s in scalars.items() if not (z := self.algebra.field.ball(s)).is_zero()}
+
+    def without(self, other: "Polynomial") -> "Polynomial":
+        """A positive multiple of self − c · other, with c such that other's longest word drops."""
+        if (word := max(other.balls, key=len, default=None)) not in self.balls:
+            return self
+        scalars = ([(w[:1], x) for w, x in p if w[1:] == word] for p in (self, other))
+        a, b = (Polynomial(self.algebra, terms) for terms in scalars)
+        rest = b.star() * (b * self - a * other)
+        return 1 / max((abs(x[0]) for _, x in rest), default=fmpq(1)) * rest
+
+    def is_along(self, other: "Polynomial") -> bool:
+        """Whether self is other times a number that is not negative."""
+        ratios = (z / other.balls[word] for word, z in self.balls.items())
+        return not self.without(other).balls and all(ratio.real > 0 for ratio in ratios)
+
+    def __str__(self) -> str:
+        text = ""
+        for ((k, p, q), *word), x in self:
+            factors = [f" + {x}", f"sqrt({k})" * (k > 1), f"exp(2 pi i {p}/{q})" * (p > 0), *word]
+            text += " ".join(filter(None, factors))
+        return text[3:].replace("+ -", "- ") or "0"
+
+
+class Algebra:
+    """Lists of letters, which commute with the other lists, and rules that rewrite words."""
+
+    def __init__(self, field: Field, names: list[list[str]], rules: dict[Word, Terms]) -> None:
+        self.field, self.party = field, {a: n for n, some in enumerate(names) for a in some}
+        self.rules = {word: list(into) for word, into in rules.items()}
+        self.lengths, self.normal = set(map(len, rules)), cache(self.rewrite)
+        primed = {a: a[:-1] for a in self.party if a.endswith("'")}
+        self.adjoint = {a: a for a in self.party} | {b: a for a, b in primed.items()} | primed
+        self.letters, self.one = {a: self.term(a) for a in self.party}, self.term()
+
+    def rewrite(self, word: Word) -> Terms:
+        factor, radical = times(*(r for r in word if type(r) is tuple))
+        w = radical, *sorted((a for a in word if type(a) is not tuple), key=self.party.__getitem__)
+        for j, n in product(range(1, len(w)), self.lengths):
+            if (into := self.rules.get(w[j : j + n])) is not None:
+                return Polynomial(self, ((w[:j] + v + w[j + n :], factor * x) for v, x in into))
+        return [(w, Number([factor]))]
+
+    def term(self, *word: Any) -> Polynomial:
+        return Polynomial(self, [(word, Number([1]))])
+
+    def sum(self, polynomials: Iterable[Terms]) -> Polynomial:
+        return Polynomial(self, chain.from_iterable(polynomials))
+
+    def substitution(self, images: dict[str, Polynomial]) -> Map:
+        image: Any = cache(lambda w: images[w[0]] * image(w[1:]) if w else self.one)
+        return lambda p: self.sum([((w[0], *v), x * y) for v, y in image(w[1:])] for w, x in p)
+
+    def read(self, polynomial: Any) -> Polynomial:
+        return self.substitution(self.letters)(read_terms(polynomial))
+
+    def homomorphism(self, target: "Algebra", data: Any) -> Map:
+        image = dict(zip(self.party, map(target.read, data), strict=True))
+        apply = target.substitution(image)
+        for a, b in self.adjoint.items():
+            require(image[a].star() == image[b], "a map breaks an adjoint")
+        for a, b in ((a, b) for a in image for b in image if self.party[a] < self.party[b]):
+            require(image[a] * image[b] == image[b] * image[a], "a map breaks a commutation")
+        for word, into in self.rules.items():
+            require(apply([((ONE, *word), Number([1]))]) == apply(into), "a map breaks a rule")
+        return apply
+
+    def norm(self, a: str) -> arb:
+        """If h = a*a obeys h² = αh + β, then ‖a‖² is a root of that equation."""
+        h = self.letters[a].star() * self.letters[a]
+        word, square = max(h.balls, key=len), h * h
+        require(not any(square.without(h).balls), f"the rules give {a!a} no norm", NotCovered)
+        alpha = square.balls.get(word, 0) / h.balls[word]
+        beta = square.balls.get((), 0) - alpha * h.balls.get((), 0)
+        return (abs(alpha) / 2 + (alpha * alpha / 4 + beta).abs_upper().sqrt()).sqrt()
+
+
+def bell_algebra(field: Field, scenario: Any) -> Algebra:
+    require(scenario and all(n >= 2 for n in chain(*scenario)), "there is no such scenario")
+    names, rules, others = defaultdict[int, list[str]](list), {}, {}
+    for n, settings in enumerate(scenario):
+        for x, outcomes in enumerate(settings):
+            *first, last = (f"{PARTIES[n]}({a}|{x})" for a in range(outcomes))
+            if outcomes == 2:
+                names[n].append(a := f"{PARTIES[n]}{x}")
+                rules[a, a] = read_terms([["1"]])
+                others |= {first[0]: [["1/2"], ["1/2", a]], last: [["1/2"], ["-1/2", a]]}
+            else:
+                names[n] += first
+                rules |= {(a, b): read_terms([["1", a]] * (a == b)) for a in first for b in first}
+                others[last] = [["1"], *(["-1", a] for a in first)]
+    algebra = Algebra(field, list(names.values()), rules)
+    algebra.letters |= {name: algebra.read(p) for name, p in others.items()}
+    return algebra
+
+
+def working_letters(bell: Algebra, data: Any) -> tuple[Algebra, Map]:
+    """The algebra in which the proof is written, and the translation into it."""
+    names, rules, meanings, originals = parts(data, "names rules meanings originals")
+    rules = {tuple(word): read_terms(p) for word, p in (parts(r, "word into") for r in rules)}
+    algebra = Algebra(bell.field, names, rules)
+    meaning = algebra.homomorphism(bell, meanings)
+    original = dict(zip(bell.party, map(algebra.read, originals), strict=True))
+    require(all(meaning(original[a]) == bell.term(a) for a in original), "an original is wrong")
+    return algebra, algebra.substitution(original)
+
+
+class Conditions:
+    """A statement's conditions, and the terms that they keep from being negative."""
+
+    def __init__(self, algebra: Algebra, comparisons: list[str], *lists: list[Polynomial]) -> None:
+        self.algebra, (self.slacks, self.positive, self.ground) = algebra, lists
+        self.is_equality, self.span = [c == "=" for c in comparisons], list[Polynomial]()
+        for slack in compress(self.slacks, self.is_equality):
+            self.span.append(reduce(Polynomial.without, self.span, slack))
+
+    def symmetry(self, images: Any) -> Map:
+        g = self.algebra.homomorphism(self.algebra, images)
+        require(all(g(h) == h for h in self.ground), "a symmetry changes the Hamiltonian")
+        for image in map(g, self.positive):
+            require(any(map(image.is_along, self.positive)), "a symmetry breaks a positivity")
+        slacks = [reduce(Polynomial.without, self.span, slack) for slack in self.slacks]
+        for slack, is_equality in zip(self.slacks, self.is_equality, strict=True):
+            image = reduce(Polynomial.without, self.span, g(slack))
+            kept = not image.balls if is_equality else any(map(image.is_along, slacks))
+            require(kept, "a symmetry breaks a constraint")
+        return g
+
+    def slack_terms(self, multipliers: list[Polynomial]) -> Polynomial:
+        for m, is_equality in zip(multipliers, self.is_equality, strict=True):
+            require(is_equality or m.is_along(self.algebra.one), "a multiplier is negative")
+        return self.algebra.sum(map(Polynomial.__mul__, multipliers, self.slacks))
+
+    def null_terms(self, data: Any) -> Polynomial:
+        """If Σ weight · T*T + Σ multiplier · slack = 0, then each T annihilates the state."""
+        operators, weights, multipliers, terms = parts(data, "operators weights multipliers terms")
+        read, number = self.algebra.read, self.algebra.field.number
+        rest, null = self.slack_terms([read([[m]]) for m in multipliers]), []
+        for t, weight, pairs in zip(map(read, operators), weights, terms, strict=True):
+            require(read([[weight]]).balls.get((), 0).real > 0, "a null weight is not positive")
+            rest -= -1 * read([[weight]]) * t.star() * t
+            null += [2 * number(x) * read(u) * t for x, u in pairs]
+        require(not rest.balls, "the null operators are not shown to annihilate the state")
+        return self.algebra.sum(null)
+
+    def squares(self, data: Any) -> Polynomial:
+        """Σ S[j, k] T_j* p T_k. In a ground state of H, ⟨T* [H, T]⟩ is real and not negative."""
+        algebra, field, full = self.algebra, self.algebra.field, "gram" in data
+        kind, basis, rows, s = parts(data, "positive basis rows " + ("gram" if full else "weights"))
+        s = s if full else [["0"] * j + [weight] for j, weight in enumerate(s)]
+        s = [[s[max(j, k)][min(j, k)] for k in range(len(s))] for j in range(len(s))]
+        rows, s = ([list(map(field.number, row)) for row in matrix] for matrix in (rows, s))
+        left = right = list(map(algebra.read, basis))
+        if kind in ("ground", "stationary"):
+            [h], factor = self.ground, algebra.term(ONE if kind == "ground" else IMAGINARY)
+            right = [factor * (h * t - t * h) for t in left]
+        elif kind is not None:
+            right = [dict(enumerate(self.positive))[kind] * t for t in left]
+        if kind != "stationary" and full:
+            balls = [list(map(field, row)) for row in s]
+            minors = (arb_mat([row[:n] for row in balls[:n]]).det() for n in range(1, len(s) + 1))
+            require(all(minor > 0 for minor in minors), "a Gram matrix is not positive definite")
+        elif kind != "stationary":
+            require(all(field(row[j]) >= 0 for j, row in enumerate(s)), "a weight is negative")
+        gram = field.product(rows, field.product(s, rows))
+        sums = (algebra.sum(x * t for x, t in zip(row, right, strict=True) if x) for row in gram)
+        return algebra.sum(u.star() * v for u, v in zip(left, sums, strict=False))
+
+
+def values(scenario: Any, strategy: Any, polynomials: list[Polynomial]) -> tuple[Field, list[Any]]:
+    """Each ⟨ψ, Fψ⟩/⟨ψ, ψ⟩. Basis vectors are letters, with the rules a* a = weight and a* b = 0."""
+    field, weights, measurements, state = parts(strategy, "field weights measurements state")
+    field, kets = Field(field), [[f"{n}:{j}" for j in range(len(w))] for n, w in enumerate(weights)]
+    weight = dict(zip(chain(*kets), map(field.number, chain(*weights)), strict=True))
+    require(all(field(w) > 0 for w in weight.values()), "a weight of the strategy is not positive")
+    rules = {(a + "'", b): [((), weight[a])] * (a == b) for a in weight for b in weight}
+    space = Algebra(field, [basis + [a + "'" for a in basis] for basis in kets], rules)
+
+    def vector(words: Iterable[Word], entries: Any) -> Polynomial:
+        pairs = (map(field.number, z if isinstance(z, list) else [z, "0"]) for z in entries)
+        terms = zip(words, pairs, strict=True)
+        return space.sum([(w, x), ((IMAGINARY, *w), y)] for w, (x, y) in terms)
+
+    def over_norm(x: Number, v: Polynomial) -> Number:
+        require(v.balls, "a vector of the strategy is zero")
+        return x * field.part({r: y for (r,), y in v.star() * v}).xgcd(field.f)[1] % field.f
+
+    spectrum = defaultdict(list)  # Each letter as Σ u v*, in the form of pairs u, v*.
+    for n, (basis, counts, settings) in enumerate(zip(kets, scenario, measurements, strict=True)):
+        for x, (outcomes, setting) in enumerate(zip(counts, settings, strict=True)):
+            found = [(a, vector(product(basis), v)) for a, some in enumerate(setting) for v in some]
+            require((len(setting), len(found)) == (outcomes, len(basis)), "a setting is incomplete")
+            for (_, u), (_, v) in combinations(found, 2):
+                require(not (u.star() * v).balls, "the vectors of a setting are not orthogonal")
+            for a, v in found:
+                spectrum[f"{PARTIES[n]}({a}|{x})"].append((u := over_norm(1, v) * v, v.star()))
+                spectrum[f"{PARTIES[n]}{x}"].append(((-1) ** a * u, v.star()))
+    psi, results = vector(product(*kets), state), []
+
+    @cache
+    def acted(word: Word) -> Polynomial:
+        return space.sum(u * (v * acted(word[1:])) for u, v in spectrum[word[0]]) if word else psi
+
+    for p in polynomials:
+        rest = defaultdict(list)  # The first letter of each word acts to the left.
+        for word, x in p:
+            rest[word[1:2]] += [((word[0], *w), x * y) for w, y in acted(word[2:])]
+        total = space.sum(acted(a).star() * Polynomial(space, v) for a, v in rest.items())
+        results.append(over_norm(field.part({r: x for (r,), x in total}), psi))
+    return field, results
+
+
+def decimals(field: Field, x: Number, side: int) -> str:
+    """To 40 places, rounded up for side = 1 and down for −1."""
+    exact = x[0] if x.is_constant() else side * field(side * x).upper().fmpq()
+    digits = side * (side * exact * 10**40).ceil()
+    return f"{'-' * (digits < 0)}{abs(digits) // 10**40}.{abs(digits) % 10**40!s:0>40}".rstrip("0")
+
+
+def argument(file: Any) -> Iterable[str]:
+    """The lines of what the file proves, which hold only once the last has come."""
+    keys = "format version statement bound field completion letters averages multipliers null"
+    _, _, statement, bound, field, completion, *_ = parts(file, keys + " squares strategy")
+    require(type(completion) is int and completion >= 0, "the completion is not a count")
+    keys = " ground_state_of" * ("ground_state_of" in statement)
+    keys = "scenario direction expression constraints positive" + keys
+    scenario, direction, expression, constraints, positive, *ground = parts(statement, keys)
+    bell = bell_algebra(field := Field(field), scenario)
+    s, optimum = {"maximize": (1, "maximum"), "minimize": (-1, "minimum")}[direction]
+    bound, expression, slacks, comparisons = field.number(bound), bell.read(expression), [], []
+    positive, ground = list(map(bell.read, positive)), list(map(bell.read, ground))
+    yield f"The settings of the parties A, B, ... have these numbers of outcomes: {scenario}."
+    yield "A(a|x) is the projector on outcome a of setting x. For two, Ax is A(0|x) - A(1|x)."
+    yield "Assumed: measurements are projective, in any dimension, and different parties commute."
+    yield from (f"Assumed: {p} is a positive operator." for p in positive)
+    yield from (f"Assumed: the state is a ground state of {h}." for h in ground)
+    for left, comparison, right in (parts(c, "left comparison right") for c in constraints):
+        slacks.append(
+            {"=": 1, "<=": 1, ">=": -1}[comparison] * (bell.read(right) - bell.read(left))
+        )
+        comparisons.append(comparison)
+        yield f"Assumed: <{bell.read(left)}> {comparison} <{bell.read(right)}>."
+    for p in (expression, *slacks, *positive, *ground):
+        require(p == p.star(), "a polynomial of the statement is not self-adjoint")
+
+    algebra, translate = bell, bell.substitution(bell.letters)
+    if file["letters"] is not None:
+        algebra, translate = working_letters(bell, file["letters"])
+    lists = (list(map(translate, some)) for some in (slacks, positive, ground))
+    conditions = Conditions(algebra, comparisons, *lists)
+    terms = [conditions.slack_terms([field.number(m) * algebra.one for m in file["multipliers"]])]
+    terms += [] if file["null"] is None else [conditions.null_terms(file["null"])]
+    total = algebra.sum(chain(terms, map(conditions.squares, file["squares"])))
+    for stage in file["averages"]:
+        images = (conditions.symmetry(g)(total) for g in stage)
+        total = fmpq(1, len(stage) + 1) * algebra.sum(chain([total], images))
+    total = fmpq(1, 2) * algebra.sum([total, total.star()])
+    remainder = (s * (bound * algebra.one - translate(expression)) - total).balls
+    require(not field.given or not remainder, "the identity does not hold")
+    norm = cache(algebra.norm)
+    price = sum(abs(z) * prod(map(norm, word)) for word, z in remainder.items() if word)
+    require(remainder.get((), 0).real >= price, "the squares fall short of the bound")
+    yield f"Proved: <{expression}> {'<=' if s > 0 else '>='} {decimals(field, bound, s)}"
+    root = f", where x is the root of {field.f} between {field.low} and {field.high}"
+    yield f"The bound is exactly {bound}{root * (bound.degree() > 0)}."
+    if not expression.balls and s * field(bound) < 0:
+        yield "So the assumptions are infeasible: no quantum strategy meets them."
+
+    if file["strategy"] is not None:
+        require(not positive and not ground, "a strategy is not shown to meet such conditions")
+        own, (value, *margins) = values(scenario, file["strategy"], [expression, *slacks])
+        for x, comparison in zip(margins, comparisons, strict=True):
+            require(not x or (comparison != "=" and own(x) > 0), "the strategy breaks a constraint")
+        powers = range(field.f.degree())
+        matrix = fmpq_mat(
+            [[y[k] for k in powers] for y in (bound.left_shift(j) % field.f for j in powers)]
+        )
+        ends = ", ".join([decimals(own, value, -s), decimals(field, bound, s)][::s])
+        is_met = own.is_root(value, matrix.minpoly(), field(bound))
+        yield f"With the file's strategy, the {optimum} " + (
+            f"is exactly {bound}." if is_met else f"lies in [{ends}]."
+        )
+
+
+def check(file: Any) -> tuple[int, str]:
+    """The exit status and the report, for the JSON object of a certificate."""
+    try:
+        old = "not version 2; for version 1, first run: symnpa verify OLD --upgrade NEW"
+        require((file["format"], file["version"]) == ("symnpa-certificate", 2), old, NotCovered)
+        keys = file["statement"].keys() | file.keys()
+        require(keys & {"scenario", "network", "kind"} == {"scenario"}, "no Bell bound", NotCovered)
+        with ctx.workprec(256 + 4 * max(map(len, re.findall(r"\d+", json.dumps(file))))):
+            return 0, "\n".join(["Valid.", *argument(file)])
+    except Invalid as error:
+        return 1, f"Invalid: {error}."
+    except Exception as error:
+        return 2, f"Not checked: {error!a}"
+
+
+if __name__ == "__main__":
+    try:
+        with open(sys.argv[1], "rb") as stream:
+            status, report = check(json.load(stream))
+    except Exception as error:
+        status, report = 2, f"Give one JSON file: {error!a}"
+    print(report)
+    sys.exit(status)
