@@ -17,9 +17,11 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from functools import cache, cached_property, reduce
 from itertools import chain, combinations, compress, product
 from math import gcd, lcm, prod
+from pathlib import Path
 from typing import Any
 
 from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_poly
@@ -30,12 +32,19 @@ Word = tuple[Any, ...]  # a product of radicals and of letters, which are texts
 Terms = Iterable[tuple[Word, Number]]
 Map = Callable[[Terms], "Polynomial"]
 ONE, IMAGINARY, PARTIES = (1, 0, 1), (1, 1, 4), "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+KEYS = "format version statement bound field completion letters averages multipliers null squares"
+STATEMENT = "scenario direction expression constraints positive"
 Invalid, NotCovered = ArithmeticError, NotImplementedError
 
 
 def require(condition: object, reason: str, error: type[Exception] = Invalid) -> None:
     if not condition:
         raise error(reason)
+
+
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "an object repeats a key")
+    return dict(pairs)
 
 
 def parts(data: Any, keys: str) -> list[Any]:
@@ -72,13 +81,19 @@ class Field:
     def __init__(self, data: Any) -> None:
         self.given, plain = data is not None, (["0", "1"], ["-1", "1"], {})
         f, ends, constants = parts(data, "polynomial interval constants") if self.given else plain
-        self.f, (self.low, self.high) = fmpq_poly(list(map(rational, f))), map(rational, ends)
+        self.f, (low, high) = fmpq_poly(list(map(rational, f))), map(rational, ends)
         require([n for _, n in self.f.factor()[1]] == [1], "the field's polynomial is reducible")
-        self.roots = cache(lambda bits: [z.real for z, _ in self.f.complex_roots() if z.imag == 0])
+        real = [z.real for z, _ in self.f.complex_roots() if z.imag == 0]
+        roots = [x for x in real if not (x < low or x > high)]
+        require(len(roots) == 1 and low < roots[0] < high, "the interval does not isolate a root")
+        self.x, self.meaning = roots[0], f"x is the root of {self.f} between {low} and {high}"
         self.radicals = {ONE: (Number([1]), Number()), IMAGINARY: (Number(), Number([1]))}
         for name, number in constants.items():
             [(k, n)] = re.findall(r"^sqrt\((\d+)\)$|^cos\(2\*pi/(\d{1,5})\)$", name)
             self.adjoin(int(k or 1), int(n or 1), self.number(number))
+
+    def __call__(self, x: Number) -> arb:
+        return arb_poly(x)(self.x)
 
     def number(self, data: Any) -> Number:
         powers, over = ([data], "1") if isinstance(data, str) else parts(data, "powers over")
@@ -88,46 +103,43 @@ class Field:
         """Given x = √k or cos(2π/n), list the real and imaginary parts of more radicals."""
         polynomial = fmpz_poly([-4 * k, 0, 1]) if n == 1 else fmpz_poly.cos_minpoly(n)
         root = 2 * arb(k).sqrt() * arb(fmpq(2, n)).cos_pi()
-        require(self.is_root(2 * x, polynomial, root), "a constant of the field is wrong")
-        y = self.at(fmpz_poly.chebyshev_t(n // 4 - 1), x) if n >= 4 else Number()  # sin, if 4 | n
+        require(self.is_root(2 * x, fmpq_poly(polynomial), root), "a constant is wrong")
+        y = fmpq_poly(fmpz_poly.chebyshev_t(n // 4 - 1) if n >= 4 else 0)(x) % self.f  # the sine
         for old in (known := list(self.radicals) if n == 1 or n % 4 == 0 else []):
             (c, new), (a, b) = times(old, (k, 1, n)), self.radicals[old]
             if new not in self.radicals:
                 self.radicals[new] = (a * x - b * y) % self.f / c, (a * y + b * x) % self.f / c
                 known.append(new)
 
-    def at(self, polynomial: Any, x: Number) -> Number:
-        return reduce(lambda y, c: (y * x + c) % self.f, polynomial.coeffs()[::-1], Number())
-
-    def is_root(self, x: Number, polynomial: Any, root: arb) -> bool:
+    def is_root(self, x: Number, polynomial: fmpq_poly, root: arb) -> bool:
         """Whether x is this root of the polynomial: it is a root, and no second one is so near."""
         near = [z for z, _ in polynomial.complex_roots() if z.overlaps(acb(root.union(self(x))))]
-        return len(near) == 1 and not self.at(polynomial, x)
+        return len(near) == 1 and not polynomial(x) % self.f
 
     def part(self, scalar: dict[Radical, Number], imaginary: bool = False) -> Number:
         require(scalar.keys() <= self.radicals.keys(), "the field lacks a constant")
         return sum((x * self.radicals[r][imaginary] for r, x in scalar.items()), Number()) % self.f
 
-    def __call__(self, x: Number) -> arb:
-        roots = [root for root in self.roots(ctx.prec) if self.low < root < self.high]
-        require(len(roots) == 1, "the field's interval does not hold just one root")
-        return arb_poly(x)(roots[0])
+    def ball(self, scalar: dict[Radical, Number], bits: int = 256) -> acb:
+        """Σ radical · number. The ball is the point 0 if and only if that is zero."""
+        if self.given:
+            return acb(self(self.part(scalar)), self(self.part(scalar, imaginary=True)))
+        with ctx.workprec(bits):
+            terms = [(x[0] * arb(k).sqrt(), fmpq(2 * p, q)) for (k, p, q), x in scalar.items()]
+            z = sum(c * acb(angle).exp_pi_i() for c, angle in terms)
+        if z.rel_accuracy_bits() > 200:
+            return z
+        # over · z is an algebraic integer, so its conjugates multiply to 0, or else to 1 or more.
+        over = lcm(*(int(x.denom()) for x in scalar.values()))
+        roots, _, order = map(lcm, *scalar, ONE)
+        others = (over * sum(abs(c) for c, _ in terms)) ** (order << len(fmpz(roots).factor()))
+        return acb(0) if over * abs(z) * others < 1 else self.ball(scalar, 2 * bits)
 
-    def ball(self, scalar: dict[Radical, Number], bits: int = 0) -> acb:
-        """Σ radical · number, in a ball that holds 0 only if it is the point 0."""
-        if self.given and not self.part(scalar) and not self.part(scalar, imaginary=True):
-            return acb(0)
-        with ctx.workprec(bits := bits or ctx.prec):
-            terms = [(self(x) * arb(k).sqrt(), fmpq(2 * p, q)) for (k, p, q), x in scalar.items()]
-            z = sum(size * acb(angle).exp_pi_i() for size, angle in terms)
-        if z.rel_accuracy_bits() < 200 and not self.given:
-            # over · z is an algebraic integer, so its conjugates multiply to 0, or to at least 1.
-            over = lcm(*(int(x.denom()) for x in scalar.values()))
-            largest = over * sum(abs(size) for size, _ in terms)
-            roots, _, orders = (lcm(*column) for column in zip(*scalar, strict=True))
-            if abs(z) * over * largest ** (orders << len(fmpz(roots).factor())) < 1:
-                return acb(0)
-        return z if z.rel_accuracy_bits() >= 200 else self.ball(scalar, 2 * bits)
+    def decimals(self, x: Number, side: int) -> str:
+        """To 40 places, rounded up for side = 1 and down for −1."""
+        edge = side * x[0] if x.is_constant() else self(side * x).upper().fmpq()
+        digits = side * (edge * 10**40).ceil()
+        return re.sub(r"\.?0*$", "", f"{Decimal(f'{digits}e-40'):f}")
 
     def product(self, left: Any, right: Any) -> list[list[Number]]:
         """The matrix leftᵀ right."""
@@ -189,11 +201,11 @@ class Polynomial(list[tuple[Word, Number]]):
         return not self.without(other).balls and all(ratio.real > 0 for ratio in ratios)
 
     def __str__(self) -> str:
-        text = ""
-        for ((k, p, q), *word), x in self:
-            factors = [f" + {x}", f"sqrt({k})" * (k > 1), f"exp(2 pi i {p}/{q})" * (p > 0), *word]
-            text += " ".join(filter(None, factors))
-        return text[3:].replace("+ -", "- ") or "0"
+        texts = [
+            f"{x[0]}{f' sqrt({k})' * (k > 1)}{f' exp(2 pi i {p}/{q})' * (p > 0)} {' '.join(word)}"
+            for ((k, p, q), *word), x in self
+        ]
+        return " + ".join(map(str.strip, texts)).replace("+ -", "- ") or "0"
 
 
 class Algebra:
@@ -268,24 +280,22 @@ def bell_algebra(field: Field, scenario: Any) -> Algebra:
     return algebra
 
 
-def working_letters(bell: Algebra, data: Any) -> tuple[Algebra, Map]:
-    """The algebra in which the proof is written, and the translation into it."""
-    names, rules, meanings, originals = parts(data, "names rules meanings originals")
-    rules = {tuple(word): read_terms(p) for word, p in (parts(r, "word into") for r in rules)}
-    algebra = Algebra(bell.field, names, rules)
-    meaning = algebra.homomorphism(bell, meanings)
-    original = dict(zip(bell.party, map(algebra.read, originals), strict=True))
-    require(all(meaning(original[a]) == bell.term(a) for a in original), "an original is wrong")
-    return algebra, algebra.substitution(original)
+class Proof:
+    """The conditions, in the proof's own letters, and the terms of the identity's right side."""
 
-
-class Conditions:
-    """A statement's conditions, and the terms that they keep from being negative."""
-
-    def __init__(self, algebra: Algebra, comparisons: list[str], *lists: list[Polynomial]) -> None:
-        self.algebra, (self.slacks, self.positive, self.ground) = algebra, lists
-        self.is_equality, self.span = [c == "=" for c in comparisons], list[Polynomial]()
-        for slack in compress(self.slacks, self.is_equality):
+    def __init__(self, bell: Algebra, letters: Any, equal: list[bool], *conditions: Any) -> None:
+        self.algebra, original, self.equal, self.span = bell, bell.letters, equal, []
+        if letters is not None:
+            names, rules, meanings, originals = parts(letters, "names rules meanings originals")
+            rules = {tuple(w): read_terms(p) for w, p in (parts(r, "word into") for r in rules)}
+            self.algebra = Algebra(bell.field, names, rules)
+            meaning = self.algebra.homomorphism(bell, meanings)
+            original = dict(zip(bell.party, map(self.algebra.read, originals), strict=True))
+            for a, p in original.items():
+                require(meaning(p) == bell.letters[a], f"the proof's letters do not give back {a}")
+        self.translate = self.algebra.substitution(original)
+        self.slacks, self.positive, self.ground = ([*map(self.translate, c)] for c in conditions)
+        for slack in compress(self.slacks, equal):
             self.span.append(reduce(Polynomial.without, self.span, slack))
 
     def symmetry(self, images: Any) -> Map:
@@ -294,14 +304,14 @@ class Conditions:
         for image in map(g, self.positive):
             require(any(map(image.is_along, self.positive)), "a symmetry breaks a positivity")
         slacks = [reduce(Polynomial.without, self.span, slack) for slack in self.slacks]
-        for slack, is_equality in zip(self.slacks, self.is_equality, strict=True):
+        for slack, is_equality in zip(self.slacks, self.equal, strict=True):
             image = reduce(Polynomial.without, self.span, g(slack))
             kept = not image.balls if is_equality else any(map(image.is_along, slacks))
             require(kept, "a symmetry breaks a constraint")
         return g
 
     def slack_terms(self, multipliers: list[Polynomial]) -> Polynomial:
-        for m, is_equality in zip(multipliers, self.is_equality, strict=True):
+        for m, is_equality in zip(multipliers, self.equal, strict=True):
             require(is_equality or m.is_along(self.algebra.one), "a multiplier is negative")
         return self.algebra.sum(map(Polynomial.__mul__, multipliers, self.slacks))
 
@@ -384,98 +394,76 @@ def values(scenario: Any, strategy: Any, polynomials: list[Polynomial]) -> tuple
     return field, results
 
 
-def decimals(field: Field, x: Number, side: int) -> str:
-    """To 40 places, rounded up for side = 1 and down for −1."""
-    exact = x[0] if x.is_constant() else side * field(side * x).upper().fmpq()
-    digits = side * (side * exact * 10**40).ceil()
-    return f"{'-' * (digits < 0)}{abs(digits) // 10**40}.{abs(digits) % 10**40!s:0>40}".rstrip("0")
-
-
 def argument(file: Any) -> Iterable[str]:
     """The lines of what the file proves, which hold only once the last has come."""
-    keys = "format version statement bound field completion letters averages multipliers null"
-    _, _, statement, bound, field, completion, *_ = parts(file, keys + " squares strategy")
+    _, _, statement, bound, field, completion, letters, *_ = parts(file, KEYS + " strategy")
     require(type(completion) is int and completion >= 0, "the completion is not a count")
-    keys = " ground_state_of" * ("ground_state_of" in statement)
-    keys = "scenario direction expression constraints positive" + keys
+    keys = STATEMENT + " ground_state_of" * ("ground_state_of" in statement)
     scenario, direction, expression, constraints, positive, *ground = parts(statement, keys)
     bell = bell_algebra(field := Field(field), scenario)
     s, optimum = {"maximize": (1, "maximum"), "minimize": (-1, "minimum")}[direction]
-    bound, expression, slacks, comparisons = field.number(bound), bell.read(expression), [], []
+    bound, expression, slacks, equal = field.number(bound), bell.read(expression), [], []
     positive, ground = list(map(bell.read, positive)), list(map(bell.read, ground))
     yield f"The settings of the parties A, B, ... have these numbers of outcomes: {scenario}."
-    yield "A(a|x) is the projector on outcome a of setting x. For two, Ax is A(0|x) - A(1|x)."
+    yield "A(a|x) projects on outcome a of setting x. With two outcomes, Ax is A(0|x) - A(1|x)."
     yield "Assumed: measurements are projective, in any dimension, and different parties commute."
     yield from (f"Assumed: {p} is a positive operator." for p in positive)
     yield from (f"Assumed: the state is a ground state of {h}." for h in ground)
     for left, comparison, right in (parts(c, "left comparison right") for c in constraints):
-        slacks.append(
-            {"=": 1, "<=": 1, ">=": -1}[comparison] * (bell.read(right) - bell.read(left))
-        )
-        comparisons.append(comparison)
-        yield f"Assumed: <{bell.read(left)}> {comparison} <{bell.read(right)}>."
-    for p in (expression, *slacks, *positive, *ground):
-        require(p == p.star(), "a polynomial of the statement is not self-adjoint")
+        left, right = bell.read(left), bell.read(right)
+        yield f"Assumed: <{left}> {comparison} <{right}>."
+        slacks.append({"=": 1, "<=": 1, ">=": -1}[comparison] * (right - left))
+        equal.append(comparison == "=")
 
-    algebra, translate = bell, bell.substitution(bell.letters)
-    if file["letters"] is not None:
-        algebra, translate = working_letters(bell, file["letters"])
-    lists = (list(map(translate, some)) for some in (slacks, positive, ground))
-    conditions = Conditions(algebra, comparisons, *lists)
-    terms = [conditions.slack_terms([field.number(m) * algebra.one for m in file["multipliers"]])]
-    terms += [] if file["null"] is None else [conditions.null_terms(file["null"])]
-    total = algebra.sum(chain(terms, map(conditions.squares, file["squares"])))
-    for stage in file["averages"]:
-        images = (conditions.symmetry(g)(total) for g in stage)
-        total = fmpq(1, len(stage) + 1) * algebra.sum(chain([total], images))
+    algebra = (proof := Proof(bell, letters, equal, slacks, positive, ground)).algebra
+    for p in map(proof.translate, (expression, *slacks, *positive, *ground)):
+        require(p == p.star(), "a polynomial of the statement is not self-adjoint")
+    terms = [proof.slack_terms([field.number(m) * algebra.one for m in file["multipliers"]])]
+    terms += [] if file["null"] is None else [proof.null_terms(file["null"])]
+    total = algebra.sum(chain(terms, map(proof.squares, file["squares"])))
+    for maps in (list(map(proof.symmetry, stage)) for stage in file["averages"]):
+        total = fmpq(1, len(maps) + 1) * algebra.sum([total, *(g(total) for g in maps)])
     total = fmpq(1, 2) * algebra.sum([total, total.star()])
-    remainder = (s * (bound * algebra.one - translate(expression)) - total).balls
+    remainder = (s * (bound * algebra.one - proof.translate(expression)) - total).balls
     require(not field.given or not remainder, "the identity does not hold")
     norm = cache(algebra.norm)
     price = sum(abs(z) * prod(map(norm, word)) for word, z in remainder.items() if word)
     require(remainder.get((), 0).real >= price, "the squares fall short of the bound")
-    yield f"Proved: <{expression}> {'<=' if s > 0 else '>='} {decimals(field, bound, s)}"
-    root = f", where x is the root of {field.f} between {field.low} and {field.high}"
-    yield f"The bound is exactly {bound}{root * (bound.degree() > 0)}."
+    yield f"Proved: <{expression}> {'<=' if s > 0 else '>='} {field.decimals(bound, s)}"
+    yield f"The bound is exactly {bound}{f', where {field.meaning}' * (bound.degree() > 0)}."
     if not expression.balls and s * field(bound) < 0:
         yield "So the assumptions are infeasible: no quantum strategy meets them."
 
     if file["strategy"] is not None:
         require(not positive and not ground, "a strategy is not shown to meet such conditions")
         own, (value, *margins) = values(scenario, file["strategy"], [expression, *slacks])
-        for x, comparison in zip(margins, comparisons, strict=True):
-            require(not x or (comparison != "=" and own(x) > 0), "the strategy breaks a constraint")
-        powers = range(field.f.degree())
-        matrix = fmpq_mat(
-            [[y[k] for k in powers] for y in (bound.left_shift(j) % field.f for j in powers)]
-        )
-        ends = ", ".join([decimals(own, value, -s), decimals(field, bound, s)][::s])
-        is_met = own.is_root(value, matrix.minpoly(), field(bound))
-        yield f"With the file's strategy, the {optimum} " + (
-            f"is exactly {bound}." if is_met else f"lies in [{ends}]."
-        )
+        for x, is_equality in zip(margins, equal, strict=True):
+            require(not x or (not is_equality and own(x) > 0), "the strategy breaks a constraint")
+        rows = [bound.left_shift(j) % field.f for j in range(field.f.degree())]
+        minimal = fmpq_mat([[row[k] for k in range(len(rows))] for row in rows]).minpoly()
+        ends = ", ".join([own.decimals(value, -s), field.decimals(bound, s)][::s])
+        is_met = own.is_root(value, minimal, field(bound))
+        yield f"The {optimum} " + (f"is exactly {bound}." if is_met else f"lies in [{ends}].")
 
 
 def check(file: Any) -> tuple[int, str]:
-    """The exit status and the report, for the JSON object of a certificate."""
+    """The exit status and the report, for the path or the JSON object of a certificate."""
     try:
+        if isinstance(file, Path):
+            file = json.loads(file.read_bytes(), object_pairs_hook=without_repeats)
         old = "not version 2; for version 1, first run: symnpa verify OLD --upgrade NEW"
         require((file["format"], file["version"]) == ("symnpa-certificate", 2), old, NotCovered)
-        keys = file["statement"].keys() | file.keys()
-        require(keys & {"scenario", "network", "kind"} == {"scenario"}, "no Bell bound", NotCovered)
+        keys = (file.keys() | file["statement"].keys()) & {"scenario", "network", "kind"}
+        require(keys == {"scenario"}, "not a bound in a Bell scenario", NotCovered)
         with ctx.workprec(256 + 4 * max(map(len, re.findall(r"\d+", json.dumps(file))))):
             return 0, "\n".join(["Valid.", *argument(file)])
     except Invalid as error:
         return 1, f"Invalid: {error}."
     except Exception as error:
-        return 2, f"Not checked: {error!a}"
+        return 2, f"Not checked: {error} ({type(error).__name__})"
 
 
 if __name__ == "__main__":
-    try:
-        with open(sys.argv[1], "rb") as stream:
-            status, report = check(json.load(stream))
-    except Exception as error:
-        status, report = 2, f"Give one JSON file: {error!a}"
+    status, report = check(Path(sys.argv[1])) if len(sys.argv) == 2 else (2, "Name one file.")
     print(report)
     sys.exit(status)
