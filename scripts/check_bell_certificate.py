@@ -17,9 +17,8 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from decimal import Decimal
 from functools import cache, cached_property, reduce
-from itertools import chain, combinations, compress, product
+from itertools import chain, compress, product
 from math import gcd, lcm, prod
 from pathlib import Path
 from typing import Any
@@ -29,7 +28,7 @@ from flint import acb, arb, arb_mat, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, f
 Number = fmpq_poly  # a real number, as a polynomial in the generator x of its field
 Radical = tuple[int, int, int]  # (k, p, q) is √k exp(2πi p/q)
 Word = tuple[Any, ...]  # a product of radicals and of letters, which are texts
-Terms = Iterable[tuple[Word, Number]]
+Terms = Iterable[tuple[Word, Number | int]]
 Map = Callable[[Terms], "Polynomial"]
 ONE, IMAGINARY, PARTIES = (1, 0, 1), (1, 1, 4), "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 KEYS = "format version statement bound field completion letters averages multipliers null squares"
@@ -138,8 +137,8 @@ class Field:
     def decimals(self, x: Number, side: int) -> str:
         """To 40 places, rounded up for side = 1 and down for −1."""
         edge = side * x[0] if x.is_constant() else self(side * x).upper().fmpq()
-        digits = side * (edge * 10**40).ceil()
-        return re.sub(r"\.?0*$", "", f"{Decimal(f'{digits}e-40'):f}")
+        whole, places = divmod(abs(digits := side * (edge * 10**40).ceil()), 10**40)
+        return f"{'-' * (digits < 0)}{whole}.{places!s:0>40}".rstrip("0").rstrip(".")
 
     def product(self, left: Any, right: Any) -> list[list[Number]]:
         """The matrix leftᵀ right."""
@@ -217,7 +216,8 @@ class Algebra:
         self.lengths, self.normal = set(map(len, rules)), cache(self.rewrite)
         primed = {a: a[:-1] for a in self.party if a.endswith("'")}
         self.adjoint = {a: a for a in self.party} | {b: a for a, b in primed.items()} | primed
-        self.letters, self.one = {a: self.term(a) for a in self.party}, self.term()
+        self.one = Polynomial(self, [((), 1)])
+        self.letters = {a: Polynomial(self, [((a,), 1)]) for a in self.party}
 
     def rewrite(self, word: Word) -> Terms:
         factor, radical = times(*(r for r in word if type(r) is tuple))
@@ -226,9 +226,6 @@ class Algebra:
             if (into := self.rules.get(w[j : j + n])) is not None:
                 return Polynomial(self, ((w[:j] + v + w[j + n :], factor * x) for v, x in into))
         return [(w, Number([factor]))]
-
-    def term(self, *word: Any) -> Polynomial:
-        return Polynomial(self, [(word, Number([1]))])
 
     def sum(self, polynomials: Iterable[Terms]) -> Polynomial:
         return Polynomial(self, chain.from_iterable(polynomials))
@@ -248,7 +245,7 @@ class Algebra:
         for a, b in ((a, b) for a in image for b in image if self.party[a] < self.party[b]):
             require(image[a] * image[b] == image[b] * image[a], "a map breaks a commutation")
         for word, into in self.rules.items():
-            require(apply([((ONE, *word), Number([1]))]) == apply(into), "a map breaks a rule")
+            require(apply([((ONE, *word), 1)]) == apply(into), "a map breaks a rule")
         return apply
 
     def norm(self, a: str) -> arb:
@@ -336,16 +333,15 @@ class Proof:
         rows, s = ([list(map(field.number, row)) for row in matrix] for matrix in (rows, s))
         left = right = list(map(algebra.read, basis))
         if kind in ("ground", "stationary"):
-            [h], factor = self.ground, algebra.term(ONE if kind == "ground" else IMAGINARY)
-            right = [factor * (h * t - t * h) for t in left]
+            [h], radical = self.ground, ONE if kind == "ground" else IMAGINARY
+            right = [Polynomial(algebra, [((radical,), 1)]) * (h * t - t * h) for t in left]
         elif kind is not None:
             right = [dict(enumerate(self.positive))[kind] * t for t in left]
-        if kind != "stationary" and full:
+        if kind != "stationary":
             balls = [list(map(field, row)) for row in s]
             minors = (arb_mat([row[:n] for row in balls[:n]]).det() for n in range(1, len(s) + 1))
-            require(all(minor > 0 for minor in minors), "a Gram matrix is not positive definite")
-        elif kind != "stationary":
-            require(all(field(row[j]) >= 0 for j, row in enumerate(s)), "a weight is negative")
+            signs = (m > 0 for m in minors) if full else (r[j] >= 0 for j, r in enumerate(balls))
+            require(all(signs), "the weights of the squares are not positive")
         gram = field.product(rows, field.product(s, rows))
         sums = (algebra.sum(x * t for x, t in zip(row, right, strict=True) if x) for row in gram)
         return algebra.sum(u.star() * v for u, v in zip(left, sums, strict=False))
@@ -360,37 +356,31 @@ def values(scenario: Any, strategy: Any, polynomials: list[Polynomial]) -> tuple
     rules = {(a + "'", b): [((), weight[a])] * (a == b) for a in weight for b in weight}
     space = Algebra(field, [basis + [a + "'" for a in basis] for basis in kets], rules)
 
-    def vector(words: Iterable[Word], entries: Any) -> Polynomial:
+    def vector(words: Iterable[Word], entries: Any) -> tuple[Polynomial, Number]:
+        """The vector v, and 1/⟨v, v⟩."""
         pairs = (map(field.number, z if isinstance(z, list) else [z, "0"]) for z in entries)
         terms = zip(words, pairs, strict=True)
-        return space.sum([(w, x), ((IMAGINARY, *w), y)] for w, (x, y) in terms)
-
-    def over_norm(x: Number, v: Polynomial) -> Number:
+        v = space.sum([(w, x), ((IMAGINARY, *w), y)] for w, (x, y) in terms)
         require(v.balls, "a vector of the strategy is zero")
-        return x * field.part({r: y for (r,), y in v.star() * v}).xgcd(field.f)[1] % field.f
+        return v, field.part({r: x for (r,), x in v.star() * v}).xgcd(field.f)[1]
 
-    spectrum = defaultdict(list)  # Each letter as Σ u v*, in the form of pairs u, v*.
+    dyads = defaultdict(list)  # Each letter as Σ u v, for vectors u and adjoints of vectors v.
     for n, (basis, counts, settings) in enumerate(zip(kets, scenario, measurements, strict=True)):
         for x, (outcomes, setting) in enumerate(zip(counts, settings, strict=True)):
-            found = [(a, vector(product(basis), v)) for a, some in enumerate(setting) for v in some]
+            found = [(a, *vector(product(basis), v)) for a, vs in enumerate(setting) for v in vs]
             require((len(setting), len(found)) == (outcomes, len(basis)), "a setting is incomplete")
-            for (_, u), (_, v) in combinations(found, 2):
-                require(not (u.star() * v).balls, "the vectors of a setting are not orthogonal")
-            for a, v in found:
-                spectrum[f"{PARTIES[n]}({a}|{x})"].append((u := over_norm(1, v) * v, v.star()))
-                spectrum[f"{PARTIES[n]}{x}"].append(((-1) ** a * u, v.star()))
-    psi, results = vector(product(*kets), state), []
-
-    @cache
-    def acted(word: Word) -> Polynomial:
-        return space.sum(u * (v * acted(word[1:])) for u, v in spectrum[word[0]]) if word else psi
-
+            for j, (a, v, scale) in enumerate(found):
+                require(not any((v.star() * u).balls for _, u, _ in found[:j]), "vectors overlap")
+                dyads[f"{PARTIES[n]}({a}|{x})"].append((scale * v, v.star()))
+                dyads[f"{PARTIES[n]}{x}"].append(((-1) ** a * scale * v, v.star()))
+    (psi, scale), results = vector(product(*kets), state), []
+    acted = cache(lambda w: space.sum(u * (v * acted(w[1:])) for u, v in dyads[w[0]]) if w else psi)
     for p in polynomials:
         rest = defaultdict(list)  # The first letter of each word acts to the left.
         for word, x in p:
             rest[word[1:2]] += [((word[0], *w), x * y) for w, y in acted(word[2:])]
         total = space.sum(acted(a).star() * Polynomial(space, v) for a, v in rest.items())
-        results.append(over_norm(field.part({r: x for (r,), x in total}), psi))
+        results.append(field.part({r: x for (r,), x in total}) * scale % field.f)
     return field, results
 
 
@@ -429,8 +419,11 @@ def argument(file: Any) -> Iterable[str]:
     norm = cache(algebra.norm)
     price = sum(abs(z) * prod(map(norm, word)) for word, z in remainder.items() if word)
     require(remainder.get((), 0).real >= price, "the squares fall short of the bound")
-    yield f"Proved: <{expression}> {'<=' if s > 0 else '>='} {field.decimals(bound, s)}"
-    yield f"The bound is exactly {bound}{f', where {field.meaning}' * (bound.degree() > 0)}."
+    rows = [bound.left_shift(j) % field.f for j in range(field.f.degree())]
+    minimal = fmpq_mat([[row[k] for k in range(len(rows))] for row in rows]).minpoly()
+    sign, where = "<=" if s > 0 else ">=", f", where {field.meaning}"
+    yield f"Proved: <{expression}> {sign} b {sign} {field.decimals(bound, s)}"
+    yield f"b = {bound}" + f"{where}.\nb is a root of {minimal.numer()}." * (bound.degree() > 0)
     if not expression.balls and s * field(bound) < 0:
         yield "So the assumptions are infeasible: no quantum strategy meets them."
 
@@ -439,11 +432,9 @@ def argument(file: Any) -> Iterable[str]:
         own, (value, *margins) = values(scenario, file["strategy"], [expression, *slacks])
         for x, is_equality in zip(margins, equal, strict=True):
             require(not x or (not is_equality and own(x) > 0), "the strategy breaks a constraint")
-        rows = [bound.left_shift(j) % field.f for j in range(field.f.degree())]
-        minimal = fmpq_mat([[row[k] for k in range(len(rows))] for row in rows]).minpoly()
         ends = ", ".join([own.decimals(value, -s), field.decimals(bound, s)][::s])
         is_met = own.is_root(value, minimal, field(bound))
-        yield f"The {optimum} " + (f"is exactly {bound}." if is_met else f"lies in [{ends}].")
+        yield f"The {optimum} " + ("is exactly b." if is_met else f"lies in [{ends}].")
 
 
 def check(file: Any) -> tuple[int, str]:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from second_checker import accepted
 
-import symnpa
 from symnpa.verifier import verify_content
 
 STORED = Path(__file__).parents[1] / "release" / "files"
@@ -27,10 +27,7 @@ def verdict(document):
 
 
 def is_refused(document):
-    try:
-        return not verdict(document).valid
-    except symnpa.InputError:
-        return True
+    return not any(accepted(document))
 
 
 def places(value, path=()):

@@ -1,0 +1,35 @@
+"""Every Bell certificate that any test makes must pass the second checker too."""
+
+import json
+
+import pytest
+from second_checker import check, is_bell
+
+from symnpa.certificates.certificate import Certificate
+
+made = []
+passed = set()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def collect_certificates():
+    create = Certificate.__init__
+
+    def create_and_collect(self, *arguments, **keywords):
+        create(self, *arguments, **keywords)
+        made.append(self._document)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Certificate, "__init__", create_and_collect)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def second_opinion():
+    yield
+    while made:  # The last first, since a certificate with a strategy covers the one without.
+        document = made.pop()
+        if is_bell(document) and (text := json.dumps(document)) not in passed:
+            status, report = check(json.loads(text))
+            assert status == 0, f"the second checker refuses a certificate: {report}"
+            passed.update([text, json.dumps(document | {"strategy": None})])
