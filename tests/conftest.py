@@ -3,12 +3,12 @@
 import json
 
 import pytest
-from second_checker import check, is_bell
+from second_checker import accepted, check, is_bell
 
 from symnpa.certificates.certificate import Certificate
 
 made = []
-passed = set()
+seen = set()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -29,7 +29,8 @@ def second_opinion():
     yield
     while made:  # The last first, since a certificate with a strategy covers the one without.
         document = made.pop()
-        if is_bell(document) and (text := json.dumps(document)) not in passed:
+        if is_bell(document) and (text := json.dumps(document)) not in seen:
             status, report = check(json.loads(text))
-            assert status == 0, f"the second checker refuses a certificate: {report}"
-            passed.update([text, json.dumps(document | {"strategy": None})])
+            # A test may also put a false certificate together, which must then fail both.
+            assert status == 0 or not any(accepted(document)), f"only one checker refuses: {report}"
+            seen.update([text, json.dumps(document | {"strategy": None})])
