@@ -13,6 +13,7 @@ from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.strategies.attainment.candidates import (
     FAILURES,
     QUICK_ENUMERATION,
+    THOROUGH_SECONDS,
     Candidate,
     best_candidate,
     has_strategies,
@@ -72,7 +73,8 @@ def proved(
     if is_wanted and solution.optimum and not certificate.infeasible:
         is_sharp = certificate.tight or (digits or 0) >= _FLOAT_DIGITS
         optimum = certificate.value if is_sharp else None
-        found = best_candidate(program, solution, [strategy, hint], exact or is_sharp, optimum)
+        patience = min(limit, THOROUGH_SECONDS) if exact or is_sharp else 0
+        found = best_candidate(program, solution, [strategy, hint], patience, optimum)
         if exact and not certificate.tight and found and found.meets:
             certificate, digits = _narrowed(program, solution, certificate, digits, limit)
         goal = Goal(program, solution.optimum)
@@ -105,9 +107,10 @@ def _narrowed(
 def _with_strategy(
     goal: Goal, found: Candidate | None, bare: Certificate, digits: int | None, deadline: float
 ) -> Certificate:
-    if found and (attained := attainment(goal, found, bare, digits, deadline)):
-        entries, value = attained
-        return replace(bare, _document=bare._document | {"strategy": entries}, _attained=value)
+    with suppress(*FAILURES):
+        if found and (attained := attainment(goal, found, bare, digits, deadline)):
+            entries, value = attained
+            return replace(bare, _document=bare._document | {"strategy": entries}, _attained=value)
     if found and found.meets:
         note = "a strategy meets the bound in floats, but was not made exact, so the file has none"
         return replace(bare, notes=(*bare.notes, note))

@@ -1,14 +1,16 @@
 """The best strategy in floats: a local one, one from see-saw, or one read from the moments.
 
-The search ends when the relaxation's value is met. Its effort is counted in products and not in
-seconds, so that it always finds the same.
+The search ends when the relaxation's value is met. A quick round comes first, whose effort is
+counted in products, so that it always finds the same. A thorough one follows while time remains.
 """
 
 import math
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
@@ -34,12 +36,13 @@ from symnpa.verifier.reading import Refusal
 FAILURES = SymnpaError, Refusal, ArithmeticError, ValueError, MemoryError
 """What may end an attempt at a strategy. None of them may cost the proved bound."""
 QUICK_ENUMERATION = 10**8
+THOROUGH_SECONDS = 20
 # Of each pair, the first is for a quick search and the second for a thorough one.
 _SEESAW_WORK = 3 * 10**6, 3 * 10**7
 _SEESAW_STARTS = 24, 192
 _POLISHED_STARTS = 2, 6
-_LARGEST_DIMENSION = 2, 6
-_LARGEST_MATRIX = 1200, 3000
+_LARGEST_DIMENSION = 6
+_LARGEST_MATRIX = 1200
 # In units of a polynomial's scale.
 _BETTER = 1e-13
 _FEASIBLE = 1e-7
@@ -73,27 +76,30 @@ def best_candidate(
     program: MomentProgram,
     solution: Solution,
     earlier: Earlier = (),
-    thorough: bool = True,
+    seconds: float = THOROUGH_SECONDS,
     optimum: float | None = None,
 ) -> Candidate | None:
     """The best strategy that is found for a solved relaxation, if any is.
 
     What is `earlier` is the user's, or an answer for another level. That search is not repeated.
+    After these `seconds` no thorough search is begun.
     If the `optimum` is known to all digits of a float, the search goes on until it has them.
     """
     if solution.optimum is None or not has_strategies(program.problem):
         return None
     with suppress(*FAILURES):
-        return _Search(Goal(program, solution.optimum), thorough).best(earlier, optimum)
+        return _Search(Goal(program, solution.optimum), time.monotonic() + seconds).best(
+            earlier, optimum
+        )
     return None
 
 
 class _Search:
-    def __init__(self, goal: Goal, thorough: bool) -> None:
+    def __init__(self, goal: Goal, deadline: float) -> None:
         problem = goal.program.problem
         assert isinstance(problem, Inequality)
         self._goal, self._problem, self._scenario = goal, problem, problem.scenario
-        self._landscape, self._thorough = Landscape(problem, goal), thorough
+        self._landscape, self._deadline = Landscape(problem, goal), deadline
         self._tried: set[tuple[int, bool]] = set()
 
     def best(self, earlier: Earlier, optimum: float | None) -> Candidate | None:
@@ -101,8 +107,9 @@ class _Search:
         sign, constant = -1 if self._problem.minimize else 1, self._landscape.constant
         top = goal.optimum.value if optimum is None else sign * optimum
         enough = near = (top - goal.room - constant) / goal.scales[0]
-        if optimum is not None and not self._problem.constraints:
-            enough = (top - 4 * math.ulp(top) - constant) / goal.scales[0] - 2 * _BETTER
+        if not self._problem.constraints:
+            doubt = min(goal.room, goal.optimum.accuracy) if optimum is None else 0
+            enough = (top - doubt - 4 * math.ulp(top) - constant) / goal.scales[0] - 2 * _BETTER
         for source in self._sources(earlier):
             with suppress(*FAILURES):
                 if (point := source()) and self._height(point) > height + _BETTER:
@@ -129,16 +136,18 @@ class _Search:
         """The cheapest first."""
         for known in filter(None, earlier):
             yield partial(self._known, known)
+        outcomes, is_free = self._scenario.outcomes, not self._problem.constraints
+        most = max(map(max, outcomes))
         yield from self._in(1)
-        most, largest = max(map(max, self._scenario.outcomes)), _LARGEST_DIMENSION[self._thorough]
-        if most == 2 and not self._problem.constraints:
+        if most == 2 and is_free:
             yield from self._in(2)
-            # By Jordan's lemma, two such measurements split into qubits.
-            if max(map(len, self._scenario.outcomes)) <= 2:
-                largest = 2
         yield self._from_moments
-        for d in dict.fromkeys([most, *range(2, largest + 1)]):
-            yield from self._in(d)
+        yield from chain(self._in(most), self._in(2))
+        # By Jordan's lemma, two measurements of two outcomes split into qubits.
+        has_qubits = is_free and most == 2 and max(map(len, outcomes)) <= 2
+        for d in (most, *range(2, (2 if has_qubits else _LARGEST_DIMENSION) + 1)):
+            if time.monotonic() < self._deadline:
+                yield from self._in(d, thorough=True)
 
     def _known(self, known: Candidate | Strategy) -> Point | None:
         if isinstance(known, Strategy):
@@ -154,20 +163,20 @@ class _Search:
         return moved if self._height(moved) > self._height(point) + _BETTER else point
 
     def _from_moments(self) -> Point | None:
-        if len(self._goal.program.reduction.stated.polynomials) > _LARGEST_MATRIX[self._thorough]:
+        if len(self._goal.program.reduction.stated.polynomials) > _LARGEST_MATRIX:
             return None
         strategy = Extraction(self._goal).from_moments()
         return projective(strategy, self._scenario) if strategy else None
 
-    def _in(self, d: int) -> Iterator[Callable[[], Point | None]]:
+    def _in(self, d: int, thorough: bool = False) -> Iterator[Callable[[], Point | None]]:
         """By see-saw where that applies, and else by polishing random points."""
-        if {(d, True), (d, self._thorough)} & self._tried:
+        if {(d, True), (d, thorough)} & self._tried:
             return
-        self._tried.add((d, self._thorough))
+        self._tried.add((d, thorough))
         problem, scenario = self._problem, self._scenario
         used = {problem.algebra.factors[k] for p in problem.polynomials for w in p.terms for k in w}
         dimensions = [d if p in used else 1 for p in range(scenario.parties)]
-        affordable = _SEESAW_WORK[self._thorough] // sweep_cost(scenario.outcomes, dimensions)
+        affordable = _SEESAW_WORK[thorough] // sweep_cost(scenario.outcomes, dimensions)
         if d == 1 and search_cost(scenario.outcomes) <= QUICK_ENUMERATION:
             yield lambda: shared_randomness(local_bound(problem))
             return
@@ -175,9 +184,9 @@ class _Search:
             require_applicable(problem)
         except NotApplicableError:
             generator = np.random.default_rng(0)
-            for _ in range(min(affordable // 30, _POLISHED_STARTS[self._thorough])):
+            for _ in range(min(affordable // 30, _POLISHED_STARTS[thorough])):
                 yield partial(self._settled, Point.random(scenario, dimensions, generator))
         else:
-            if starts := min(max(affordable, d <= 2), _SEESAW_STARTS[self._thorough]):
+            if starts := min(max(affordable, d <= 2), _SEESAW_STARTS[thorough]):
                 run = partial(Search(dimensions, starts, 0).run, problem, self._goal.bound, [])
                 yield lambda: self._settled(projective(run().strategy, scenario))

@@ -41,7 +41,7 @@ class Chart:
     def at(cls, point: Point) -> "Chart":
         state, lengths, labels = point.state, [], []
         parts: list[tuple[np.ndarray, ...]] = []  # Entries, their units, and which parts are free.
-        for bases, own in zip(point.bases, point.labels, strict=True):
+        for p, (bases, own) in enumerate(zip(point.bases, point.labels, strict=True)):
             frame, finest = _frame(bases, own)
             order = np.argsort(own, axis=1, kind="stable")
             labels.append(np.take_along_axis(own, order, 1))
@@ -49,12 +49,16 @@ class Chart:
             forms = map(_echelon, columns, labels[-1])
             matrices, pivots, free = map(np.array, zip(*forms, strict=True))
             matrices[finest], free[finest] = matrices[finest].real.round(), False
-            scales = _scales(matrices, pivots, free)
+            state = np.tensordot(state, frame.conj(), (0, 0))
+            # The first party's weights take up the chances of the parts of a direct sum.
+            roots = np.linalg.norm(state.reshape(-1, len(frame)), axis=0)
+            roots = roots / roots[0] if p == 0 and roots.min() > _APART else np.ones(len(frame))
+            scales = _scales(matrices, pivots, free, roots)
             ratios = scales[pivots][:, None] / scales[:, None]
             weights = abs(scales) ** 2
             parts.append((weights, weights, np.outer(np.arange(len(scales)) > 0, [True, False])))
             parts.append((matrices * ratios, abs(ratios), free.repeat(2)))
-            state = np.tensordot(state, frame.conj() / scales, (0, 0))
+            state = state / scales
             lengths.append(abs(scales))
         length = reduce(np.multiply.outer, lengths).ravel()
         # Of amplitudes that are equal but for rounding, the first is taken.
@@ -131,10 +135,15 @@ def _echelon(basis: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndar
     return matrix, pivots, free
 
 
-def _scales(matrices: np.ndarray, pivots: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """Factors for the basis that make the entries along a tree 1. Those are then no longer free."""
+def _scales(
+    matrices: np.ndarray, pivots: np.ndarray, free: np.ndarray, roots: np.ndarray
+) -> np.ndarray:
+    """Factors for the basis that make the entries along a tree 1. Those are then no longer free.
+
+    Where a tree must start anew, the factor is taken from `roots`.
+    """
     size = pivots.shape[1]
-    scales, is_known = np.ones(size, dtype=complex), np.arange(size) == 0
+    scales, is_known = roots.astype(complex), np.arange(size) == 0
     while not is_known.all():
         sizes = abs(matrices) * free * (is_known[:, None] != is_known[pivots][:, None])
         if sizes.max() < _ZERO:

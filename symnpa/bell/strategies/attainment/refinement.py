@@ -20,12 +20,14 @@ from symnpa.numbers import dense
 from symnpa.numbers.flint_values import as_fmpq, log2, working_precision
 from symnpa.progress import detail
 
-_DIFFERENCE = 1e-5
-_FLAT = 3e-6
+# Of each pair, the second is for careful work.
+_DIFFERENCE = 1e-5, 1e-15
+_FLAT = 3e-6, 1e-13
+_MOST_STEPS = 24, 60
+_CAREFUL_BITS = 160
 _SETTLED = 1e-13
-_MOST_STEPS = 12
 _LONGEST_STEP = 0.3
-_REACHES = 0.3, 0.03, 1e-3
+_REACHES = 0.3, 0.03, 1e-3, 1e-5
 """How far a coordinate may move to be pinned, in its units."""
 _SPARE_BITS = 64
 _WINDOW = 400
@@ -38,15 +40,19 @@ class Stationary:
     equations: Equations
     chart: Chart
     unknowns: np.ndarray
+    careful: bool = False
+    """Whether differences are taken in long arithmetic, which tells a weak curvature from none."""
 
     @classmethod
-    def near(cls, equations: Equations, chart: Chart) -> "Stationary":
+    def near(cls, equations: Equations, chart: Chart, careful: bool) -> "Stationary":
         """With the multipliers that fit best."""
-        start = cls(equations, chart, np.append(chart.start, np.zeros(equations.multipliers)))
+        start = cls(
+            equations, chart, np.append(chart.start, np.zeros(equations.multipliers)), careful
+        )
         start = start._pinned({})
         if equations.multipliers:
             slopes = start.slopes(start._misses, range(len(chart.start), len(start.unknowns)))
-            step = np.linalg.lstsq(slopes, start._misses(start.unknowns), rcond=1e-4)[0]
+            step = np.linalg.lstsq(slopes, start._at(start._misses), rcond=1e-4)[0]
             start.unknowns[len(chart.start) :] -= step
         return start
 
@@ -68,16 +74,22 @@ class Stationary:
         self, function: Callable[[np.ndarray], np.ndarray], places: Iterable[int]
     ) -> np.ndarray:
         """A column for each of these unknowns, in its units."""
-        steps = np.diag(_DIFFERENCE * self.units)[list(places)]
-        columns = [function(self.unknowns + h) - function(self.unknowns - h) for h in steps]
-        shape = len(steps), len(function(self.unknowns))
-        return np.reshape(columns, shape).T / (2 * _DIFFERENCE)
+        steps = np.diag(_DIFFERENCE[self.careful] * self.units)[list(places)]
+        columns = [self._at(lambda x, h=h: function(x + h) - function(x - h)) for h in steps]
+        shape = len(steps), len(self._at(function))
+        return np.reshape(columns, shape).T / (2 * _DIFFERENCE[self.careful])
+
+    def _at(self, function: Callable[..., np.ndarray]) -> np.ndarray:
+        if not self.careful:
+            return function(self.unknowns)
+        with working_precision(_CAREFUL_BITS):
+            return function(dense.lengthened(self.unknowns)).astype(float)
 
     @cached_property
     def _linearised(self) -> tuple[np.ndarray, np.ndarray]:
         """From misses to the step that removes them; and, as columns, the flat directions."""
         left, values, right = np.linalg.svd(self.slopes(self._misses, self.free))
-        rank = (values > _FLAT).sum()
+        rank = (values > _FLAT[self.careful]).sum()
         inverse = np.zeros((len(self.unknowns), len(left)))
         inverse[self.free] = right[:rank].T / -values[:rank] @ left[:, :rank].T
         return inverse * self.units[:, None], right[rank:].T
@@ -86,15 +98,15 @@ class Stationary:
         """At the nearest solution. The Jacobian is kept for as long as it serves well."""
         point = linear = self
         before = np.inf
-        for _ in range(_MOST_STEPS * 2):
-            size = abs(misses := point._misses(point.unknowns)).max()
-            if size < _SETTLED:
+        for _ in range(_MOST_STEPS[self.careful]):
+            size = abs(misses := point._at(point._misses)).max()
+            if size < _SETTLED and not self.careful:
                 return point
-            if size > before / 20:
+            if size > before / 20 or self.careful:
                 linear = point
             step, before = linear._linearised[0] @ misses, size
             if (length := abs(step / self.units).max()) < _SETTLED:
-                return point if size < _FLAT**1.5 * 10 else None
+                return point if size < _FLAT[self.careful] else None
             point = replace(point, unknowns=point.unknowns + step * min(1, _LONGEST_STEP / length))
             if min(point.unknowns[list(self.chart.weights())]) <= 0:
                 break

@@ -40,7 +40,11 @@ def rounded_strategy(task: Task, digits: int) -> Attainment:
         x = dense.lengthened(point.unknowns)
     with working_precision(bits + 64):
         with suppress(Refusal):
-            return task.accepted(_rounded(task, point, x, places, field))
+            # Past a constraint that binds, the value is not stationary.
+            found = task.accepted(plain := _rounded(task, point, x, places, field))
+            mean = means(plain, task.scenario.outcomes)[1] if task.active else None
+            if not mean or not any(mean(task.stated.constraints[k].slack) for k in task.active):
+                return found
         return task.accepted(_feasible(task, point, x, places, field))
 
 

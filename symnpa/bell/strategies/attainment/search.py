@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -14,7 +16,6 @@ from symnpa.bell.strategies.attainment.task import Attainment, Task
 from symnpa.bell.strategies.extraction.goal import Goal
 from symnpa.certificates.certificate import Certificate
 from symnpa.processes.worker import within
-from symnpa.verifier.bound import Bound
 
 _DIGITS_BESIDE_EXACT = 60
 # So small a job is done before a child process would have started.
@@ -24,50 +25,56 @@ _LEAST_LAST_BITS = 3000
 _BITS_PER_SQUARED_DEGREE = 64
 _LEAST_SECONDS = 20
 
-Way = Callable[[], Attainment | None]
+Way = tuple[Callable[[], Attainment | None], float]
+"""An attempt, and the distance from the bound at which nothing more is tried after it."""
 
 
 def attainment(
     goal: Goal, candidate: Candidate, certificate: Certificate, digits: int | None, deadline: float
 ) -> Attainment | None:
     """None if no exactly valid strategy was found."""
-    with suppress(*FAILURES):
-        task = Task.of(goal, candidate.point, certificate._document["statement"])
-        for way in _ways(task, candidate.meets, certificate, digits, deadline):
-            with suppress(*FAILURES):
-                if found := way():
-                    return found
-    return None
+    task = Task.of(goal, candidate.point, certificate._document["statement"])
+    bound, found = certificate._number, list[Attainment]()
 
+    def distance(attained: Attainment) -> Fraction:
+        return Fraction(-1) if attained[1].equals(bound) else abs(attained[1].low - bound.low)
 
-def _by_rounding(task: Task, bound: Bound) -> Attainment | None:
-    """Short fractions are found without any refinement."""
-    found = rounded_strategy(task, FLOAT_DIGITS)
-    return found if found[1].equals(bound) else None
+    for attempt, enough in _ways(task, candidate.meets, certificate, digits, deadline):
+        with suppress(*FAILURES):
+            found += filter(None, [attempt()])
+        if any(distance(attained) < enough for attained in found):
+            break
+    return min(found, key=distance, default=None)
 
 
 def _ways(
     task: Task, meets: bool, certificate: Certificate, digits: int | None, deadline: float
 ) -> Iterator[Way]:
-    """The better ones first."""
-    is_small, bound = task.cost <= _SMALL_COST, certificate._number
+    is_small = task.cost <= _SMALL_COST
+    tasks = [task, replace(task, careful=True)] if is_small else [task]
+
+    def in_time(least: float, function: Callable[..., Any], own: Task, *rest: Any) -> Any:
+        seconds = max(deadline - time.monotonic(), least)
+        # A new task holds none of FLINT's numbers, which cannot be pickled.
+        return within(seconds, function, replace(own), *rest) if seconds > 0 else None
+
     if meets and certificate.tight:
-        field: Any = certificate._document["field"]
+        field, bound = certificate._document["field"], certificate._number
         degree = len(field["polynomial"]) - 1 if field else 1
-        exactly = partial(recognised_strategy, task, field, bound)
-        if bound.degree == 1:
-            yield partial(_by_rounding, task, bound)
+        if bound.degree == 1:  # Short fractions need no refinement.
+            yield partial(rounded_strategy, task, FLOAT_DIGITS), 0
         if is_small:
-            yield partial(exactly, _SMALL_BITS)
-        if (left := deadline - time.monotonic()) > 0:
-            bits = max(_LEAST_LAST_BITS, _BITS_PER_SQUARED_DEGREE * degree**2)
-            yield partial(within, left, exactly, bits)
+            yield partial(recognised_strategy, task, field, bound, _SMALL_BITS), 0
+        bits = max(_LEAST_LAST_BITS, _BITS_PER_SQUARED_DEGREE * degree**2)
+        for own in tasks:
+            yield partial(in_time, 0, recognised_strategy, own, field, bound, bits), 0
         digits = max(digits or 0, _DIGITS_BESIDE_EXACT)
     wanted = (digits or 0) + 2 + max(0, math.ceil(math.log10(task.scales[0])))
     if meets and digits and wanted > FLOAT_DIGITS:
-        closely = partial(rounded_strategy, task, wanted)
-        left = max(deadline - time.monotonic(), _LEAST_SECONDS)
-        yield closely if is_small else partial(within, left, closely)
-    yield partial(rounded_strategy, task, FLOAT_DIGITS)
-    if is_small:  # Some equalities can be met only by the optimum itself.
-        yield partial(recognised_strategy, task, None, None, _SMALL_BITS)
+        if is_small:
+            yield partial(rounded_strategy, task, wanted), 10.0**-digits
+        yield partial(in_time, _LEAST_SECONDS, rounded_strategy, tasks[-1], wanted), math.inf
+    yield partial(rounded_strategy, task, FLOAT_DIGITS), math.inf
+    if is_small:  # Some equalities are met only by the optimum itself.
+        own = task.on_boundary() or task
+        yield partial(recognised_strategy, own, None, None, _SMALL_BITS), math.inf

@@ -1,6 +1,6 @@
 """A strategy in floats with its problem: plain data, which a child process can take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,7 @@ from symnpa.verifier.statement import Operators, problem_of
 from symnpa.verifier.strategy import attained_value
 
 _ACTIVE = 1e-6
+_LEVEL = 1e-3
 
 Attainment = tuple[Entries, Bound]
 """A strategy that the verifier has accepted, with its value."""
@@ -40,6 +41,7 @@ class Task:
     """The objective, to be maximised and without its constant; then the active slacks."""
     scales: list[float]
     nulls: list[Polynomial]
+    careful: bool = False
 
     @classmethod
     def of(cls, goal: Goal, point: Point, statement: dict[str, Any]) -> "Task":
@@ -66,12 +68,22 @@ class Task:
     def start(self) -> Stationary:
         shape = self.point.state.shape
         equations = Equations(self.scenario, self.polynomials, self.scales, self.nulls, shape)
-        return Stationary.near(equations, Chart.at(self.point))
+        return Stationary.near(equations, Chart.at(self.point), self.careful)
 
     @property
     def cost(self) -> int:
         """About how many products a Jacobian takes."""
         return len(self.start.free) * self.start.equations.cost
+
+    def on_boundary(self) -> "Task | None":
+        """If a constraint asks for the extreme value of its slack, the task to find that."""
+        slopes = self.start.slopes(self.start.values, self.start.chart.free)
+        for k in range(1, len(slopes)):
+            if np.linalg.norm(slopes[k]) < _LEVEL and not self.nulls:
+                return replace(
+                    self, active=[], polynomials=[self.polynomials[k]], scales=[self.scales[k]]
+                )
+        return None
 
     def accepted(self, strategy: Entries) -> Attainment:
         """Raises Refusal unless the strategy is valid and meets the constraints."""
