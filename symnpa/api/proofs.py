@@ -8,15 +8,13 @@ from dataclasses import replace
 
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.networks.problem import require_proof_fits
-from symnpa.bell.polytopes.enumeration import search_cost
-from symnpa.bell.polytopes.local import local_bound
 from symnpa.bell.strategies.attainment.candidates import (
     FAILURES,
-    QUICK_ENUMERATION,
     THOROUGH_SECONDS,
     Candidate,
     best_candidate,
     has_strategies,
+    quick_local_bound,
 )
 from symnpa.bell.strategies.attainment.search import attainment
 from symnpa.bell.strategies.extraction.goal import Goal
@@ -124,10 +122,8 @@ def _witness(problem: Inequality, certificate: Certificate, given: Strategy | No
     if given is not None and attains(given, problem, certificate.bound):
         return _GIVEN
     number = certificate._number
-    with suppress(*FAILURES):  # A problem may have no local bound within reach.
-        is_quick = search_cost(problem.scenario.outcomes) <= QUICK_ENUMERATION
-        if is_quick and number.degree == 1 and local_bound(problem).value == number.low:
-            return "a local strategy"
+    if number.degree == 1 and (local := quick_local_bound(problem)) and local.value == number.low:
+        return "a local strategy"
     if not certificate.exact:
         return None
     dimensions = [len(weights) for weights in certificate._document["strategy"]["weights"]]

@@ -11,19 +11,22 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
+from typing import TypeGuard
 
 import numpy as np
 
-from symnpa.bell.coordinates import NotApplicableError
+from symnpa.bell.coordinates import NotApplicableError, maximand
 from symnpa.bell.inequality import Inequality
+from symnpa.bell.polytopes.elimination import elimination_plan
 from symnpa.bell.polytopes.enumeration import search_cost
-from symnpa.bell.polytopes.local import local_bound
+from symnpa.bell.polytopes.local import LocalBound, local_bound
 from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.attainment.shapes import projective, shared_randomness, smallest
 from symnpa.bell.strategies.extraction.goal import Goal
 from symnpa.bell.strategies.extraction.points import Point
 from symnpa.bell.strategies.extraction.polishing import Landscape
 from symnpa.bell.strategies.extraction.strategies import Extraction
+from symnpa.bell.strategies.extraction.tables import Tables
 from symnpa.bell.strategies.seesaw import Search, require_applicable
 from symnpa.bell.strategies.seesaw_runs import sweep_cost
 from symnpa.bell.strategies.strategy import Strategy
@@ -35,8 +38,10 @@ from symnpa.verifier.reading import Refusal
 
 FAILURES = SymnpaError, Refusal, ArithmeticError, ValueError, MemoryError
 """What may end an attempt at a strategy. None of them may cost the proved bound."""
-QUICK_ENUMERATION = 10**8
 THOROUGH_SECONDS = 20
+_QUICK_ENUMERATION = 10**8
+_QUICK_ELIMINATION = 10**5
+_LARGEST_TABLE = 2 * 10**6
 # Of each pair, the first is for a quick search and the second for a thorough one.
 _SEESAW_WORK = 3 * 10**6, 3 * 10**7
 _SEESAW_STARTS = 24, 192
@@ -64,11 +69,20 @@ class Candidate:
 Earlier = Sequence[Candidate | Strategy | None]
 
 
-def has_strategies(problem: object) -> bool:
+def has_strategies(problem: object) -> TypeGuard[Inequality]:
     """Whether a certificate of this problem can hold a strategy."""
     if not isinstance(problem, Inequality):
         return False
     return not problem.positives and problem.ground_state_of is None
+
+
+def quick_local_bound(problem: Inequality) -> LocalBound | None:
+    """None if the problem has none, or none within easy reach."""
+    is_quick = search_cost(problem.scenario.outcomes) <= _QUICK_ENUMERATION
+    with suppress(*FAILURES):
+        if is_quick or elimination_plan(maximand(problem), problem.scenario, _QUICK_ELIMINATION):
+            return local_bound(problem)
+    return None
 
 
 @stage("strategy")
@@ -85,19 +99,22 @@ def best_candidate(
     After these `seconds` no thorough search is begun.
     If the `optimum` is known to all digits of a float, the search goes on until it has them.
     """
-    if solution.optimum is None or not has_strategies(program.problem):
+    problem = program.problem
+    if solution.optimum is None or not has_strategies(problem):
         return None
+    goal, scenario = Goal(program, solution.optimum), problem.scenario
     with suppress(*FAILURES):
-        return _Search(Goal(program, solution.optimum), time.monotonic() + seconds).best(
-            earlier, optimum
-        )
+        if math.prod(Tables(problem.polynomials, scenario.parties).shape) <= _LARGEST_TABLE:
+            return _Search(goal, problem, time.monotonic() + seconds).best(earlier, optimum)
+        if local := quick_local_bound(problem):
+            value = complex(local.value).real
+            meets = bool(abs(value - goal.bound) <= goal.room)
+            return Candidate(scenario, shared_randomness(local), value, meets)
     return None
 
 
 class _Search:
-    def __init__(self, goal: Goal, deadline: float) -> None:
-        problem = goal.program.problem
-        assert isinstance(problem, Inequality)
+    def __init__(self, goal: Goal, problem: Inequality, deadline: float) -> None:
         self._goal, self._problem, self._scenario = goal, problem, problem.scenario
         self._landscape, self._deadline = Landscape(problem, goal), deadline
         self._tried: set[tuple[int, bool]] = set()
@@ -138,11 +155,12 @@ class _Search:
             yield partial(self._known, known)
         outcomes, is_free = self._scenario.outcomes, not self._problem.constraints
         most = max(map(max, outcomes))
-        yield from self._in(1)
+        if local := quick_local_bound(self._problem):
+            yield partial(shared_randomness, local)
         if most == 2 and is_free:
             yield from self._in(2)
         yield self._from_moments
-        yield from chain(self._in(most), self._in(2))
+        yield from chain(self._in(most), self._in(2), () if local else self._in(1))
         # By Jordan's lemma, two measurements of two outcomes split into qubits.
         has_qubits = is_free and most == 2 and max(map(len, outcomes)) <= 2
         for d in (most, *range(2, (2 if has_qubits else _LARGEST_DIMENSION) + 1)):
@@ -177,9 +195,6 @@ class _Search:
         used = {problem.algebra.factors[k] for p in problem.polynomials for w in p.terms for k in w}
         dimensions = [d if p in used else 1 for p in range(scenario.parties)]
         affordable = _SEESAW_WORK[thorough] // sweep_cost(scenario.outcomes, dimensions)
-        if d == 1 and search_cost(scenario.outcomes) <= QUICK_ENUMERATION:
-            yield lambda: shared_randomness(local_bound(problem))
-            return
         try:
             require_applicable(problem)
         except NotApplicableError:

@@ -119,7 +119,7 @@ class Stationary:
             return
         seen, least = [], self.values(self.unknowns)[0] - _SETTLED
         for reach in _REACHES:
-            pins = {k: simplest(self.unknowns[k], reach * self.units[k]) for k in places}
+            pins = {k: _simplest(self.unknowns[k], reach * self.units[k]) for k in places}
             moved = None if pins in seen else self._pinned(pins).settled()
             if moved and moved.values(moved.unknowns)[0] > least:
                 yield from moved.isolated()
@@ -181,7 +181,7 @@ class Stationary:
                     return step
 
 
-def simplest(x: float | Fraction, reach: float | Fraction) -> Fraction:
+def _simplest(x: float, reach: float) -> Fraction:
     """A fraction within reach, whose denominator is about the least."""
     near = (Fraction(x).limit_denominator(2**k) for k in count())
     return next(q for q in near if abs(q - Fraction(x)) <= reach)

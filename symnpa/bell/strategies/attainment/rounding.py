@@ -15,7 +15,7 @@ from flint import arb, fmpq_poly
 
 from symnpa.bell.strategies.attainment.entries import Entries, direct_sum, entries
 from symnpa.bell.strategies.attainment.recognition import in_field
-from symnpa.bell.strategies.attainment.refinement import Stationary, simplest
+from symnpa.bell.strategies.attainment.refinement import Stationary
 from symnpa.bell.strategies.attainment.task import Attainment, Task
 from symnpa.errors import NoResultError
 from symnpa.numbers import dense
@@ -65,9 +65,8 @@ def _rounded(
     coordinates = dict(point.chart.fixed)
     for k in point.chart.free:
         step = Fraction(10) ** (math.floor(math.log10(point.units[k]) + 0.5) - places)
-        short = simplest(middle := ends(x[k])[0], step)
-        is_short = short.denominator**3 < 10**places
-        coordinates[k] = short if is_short else round(middle / step) * step
+        short = (middle := ends(x[k])[0]).limit_denominator(10 ** (places // 3))
+        coordinates[k] = short if abs(short - middle) <= step else round(middle / step) * step
     numbers = [fmpq_poly([as_fmpq(coordinates[k])]) for k in range(len(coordinates))]
     return entries(task.scenario, point.chart, numbers, field)
 

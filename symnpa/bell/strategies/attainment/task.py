@@ -48,7 +48,7 @@ class Task:
         problem = goal.program.problem
         assert isinstance(problem, Inequality)
         objective = maximand(problem)
-        slacks = Landscape(problem, goal).values(point)[1:]
+        slacks = Landscape(problem, goal).values(point)[1:] if problem.constraints else np.zeros(0)
         active = [int(k) for k in np.flatnonzero(slacks < _ACTIVE)]
         return cls(
             problem.scenario,

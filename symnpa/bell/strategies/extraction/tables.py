@@ -21,10 +21,10 @@ class Tables:
                 pairs = zip(self.words, own, strict=True)
                 self._entries[k, *(known.setdefault(w, len(known)) for known, w in pairs)] = c
         self.shape = len(polynomials), *map(len, self.words)
-        require_memory(64 * math.prod(self.shape), "the table of all coefficients")
 
     def array(self, convert: Callable[[Number], Any], scales: Sequence[float]) -> np.ndarray:
         """[polynomial, word, word, …], with each polynomial in units of its scale."""
+        require_memory(64 * math.prod(self.shape), "the table of all coefficients")
         array = np.full(self.shape, convert(0))
         for place, c in self._entries.items():
             array[place] = convert(c) / float(scales[place[0]])
