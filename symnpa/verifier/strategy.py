@@ -5,9 +5,10 @@ the entries need no square roots, and usually lie in the field of the strategy's
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, reduce
-from itertools import combinations, product
+from functools import cache, partial, reduce
+from itertools import combinations, islice, product
 from typing import Any
 
 from flint import fmpq_poly
@@ -19,6 +20,8 @@ from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.reading import listed, parts, require
 
 Vector = list[Complex]
+Operator = list[tuple[Vector, Vector]]
+"""The sum of these columns times these rows."""
 
 
 def attained_value(value: Any, scenario: Sequence[Sequence[int]], problem: Problem) -> Bound:
@@ -48,12 +51,11 @@ def means(
         for setting, count in zip(settings, scenario[party], strict=True):
             *effects, last = space.projectors(party, listed(setting, "a measurement", list, count))
             if count == 2:
-                rows = zip(effects[0], last, strict=True)
-                effects = [[[p + q * -1 for p, q in zip(*pair, strict=True)] for pair in rows]]
-            letters += [(party, matrix) for matrix in effects]
+                effects[0] += [(ket, [x * -1 for x in bra]) for ket, bra in last]
+            letters += [(party, effect) for effect in effects]
     ket = space.vector(state, math.prod(space.dimensions), "the state")
     bra = space.dual(ket, (reduce(space.times, w) for w in product(*space.weights)))
-    require(dot(bra, ket).real, "the strategy's state is zero")
+    require(space.dot(bra, ket).real, "the strategy's state is zero")
     embed = cache(field.embed)
 
     @cache
@@ -65,33 +67,36 @@ def means(
         """⟨ψ| times a word."""
         if not word:
             return bra
-        party, matrix = letters[word[-1]]
-        return space.applied(party, list(map(list, zip(*matrix, strict=True))), coimage(word[:-1]))
+        party, pairs = letters[word[-1]]
+        return space.applied(party, [pair[::-1] for pair in pairs], coimage(word[:-1]))
 
     def mean(polynomial: Polynomial) -> fmpq_poly:
-        halves = ((w[: len(w) // 2], w[len(w) // 2 :]) for w in polynomial.terms)
-        moments = [dot(coimage(u), image(v)) for u, v in halves]
-        return dot(map(embed, polynomial.terms.values()), moments).real if moments else fmpq_poly()
+        """Words with the same first half share its product."""
+        halves = defaultdict(list)
+        for word, c in polynomial.terms.items():
+            halves[word[: len(word) // 2]].append((embed(c), image(word[len(word) // 2 :])))
+        moments = (space.dot(coimage(u), space.combined(terms)) for u, terms in halves.items())
+        return sum((x.real for x in moments), fmpq_poly())
 
     return field, mean
 
 
-def dot(row: Iterable[Complex], column: Iterable[Complex]) -> Complex:
-    """Of vectors that are not empty."""
+def dot(row: Iterable[Complex], column: Iterable[Complex], modulus: fmpq_poly) -> Complex:
     real, imaginary = fmpq_poly(), fmpq_poly()
     for x, y in zip(row, column, strict=True):
-        real += x.real * y.real
+        if term := x.real * y.real:
+            real += term
         if x.imaginary or y.imaginary:
             real -= x.imaginary * y.imaginary
             imaginary += x.real * y.imaginary + x.imaginary * y.real
-    return Complex(real % x.modulus, imaginary % x.modulus, x.modulus)
+    return Complex(real % modulus, imaginary % modulus, modulus)
 
 
 class _Space:
     """The tensor product of the parties' spaces, over K(i)."""
 
     def __init__(self, field: Field, weights: list[list[Any]]) -> None:
-        self._field = field
+        self._field, self.dot = field, partial(dot, modulus=field.modulus)
         self.weights = [list(map(field.read, own)) for own in weights]
         self.dimensions = list(map(len, weights))
         positive = all(own and all(field.sign(w) > 0 for w in own) for own in self.weights)
@@ -110,33 +115,34 @@ class _Space:
         """The row ⟨v, ·⟩."""
         return [x.conjugate() * self._real(w) for x, w in zip(vector, weights, strict=True)]
 
-    def projectors(self, party: int, outcomes: list[list[Any]]) -> list[list[Vector]]:
+    def projectors(self, party: int, outcomes: list[list[Any]]) -> list[Operator]:
         """An orthogonal basis, shared out among the outcomes, makes a projective measurement."""
         size = self.dimensions[party]
         kets = [self.vector(v, size, "a vector") for own in outcomes for v in own]
         require(len(kets) == size, "a measurement needs as many vectors as its party's dimension")
         bras = [self.dual(ket, self.weights[party]) for ket in kets]
-        overlaps = (dot(bras[j], kets[k]) for j, k in combinations(range(size), 2))
+        overlaps = (self.dot(bras[j], kets[k]) for j, k in combinations(range(size), 2))
         require(all(x.is_zero() for x in overlaps), "a measurement's vectors are not orthogonal")
         for k, ket in enumerate(kets):
-            require(norm := dot(bras[k], ket).real, "a measurement has a vector that is zero")
+            require(norm := self.dot(bras[k], ket).real, "a measurement has a vector that is zero")
             factor = self._real(field_inverse(norm, self._field.modulus))
             bras[k] = [x * factor for x in bras[k]]
-        matrices, end, zero = [], 0, self._real(fmpq_poly())
-        for own in outcomes:
-            span = range(end, end := end + len(own))
-            columns = [[bras[k][j] for k in span] for j in range(size)]
-            rows = ([kets[k][i] for k in span] for i in range(size))
-            matrices.append([[dot(r, c) if own else zero for c in columns] for r in rows])
-        return matrices
+        pairs = zip(kets, bras, strict=True)
+        return [list(islice(pairs, len(own))) for own in outcomes]
 
-    def applied(self, party: int, matrix: list[Vector], vector: Vector) -> Vector:
-        """A party's matrix times a vector of the product."""
+    def applied(self, party: int, operator: Operator, vector: Vector) -> Vector:
+        """A party's operator times a vector of the product."""
         size, step = self.dimensions[party], math.prod(self.dimensions[party + 1 :])
-        places = ((n, n // step % size) for n in range(len(vector)))
-        return [
-            dot(matrix[i], vector[n - i * step : n + (size - i) * step : step]) for n, i in places
-        ]
+        image = vector.copy()
+        for start in (n for n in range(len(vector)) if n // step % size == 0):
+            line = slice(start, start + size * step, step)
+            overlaps = [self.dot(bra, vector[line]) for _, bra in operator]
+            image[line] = [self.dot(overlaps, (v[i] for v, _ in operator)) for i in range(size)]
+        return image
+
+    def combined(self, terms: list[tuple[Complex, Vector]]) -> Vector:
+        factors, vectors = zip(*terms, strict=True)
+        return [self.dot(factors, entries) for entries in zip(*vectors, strict=True)]
 
     def _real(self, x: fmpq_poly) -> Complex:
         return Complex(x, fmpq_poly(), self._field.modulus)

@@ -15,6 +15,7 @@ import symnpa
 from symnpa.api import proofs
 from symnpa.bell.strategies.attainment import search
 from symnpa.bell.strategies.attainment.candidates import best_candidate
+from symnpa.bell.strategies.attainment.conjugates import by_conjugates
 from symnpa.bell.strategies.attainment.recognition import recognised_strategy
 from symnpa.bell.strategies.attainment.shapes import projective
 from symnpa.bell.strategies.attainment.task import Task
@@ -53,6 +54,12 @@ def solved_for(expression, *constraints, level="local"):
     return symnpa.relax(symnpa.load(expression, constraints=constraints), level).solve()
 
 
+def task_of(result, optimum=None):
+    program, solution = result.relaxation._program, result._solution
+    point = best_candidate(program, solution, optimum=optimum).point
+    return Task.of(Goal(program, solution.optimum), point, claim_of(program).statement)
+
+
 def width(certificate):
     proof = check(json.loads(certificate.to_json()))
     return abs(certificate._number.low - proof.attained.low)
@@ -85,11 +92,15 @@ def test_the_maximum_is_proved_from_both_sides(solved, certified, name, level, d
 )
 def test_a_closed_form_is_reached_without_its_field(expression, constraints, optimum, careful):
     result, optimum = solved_for(expression, *constraints), sympy.sympify(optimum)
-    program, solution = result.relaxation._program, result._solution
-    point = best_candidate(program, solution, optimum=float(optimum)).point
-    task = Task.of(Goal(program, solution.optimum), point, claim_of(program).statement)
+    task = task_of(result, float(optimum))
     _, value = recognised_strategy(replace(task, careful=careful), None, None, 1000)
     assert sympy.simplify(value.root.to_sympy() - optimum) == 0
+
+
+@pytest.mark.parametrize("name", ["cglmp:4", "least", "irrational"])
+def test_the_state_follows_from_the_conjugates_of_the_bound(solved, certified, name):
+    bound = certified(name, None, exact=True)._number
+    assert by_conjugates(task_of(solved(name, None)), bound)[1].equals(bound)
 
 
 @pytest.mark.parametrize("name", ["guess", "marginals", "hardy", "least", "irrational"])

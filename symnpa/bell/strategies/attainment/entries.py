@@ -44,12 +44,13 @@ def entries(
 def _orthogonal(vectors: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
     found: list[np.ndarray] = []
     duals: list[np.ndarray] = []
+    f = weights[0].modulus
     for vector in vectors:
         for other, dual in zip(found, duals, strict=True):
-            vector = vector + other * dot(dual, vector)
+            vector = vector + other * dot(dual, vector, f)
         found.append(vector := _whole(vector))
-        bra, f = vector.conj() * weights, weights[0].modulus
-        duals.append(bra * Complex(-field_inverse(dot(bra, vector).real, f), fmpq_poly(), f))
+        bra = vector.conj() * weights
+        duals.append(bra * Complex(-field_inverse(dot(bra, vector, f).real, f), fmpq_poly(), f))
     return found
 
 

@@ -48,6 +48,18 @@ class Equations:
         _, words, state = self._operators(chart, unknowns)
         return self._means(self._array(unknowns)[: self._count], words, state)
 
+    def operator(self, chart: Chart, unknowns: np.ndarray) -> np.ndarray:
+        """The objective's matrix in the chart's basis."""
+        _, words, state = self._operators(chart, unknowns)
+        tensor = self._array(unknowns)[0]
+        weights = chart.split(_joined(unknowns[: len(chart.start)]))[0]
+        for own, lengths in zip(words, map(np.sqrt, weights), strict=True):
+            tensor = _product(
+                _rows(tensor, 0).T, _rows(own * lengths / lengths[:, None], 0)
+            ).reshape(*tensor.shape[1:], *own.shape[1:])
+        axes = np.arange(tensor.ndim).reshape(-1, 2).T.ravel()
+        return tensor.transpose(axes).reshape(state.size, state.size)
+
     def __call__(self, chart: Chart, unknowns: np.ndarray) -> np.ndarray:
         letters, words, state = self._operators(chart, unknowns)
         tables, rest = self._array(unknowns), unknowns[len(chart.start) :]

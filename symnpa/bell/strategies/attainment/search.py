@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any
 
 from symnpa.bell.strategies.attainment.candidates import FAILURES, Candidate
+from symnpa.bell.strategies.attainment.conjugates import by_conjugates
 from symnpa.bell.strategies.attainment.recognition import recognised_strategy
 from symnpa.bell.strategies.attainment.rounding import FLOAT_DIGITS, rounded_strategy
 from symnpa.bell.strategies.attainment.task import Attainment, Task
@@ -65,6 +66,8 @@ def _ways(
             yield partial(rounded_strategy, task, FLOAT_DIGITS), 0
         if is_small:
             yield partial(recognised_strategy, task, field, bound, _SMALL_BITS), 0
+        elif not task.stated.constraints:
+            yield partial(in_time, 0, by_conjugates, task, bound), 0
         bits = max(_LEAST_LAST_BITS, _BITS_PER_SQUARED_DEGREE * degree**2)
         for own in tasks:
             yield partial(in_time, 0, recognised_strategy, own, field, bound, bits), 0

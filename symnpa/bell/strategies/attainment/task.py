@@ -18,6 +18,7 @@ from symnpa.bell.strategies.extraction.goal import Goal
 from symnpa.bell.strategies.extraction.points import Point
 from symnpa.bell.strategies.extraction.polishing import Landscape
 from symnpa.certificates.tight.encoding import constants_of
+from symnpa.numbers.algebraic import Number
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.statement import Operators, problem_of
 from symnpa.verifier.strategy import attained_value
@@ -41,6 +42,7 @@ class Task:
     """The objective, to be maximised and without its constant; then the active slacks."""
     scales: list[float]
     nulls: list[Polynomial]
+    constant: Number
     careful: bool = False
 
     @classmethod
@@ -58,6 +60,7 @@ class Task:
             [objective - objective.constant, *(problem.constraints[k].slack for k in active)],
             [goal.scales[0], *goal.scales[1:][active]],
             list(goal.program.nulls.operators),
+            objective.constant,
         )
 
     @cached_property
