@@ -75,7 +75,7 @@ def test_cglmp_4_comes_in_the_radicals_of_the_paper(certified):
     root = sqrt(2 + sqrt(2)) + sqrt(8 - 3 * sqrt(2) + 4 * sqrt(2 - sqrt(2)))
     assert certificate.bound == sympy.expand(2 * root / 3)
     assert certificate.minimal_polynomial.degree() == 8
-    assert len(json.loads(certificate.to_json())["squares"]) <= 4
+    assert len(json.loads(certificate.to_json())["squares"]) == 3
 
 
 def test_a_bound_without_radicals_is_a_root_of_its_polynomial(certified):

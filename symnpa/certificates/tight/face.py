@@ -6,6 +6,8 @@ the certificate short, blocks and then single rows are dropped while the optimum
 
 from __future__ import annotations
 
+import itertools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +23,7 @@ _SMALLEST_EIGENVALUE = 1e-5
 _CONSISTENT = 1e-10
 _STARTS, _REWEIGHTINGS = 8, 4
 _NEGLIGIBLE = 1e-5
+_MOST_SETS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,16 @@ class Shortener:
             return max(map(degrees.__getitem__, blocks)), len(blocks), terms
 
         best = min(candidates, key=length)
+        # Reweighting can miss a smaller set. Where there are few of those, each is tried.
+        if len(best) > 1 and math.comb(len(degrees), len(best) - 1) <= _MOST_SETS:
+            fewer = sorted(map(set, itertools.combinations(degrees, len(best) - 1)), key=length)
+            best = next((s for s in fewer if length(s) < length(best) and self._suffice(s)), best)
         return best if len(best) < len(degrees) else None
+
+    def _suffice(self, blocks: set[int]) -> bool:
+        """Whether these blocks have a positive definite S."""
+        kept = [own if b in blocks else [] for b, own in enumerate(self._face.kept)]
+        return self._equations(kept).centre() is not None
 
     def face(self) -> Face:
         """The face without the blocks, and then the rows, that a positive definite S can spare."""
