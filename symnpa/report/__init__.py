@@ -30,7 +30,7 @@ _VIEWS = {
     "Realisation": "strategies:realisation_view",
     "Relaxation": "relaxations:relaxation_view",
     "Result": "relaxations:result_view",
-    "StateRelation": "certificates:relation_view",
+    "StateRelation": "squares.relations:relation_view",
     "SelfTest": "applications.selftest:selftest_view",
     "Strategy": "strategies:strategy_view",
     "SymmetryGroup": "groups:group_view",

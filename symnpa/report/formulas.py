@@ -22,7 +22,8 @@ _SIGNS = {
     "==": "=",
     "<=": r"\leq",
     ">=": r"\geq",
-    "->": r"\mapsto",
+    "≈": r"\approx",
+    **dict.fromkeys(("->", "→"), r"\mapsto"),
     "|": r"\mid",
     "...": r"\cdots",
     **dict.fromkeys("<⟨", r"\langle"),
@@ -134,7 +135,7 @@ class _Item:
         return self.text not in _SIGNS and self.text not in ("*", "/", "^", "**", "'", "†")
 
 
-def latex_formula(text: str, names: Sequence[str] = ()) -> str:
+def latex_formula(text: str, names: Sequence[str] = (), is_breakable: bool = False) -> str:
     """An expression or a list of them. What may not be broken across lines stands in braces."""
     declared = sorted((re.escape(n) for n in names if n[-1] != "'"), key=len, reverse=True)
     token = re.compile(
@@ -151,7 +152,7 @@ def latex_formula(text: str, names: Sequence[str] = ()) -> str:
             start, items = stack.pop()
             source, inside = text[start : match.end()], _joined(items)
             latex = source[0] + inside + source[-1]
-            if _is_solid(source) and len(source) <= _LONGEST_UNBROKEN:
+            if _is_solid(source) and len(source) <= _LONGEST_UNBROKEN and not is_breakable:
                 latex = f"{{{latex}}}" if len(latex_pieces(latex)) > 1 else latex
             stack[-1][1].append(_Item(source, latex, inside))
         else:
@@ -167,8 +168,8 @@ def _token(text: str, kind: str | None) -> str:
     if kind == "number":
         mantissa, _, exponent = text.lower().partition("e")
         return rf"{{{mantissa} \cdot 10^{{{int(exponent)}}}}}" if exponent else text
-    if kind == "function" or text == "Re":
-        return r"\operatorname{Re}" if text == "Re" else f"\\{text}"
+    if kind == "function" or text in ("Re", "mean"):
+        return f"\\{text}" if kind == "function" else rf"\operatorname{{{text}}}"
     if kind and text.startswith("P(") and " " in text:
         sides = (r"\,".join(map(latex_name, side.split())) for side in text[2:-1].split("|"))
         return f"P({'|'.join(sides)})"

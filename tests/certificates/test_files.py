@@ -104,11 +104,9 @@ def test_the_example_of_the_format_page_is_valid():
 
 def test_chsh_prints_as_its_two_squares(certified):
     certificate = certified("chsh", None, exact=True)
-    assert "μ - E = sqrt(2)/2 T1' T1 + sqrt(2)/2 T2' T2" in str(certificate)
-    assert "T1 = -sqrt(2)/2 A0 - sqrt(2)/2 A1 + B0" in str(certificate)
-    assert (
-        r"T_{2} ={}& -\frac{\sqrt{2}}{2} A_{0} + \frac{\sqrt{2}}{2} A_{1}" in certificate.to_latex()
-    )
+    assert "μ - E = sqrt(2)/4 (T1' T1 + T2' T2)" in str(certificate)
+    assert "T1 = A0 + A1 - sqrt(2) B0" in str(certificate)
+    assert r"T_{2} = A_{0} - A_{1} - \sqrt{2} B_{1}" in certificate.to_latex()
 
 
 def test_an_average_and_rounded_coefficients_are_declared(certified):

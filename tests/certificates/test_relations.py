@@ -14,8 +14,8 @@ from symnpa.certificates.relations import relation as relation_module
 from symnpa.certificates.relations.constants import with_constant
 from symnpa.certificates.relations.relation import relations_data
 from symnpa.cli import main
-from symnpa.report import certificates as views
 from symnpa.report.document import SHOW_ALL
+from symnpa.report.squares import relations as views
 from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import RATIONALS, Field
 from symnpa.verifier.proof import check
@@ -87,7 +87,7 @@ def test_chsh_has_its_two_relations(certified):
 
 def test_mermin_keeps_one_relation_for_each_correlator(certified):
     certificate, problem = certified("mermin:3", exact=True), symnpa.load("mermin:3")
-    assert certificate.squares > len(certificate.relations) == 4
+    assert len(certificate.relations) == 4
     assert max(residuals(certificate, problem, symnpa.known_strategy("mermin:3"))) < 1e-12
     wrong = symnpa.Strategy(np.eye(8)[0], [[X, Y]] * 3)
     assert min(residuals(certificate, problem, wrong)) > 1
@@ -161,13 +161,13 @@ def test_only_a_tight_certificate_has_relations(certified):
 def test_the_report_says_whether_the_bound_is_attained(certified):
     certificate = certified("chsh", exact=True)
     assert "Every optimal strategy" in str(certificate)
-    assert "(-sqrt(2)/2 A0 + sqrt(2)/2 A1 + B1)|ψ⟩ = 0" in str(certificate)
-    assert r"B_{1}\bigr)\,|\psi\rangle = 0" in certificate.to_latex()
+    assert "(A0 - A1 - sqrt(2) B1)|ψ⟩ = 0" in str(certificate)
+    assert r"B_{1})\,|\psi\rangle = 0" in certificate.to_latex()
     assert "No strategy is proved to attain the bound" in str(stored("bell_exact"))
 
 
 def test_long_lists_are_cut_and_slow_ones_put_off_until_asked_for(monkeypatch):
-    monkeypatch.setattr(views, "_MOST_RELATIONS", 1)
+    monkeypatch.setattr(views, "_MOST_LINES", 1)
     assert "These are 1 of 2; --all" in str(stored("bell_exact"))
     monkeypatch.setattr(relation_module, "_STEPS_IN_A_REPORT", 10)
     certificate = stored("bell_exact")

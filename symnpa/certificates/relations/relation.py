@@ -61,7 +61,7 @@ class StateRelation(Renderable):
 
         def number(x: fmpq_poly) -> Any:
             if radicals:
-                return sympify(radicals(x, False))
+                return sympify(radicals(x))
             return Add(*(Rational(int(c.p), int(c.q)) * theta**k for k, c in enumerate(x.coeffs())))
 
         return self._by_word(lambda real, imaginary: number(real) + I * number(imaginary))
@@ -72,7 +72,7 @@ class StateRelation(Renderable):
         return exact_writer(self._field, numbers)
 
     def _text(self, write: Writer) -> str:
-        return polynomial_text(self._sum, self._algebra.names, write, latex=False)
+        return polynomial_text(self._sum, self._algebra.names, write)
 
     def _by_word(self, value: Callable[[fmpq_poly, fmpq_poly], Any]) -> dict[str, Any]:
         names, total = self._algebra.names, self._sum
@@ -83,8 +83,8 @@ class StateRelation(Renderable):
 
     def _exact_text(self, real: fmpq_poly, imaginary: fmpq_poly) -> str:
         """As sympy reads it: in radicals, or in the field's generator `theta`."""
-        write = self._radicals or (lambda x, _: x.str(var="theta").replace("^", "**"))
-        return write(real, False) + (f" + ({write(imaginary, False)})*I" if imaginary else "")
+        write = self._radicals or (lambda x: x.str(var="theta").replace("^", "**"))
+        return write(real) + (f" + ({write(imaginary)})*I" if imaginary else "")
 
 
 def _restored(numbers: dict[Place, Any], algebra: Algebra, description: Any) -> StateRelation:

@@ -7,11 +7,13 @@ from flint import fmpq_poly
 
 from symnpa.algebra import Polynomial, Word, word_order
 from symnpa.certificates.tight import encoding
+from symnpa.certificates.writing.blocks import diagonalised
+from symnpa.certificates.writing.identity import fits_a_page, written_identity
 from symnpa.numbers.algebraic import IMAGINARY_UNIT
 from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
 from symnpa.verifier.identity import Expansion, Squares, Sum
-from symnpa.verifier.proof import Proof
+from symnpa.verifier.proof import Proof, check
 from symnpa.verifier.terms import written
 
 Weighted = list[tuple[fmpq_poly, Sum]]
@@ -20,21 +22,15 @@ Weighted = list[tuple[fmpq_poly, Sum]]
 _LARGEST_DEGREE = 4
 _MOST_WORDS = 40
 _LONGEST = 8000
+_PRICE_OF_A_MEAN = 100
+"""In characters: the reader has more to expand."""
 
 
-def weighted(expansion: Expansion, squares: Squares) -> Weighted:
+def _weighted(expansion: Expansion, squares: Squares) -> Weighted:
     """The same sum with a diagonal Gram matrix, by its LDLᵀ decomposition."""
-    modulus = expansion.field.modulus
-    rows, gram, found = list(squares.rows), [list(row) for row in squares.gram], []
-    for k, row in enumerate(rows):
-        weight = gram[k][-1]
-        if not squares.diagonal:
-            factor = field_inverse(weight, modulus)
-            for i in range(k + 1, len(rows)):
-                ratio = gram[i][k] * factor % modulus
-                row = [(x + ratio * y) % modulus for x, y in zip(row, rows[i], strict=True)]
-                for j in range(k + 1, i + 1):
-                    gram[i][j] = (gram[i][j] - ratio * gram[j][k]) % modulus
+    squares = diagonalised(squares, expansion.field.modulus, range(len(squares.rows)))
+    found = []
+    for row, (weight,) in zip(squares.rows, squares.gram, strict=True):
         terms = (
             t for x, b in zip(row, squares.basis, strict=True) for t in expansion.multiple(x, b)
         )
@@ -55,7 +51,7 @@ def unfolded(document: dict[str, Any], proof: Proof, is_real: bool) -> dict[str,
     stated = Expansion(proof.meanings[0].algebra, field, exact=True)
     by_positive: dict[int | None, Weighted] = {}
     for entry, squares in zip(document["squares"], proof.squares, strict=True):
-        by_positive.setdefault(entry["positive"], []).extend(weighted(working, squares))
+        by_positive.setdefault(entry["positive"], []).extend(_weighted(working, squares))
     entries = []
     for positive, terms in by_positive.items():
         for stage in proof.stages:
@@ -71,7 +67,12 @@ def unfolded(document: dict[str, Any], proof: Proof, is_real: bool) -> dict[str,
             terms = [(w, part) for w, t in terms for part in _parts(stated, t)]
         entries.append(_entry(stated, positive, _fewest(stated, terms)))
     plain = {**document, "letters": None, "averages": [], "squares": entries}
-    return plain if len(str(entries)) <= max(_LONGEST, len(str(document))) else None
+    if not fits_a_page(plain) or len(str(entries)) > max(_LONGEST, len(str(document))):
+        return None
+    folded = written_identity(document, proof) if fits_a_page(document) else None
+    written = folded and written_identity(plain, check(plain))
+    price = _PRICE_OF_A_MEAN * bool(proof.stages)
+    return None if folded and written and folded.rank(price) < written.rank() else plain
 
 
 def _parts(expansion: Expansion, total: Sum) -> Iterable[Sum]:
