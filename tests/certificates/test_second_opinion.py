@@ -46,7 +46,7 @@ def normal(pairs, scenario):
 
 @pytest.mark.parametrize(
     ("name", "level"),
-    [("chsh", None), ("least", None), ("chained:3", None), ("sliwa:3", None), ("sliwa:14", None)],
+    [("chsh", None), ("least", None), ("chained:3", None), ("sliwa:3", None), ("sliwa:17", None)],
 )
 def test_sympy_expands_the_squares_to_bound_minus_expression(certified, name, level):
     certificate = certified(name, level, exact=True)
