@@ -1,4 +1,4 @@
-"""Prove each bound again, check its file with both checkers, and rewrite the tables of docs/reference/proved.md.
+"""Prove each bound again, run both checkers, and rewrite the tables of docs/reference/proved.md.
 
 Certificates and measurements are kept in a folder, and a problem that is already there is not run
 again. Times are processor seconds of the whole command, with its child processes.
