@@ -1,5 +1,6 @@
 """Certificates, and the strategies that show how nearly their bounds are attained."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -30,6 +31,7 @@ from symnpa.sdp.solution import Solution
 from symnpa.verifier import seconds
 
 _GIVEN = "the given strategy"
+_QUICK_SECONDS = 1
 _FLOAT_DIGITS = 16
 _NARROW_DIGITS = 32
 _NARROWING_SECONDS = 60
@@ -71,7 +73,10 @@ def proved(
     if is_wanted and solution.optimum and not certificate.infeasible:
         is_sharp = certificate.tight or (digits or 0) >= _FLOAT_DIGITS
         optimum = certificate.value if is_sharp else None
-        patience = min(limit, THOROUGH_SECONDS) if exact or is_sharp else 0
+        # A quick bound gets a quick search, and a slow one as much time again.
+        spent = time.monotonic() - (deadline - limit)
+        patience = math.inf if exact or is_sharp else spent * (spent > _QUICK_SECONDS)
+        patience = min(patience, limit, THOROUGH_SECONDS)
         found = best_candidate(program, solution, [strategy, hint], patience, optimum)
         if exact and not certificate.tight and found and found.meets:
             certificate, digits = _narrowed(program, solution, certificate, digits, limit)
@@ -105,14 +110,19 @@ def _narrowed(
 def _with_strategy(
     goal: Goal, found: Candidate | None, bare: Certificate, digits: int | None, deadline: float
 ) -> Certificate:
+    certificate, note = bare, "was not made exact, so the file has none"
     with suppress(*FAILURES):
         if found and (attained := attainment(goal, found, bare, digits, deadline)):
-            entries, value = attained
-            return replace(bare, _document=bare._document | {"strategy": entries}, _attained=value)
-    if found and found.meets:
-        note = "a strategy meets the bound in floats, but was not made exact, so the file has none"
-        return replace(bare, notes=(*bare.notes, note))
-    return bare
+            document = bare._document | {"strategy": attained[0]}
+            certificate = replace(bare, _document=document, _attained=attained[1])
+            is_late = bare.tight and not certificate.exact and time.monotonic() > deadline
+            note = "was rounded, as the time limit was reached" if is_late else ""
+    notes = (
+        [f"a strategy meets the bound in floats, but {note}"]
+        if found and found.meets and note
+        else []
+    )
+    return replace(certificate, notes=(*bare.notes, *notes))
 
 
 def _witness(problem: Inequality, certificate: Certificate, given: Strategy | None) -> str | None:

@@ -6,11 +6,11 @@ counted in products, so that it always finds the same. A thorough one follows wh
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain
+from itertools import chain, takewhile
 from typing import TypeGuard
 
 import numpy as np
@@ -18,7 +18,7 @@ import numpy as np
 from symnpa.bell.coordinates import NotApplicableError, maximand
 from symnpa.bell.inequality import Inequality
 from symnpa.bell.polytopes.elimination import elimination_plan
-from symnpa.bell.polytopes.enumeration import search_cost
+from symnpa.bell.polytopes.enumeration import search_cost, strategy_count
 from symnpa.bell.polytopes.local import LocalBound, local_bound
 from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.attainment.shapes import projective, shared_randomness, smallest
@@ -41,12 +41,15 @@ FAILURES = SymnpaError, Refusal, ArithmeticError, ValueError, MemoryError
 THOROUGH_SECONDS = 20
 _QUICK_ENUMERATION = 10**8
 _QUICK_ELIMINATION = 10**5
+_QUICK_MIXTURE = 5000
 _LARGEST_TABLE = 2 * 10**6
 # Of each pair, the first is for a quick search and the second for a thorough one.
 _SEESAW_WORK = 3 * 10**6, 3 * 10**7
-_SEESAW_STARTS = 24, 192
+_SEESAW_STARTS = 24, 64
 _POLISHED_STARTS = 2, 6
-_LARGEST_DIMENSION = 6
+_DIMENSIONS = 2, 4, 16, 3, 24, 8, 6, 12, 5, 20
+"""Those of a thorough search. A large space holds small strategies too, so some come early."""
+_SQUARED_DIMENSION_PER_WORD = 3
 _LARGEST_MATRIX = 1200
 # In units of a polynomial's scale.
 _BETTER = 1e-13
@@ -62,8 +65,8 @@ class Candidate:
     value: float
     meets: bool
     """Whether that is the value of the relaxation for which it was last sought."""
-    _tried: frozenset[tuple[int, bool]] = frozenset()
-    """The dimensions that were searched, and whether thoroughly."""
+    _tried: frozenset[Hashable] = frozenset()
+    """The moment matrices that were read; and the dimensions searched, and whether thoroughly."""
 
 
 Earlier = Sequence[Candidate | Strategy | None]
@@ -117,7 +120,8 @@ class _Search:
     def __init__(self, goal: Goal, problem: Inequality, deadline: float) -> None:
         self._goal, self._problem, self._scenario = goal, problem, problem.scenario
         self._landscape, self._deadline = Landscape(problem, goal), deadline
-        self._tried: set[tuple[int, bool]] = set()
+        self._words = len(goal.program.reduction.stated.polynomials)
+        self._tried: set[Hashable] = set()
 
     def best(self, earlier: Earlier, optimum: float | None) -> Candidate | None:
         goal, best, height = self._goal, None, -math.inf
@@ -155,17 +159,22 @@ class _Search:
             yield partial(self._known, known)
         outcomes, is_free = self._scenario.outcomes, not self._problem.constraints
         most = max(map(max, outcomes))
-        if local := quick_local_bound(self._problem):
+        is_quick = is_free or strategy_count(outcomes) <= _QUICK_MIXTURE
+        if local := quick_local_bound(self._problem) if is_quick else None:
             yield partial(shared_randomness, local)
         if most == 2 and is_free:
             yield from self._in(2)
         yield self._from_moments
         yield from chain(self._in(most), self._in(2), () if local else self._in(1))
+        if most > 2 and self._goal.program.reduction.degree < 2:
+            return  # Such a level does not even know that probabilities are positive.
         # By Jordan's lemma, two measurements of two outcomes split into qubits.
         has_qubits = is_free and most == 2 and max(map(len, outcomes)) <= 2
-        for d in (most, *range(2, (2 if has_qubits else _LARGEST_DIMENSION) + 1)):
-            if time.monotonic() < self._deadline:
-                yield from self._in(d, thorough=True)
+        # At a low level, a gap is more likely the relaxation's fault.
+        largest = 2 if has_qubits else math.sqrt(_SQUARED_DIMENSION_PER_WORD * self._words)
+        for d in (most, *_DIMENSIONS):
+            if d <= largest and time.monotonic() < self._deadline:
+                yield from takewhile(lambda _: time.monotonic() < self._deadline, self._in(d, True))
 
     def _known(self, known: Candidate | Strategy) -> Point | None:
         if isinstance(known, Strategy):
@@ -181,8 +190,9 @@ class _Search:
         return moved if self._height(moved) > self._height(point) + _BETTER else point
 
     def _from_moments(self) -> Point | None:
-        if len(self._goal.program.reduction.stated.polynomials) > _LARGEST_MATRIX:
+        if self._words > _LARGEST_MATRIX or self._words in self._tried:
             return None
+        self._tried.add(self._words)
         strategy = Extraction(self._goal).from_moments()
         return projective(strategy, self._scenario) if strategy else None
 

@@ -16,6 +16,7 @@ from flint import arb, fmpq_poly
 from symnpa.bell.strategies.attainment.entries import Entries, direct_sum, entries
 from symnpa.bell.strategies.attainment.recognition import in_field
 from symnpa.bell.strategies.attainment.refinement import Stationary
+from symnpa.bell.strategies.attainment.shapes import LARGEST_MIXTURE
 from symnpa.bell.strategies.attainment.task import Attainment, Task
 from symnpa.errors import NoResultError
 from symnpa.numbers import dense
@@ -25,7 +26,6 @@ from symnpa.verifier.strategy import means
 
 FLOAT_DIGITS = 12
 _FIELD_BITS = 256, 1024, 4096
-_LARGEST_MIXTURE = 1024
 _CORRECTIONS = 4
 
 
@@ -40,12 +40,16 @@ def rounded_strategy(task: Task, digits: int) -> Attainment:
         x = dense.lengthened(point.unknowns)
     with working_precision(bits + 64):
         with suppress(Refusal):
-            # Past a constraint that binds, the value is not stationary.
-            found = task.accepted(plain := _rounded(task, point, x, places, field))
-            mean = means(plain, task.scenario.outcomes)[1] if task.active else None
-            if not mean or not any(mean(task.stated.constraints[k].slack) for k in task.active):
-                return found
+            plain = _rounded(task, point, x, places, field)
+            # Off a constraint that binds, the value is not stationary.
+            if not task.active or _is_on_constraints(task, plain):
+                return task.accepted(plain)
         return task.accepted(_feasible(task, point, x, places, field))
+
+
+def _is_on_constraints(task: Task, strategy: Entries) -> bool:
+    mean = means(strategy, task.scenario.outcomes)[1]
+    return not any(mean(task.stated.constraints[k].slack) for k in task.active)
 
 
 def _field(task: Task) -> dict[str, Any]:
@@ -80,7 +84,7 @@ def _feasible(
     equalities = np.flatnonzero(is_equality)
     equalities = equalities[dense.independent_columns(slopes[equalities].T, 1e-6)]
     count, shape = len(equalities), task.point.state.shape
-    if count and math.prod(shape) * (count + 1) ** len(shape) > _LARGEST_MIXTURE:
+    if count and math.prod(shape) * (count + 1) ** len(shape) > LARGEST_MIXTURE:
         raise NoResultError("there are too many equalities to meet them exactly")
     rows = [*equalities, *np.flatnonzero(~is_equality)]
     inverse = np.linalg.pinv(slopes[rows], rcond=1e-7) * point.units[free, None]

@@ -25,6 +25,7 @@ _SMALL_BITS = 600
 _LEAST_LAST_BITS = 3000
 _BITS_PER_SQUARED_DEGREE = 64
 _LEAST_SECONDS = 20
+_ROOM = 1e-6
 
 Way = tuple[Callable[[], Attainment | None], float]
 """An attempt, and the distance from the bound at which nothing more is tried after it."""
@@ -40,7 +41,7 @@ def attainment(
     def distance(attained: Attainment) -> Fraction:
         return Fraction(-1) if attained[1].equals(bound) else abs(attained[1].low - bound.low)
 
-    for attempt, enough in _ways(task, candidate.meets, certificate, digits, deadline):
+    for attempt, enough in _ways(task, candidate, certificate, digits, deadline):
         with suppress(*FAILURES):
             found += filter(None, [attempt()])
         if any(distance(attained) < enough for attained in found):
@@ -49,7 +50,7 @@ def attainment(
 
 
 def _ways(
-    task: Task, meets: bool, certificate: Certificate, digits: int | None, deadline: float
+    task: Task, candidate: Candidate, certificate: Certificate, digits: int | None, deadline: float
 ) -> Iterator[Way]:
     is_small = task.cost <= _SMALL_COST
     tasks = [task, replace(task, careful=True)] if is_small else [task]
@@ -59,7 +60,7 @@ def _ways(
         # A new task holds none of FLINT's numbers, which cannot be pickled.
         return within(seconds, function, replace(own), *rest) if seconds > 0 else None
 
-    if meets and certificate.tight:
+    if candidate.meets and certificate.tight:
         field, bound = certificate._document["field"], certificate._number
         degree = len(field["polynomial"]) - 1 if field else 1
         if bound.degree == 1:  # Short fractions need no refinement.
@@ -73,11 +74,11 @@ def _ways(
             yield partial(in_time, 0, recognised_strategy, own, field, bound, bits), 0
         digits = max(digits or 0, _DIGITS_BESIDE_EXACT)
     wanted = (digits or 0) + 2 + max(0, math.ceil(math.log10(task.scales[0])))
-    if meets and digits and wanted > FLOAT_DIGITS:
+    if candidate.meets and digits and wanted > FLOAT_DIGITS:
         if is_small:
             yield partial(rounded_strategy, task, wanted), 10.0**-digits
         yield partial(in_time, _LEAST_SECONDS, rounded_strategy, tasks[-1], wanted), math.inf
-    yield partial(rounded_strategy, task, FLOAT_DIGITS), math.inf
+    expected = abs(candidate.value - certificate.value) * 1.01 + _ROOM * task.scales[0]
+    yield partial(rounded_strategy, task, FLOAT_DIGITS), expected
     if is_small:  # Some equalities are met only by the optimum itself.
-        own = task.on_boundary() or task
-        yield partial(recognised_strategy, own, None, None, _SMALL_BITS), math.inf
+        yield lambda: recognised_strategy(task.on_boundary(), None, None, _SMALL_BITS), math.inf

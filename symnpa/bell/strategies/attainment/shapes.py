@@ -11,9 +11,11 @@ from symnpa.bell.scenario import Scenario
 from symnpa.bell.strategies.extraction.points import Point
 from symnpa.bell.strategies.extraction.splitting import random_element, sweep
 from symnpa.bell.strategies.strategy import Strategy
-from symnpa.limits import require_memory
+from symnpa.errors import TooLargeError
 from symnpa.numbers.algebraic import to_float
 
+LARGEST_MIXTURE = 1024
+"""In entries of the state."""
 _NEGLIGIBLE = 1e-10
 _NOISES = 3e-2, 1e-5
 
@@ -48,7 +50,8 @@ def shared_randomness(local: LocalBound) -> Point:
     """Each party holds the number of the deterministic strategy that is played."""
     weights, strategies = zip(*local.mixture, strict=True)
     size, parties = len(weights), strategies[0].scenario.parties
-    require_memory(64 * size ** (2 * parties), "a mixture of local strategies")
+    if size**parties > LARGEST_MIXTURE:
+        raise TooLargeError("the local optimum mixes too many strategies")
     state = np.zeros((size,) * parties, dtype=complex)
     state[(np.arange(size),) * parties] = [to_float(w) ** 0.5 for w in weights]
     labels = [np.transpose([s.outcomes[p] for s in strategies]) for p in range(parties)]

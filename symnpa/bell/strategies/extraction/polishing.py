@@ -9,7 +9,6 @@ what it leaves is then minimised as a sum of squares.
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.optimize import minimize
 
 from symnpa.bell.coordinates import maximand
 from symnpa.bell.inequality import Inequality
@@ -105,6 +104,8 @@ class Landscape:
         return value, image - np.vdot(state, image) * state, slopes
 
     def _descended(self, start: Point, merit: Merit) -> Point:
+        from scipy.optimize import minimize
+
         ends = np.cumsum([2 * start.state.size, *(bases.size for bases in start.bases)])
 
         def moved(x: np.ndarray) -> tuple[Point, float, list[np.ndarray]]:

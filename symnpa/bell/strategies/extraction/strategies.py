@@ -12,7 +12,6 @@ from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import nnls
 
 from symnpa.algebra import Problem
 from symnpa.bell.coordinates import NotApplicableError
@@ -114,6 +113,8 @@ class Extraction:
         points = [Point.nearest(self._scenario, part.state, part.letters) for part in parts]
         yield from points[:_MOST_PARTS_TRIED]
         if self._problem.constraints and len(parts) > 1:
+            from scipy.optimize import nnls
+
             values = np.array([[1, *self._landscape.values(point)[1:]] for point in points])
             weights = nnls(values.T, np.array([part.weight for part in parts]) @ values)[0]
             whole = mixture([parts[k] for k in np.flatnonzero(weights)], weights[weights > 0])
