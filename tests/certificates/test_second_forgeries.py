@@ -19,6 +19,7 @@ from second_checker import (
 HALF = square("1/2", "1, -1 A0")
 SWAP = stage("1 A1", "1 A0")
 SQUARES_TO_ONE = {"U U": "1", "V V": "1"}
+RAGGED = square("0", "1") | {"rows": [["1"], ["1", "1"]], "weights": ["0", "0"]}
 NEARLY_ONE = f"{10**90 - 1}/{10**90}"
 
 
@@ -62,6 +63,7 @@ READING = [
     ("square root", certificate("1√9/4", "2", field=None)),
     ("square root", certificate("1√0", "1", field=None)),
     ("completion", certificate("", "0", completion=-1)),
+    ("completion", certificate("", "0", completion=True)),
     ("no such scenario", certificate("", "0", scenario=[[1]])),
     ("no such scenario", certificate("", "0", scenario=[])),
     ("self-adjoint", certificate("1 A0 A1", "1", field=None)),
@@ -74,6 +76,7 @@ NUMBERS = [
     ("reducible", certificate("", "0", field=field([1, -2, 1], "9/10", "11/10"))),
     ("isolate", certificate("", "0", field=field([1, -3, 0, 1], "-3", "3"))),
     ("isolate", certificate("", "0", field=field([-2, 0, 1], "3/2", "2"))),
+    ("isolate", certificate("", "0", field=field([0, 1], "0", "1"))),
     ("constant is wrong", with_constant("sqrt(2)", theta(0, -1))),
     ("constant is wrong", with_constant("sqrt(2)", "1414213562/1000000000")),
     ("constant is wrong", with_constant("cos(2*pi/8)", theta(0, "-1/2"))),
@@ -141,6 +144,7 @@ MAPS = [
             averages=[SWAP],
         ),
     ),
+    ("a positivity", certificate("", "0", positive=["1 A0, 2 A1"], averages=[SWAP])),
     ("a rule", certificate("2 A0", "1", squares=[HALF], averages=[stage("3 A0", "1 A1")])),
     ("an adjoint", renamed("", "0", {}, averages=[stage("1@1/4 U", "1 V")])),
     (
@@ -198,6 +202,8 @@ def test_both_checkers_refuse_a_forgery(reason, forgery):
         certificate("", "0", multipliers=["0"]),
         certificate("", "0", given=[("1 A0", "=", "")], multipliers=[]),
         certificate("", "0", averages=[stage("1 A0")]),
+        certificate("", "0", averages=[stage("1 A0", "1 A1", "1")]),
+        certificate("", "0", null=null("1", "0") | {"weights": [], "multipliers": []}),
         certificate("", "0", squares=[square("0", "1", 0)]),
         certificate("", "0", positive=["1 A0"], squares=[square("0", "1", -1)]),
         certificate("", "0", squares=[square("0", "1", "stationary")]),
@@ -205,6 +211,8 @@ def test_both_checkers_refuse_a_forgery(reason, forgery):
         certificate("", "0", squares=[square("0", "1") | {"rows": [["1"], ["1"]]}]),
         certificate("", "0", field=ROOT_TWO, squares=[square("0", "1") | {"weights": ["0", "0"]}]),
         certificate("", "0", field=ROOT_TWO | {"constants": {"pi": "3"}}),
+        certificate("", "0", field=ROOT_TWO, squares=[RAGGED]),
+        renamed("", "0", {}, originals=("1 U", "1 V", "1")),
         renamed("", "0", {"U": "1 U"}),
         renamed("1/2 A0", "1", {}, field=None),
         renamed("1/2 A0", "1", {"U U": "1 U U"}, field=None),
