@@ -33,6 +33,7 @@ Map = Callable[[Terms], "Polynomial"]
 ONE, IMAGINARY, PARTIES = (1, 0, 1), (1, 1, 4), "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 KEYS = "format version statement bound field completion letters averages multipliers null squares"
 STATEMENT = "scenario direction expression constraints positive"
+RATIONALS = {"polynomial": ["0", "1"], "interval": ["-1", "1"], "constants": {}}
 Invalid, NotCovered = ArithmeticError, NotImplementedError
 
 
@@ -60,7 +61,7 @@ def read_terms(polynomial: Any) -> Terms:
     for value, *word in polynomial:
         for triple in value if isinstance(value, list) else [[value, "1", "0"]]:
             q, k, r = map(rational, triple)
-            require(k > 0 and k.q == 1, "a square root is not that of a positive integer")
+            require(k > 0 and k.q == 1 and 0 <= r < 1, "a coefficient is out of range")
             yield ((int(k), int(r.p), int(r.q)), *word), Number([q])
 
 
@@ -75,11 +76,10 @@ def times(*radicals: Radical) -> tuple[int, Radical]:
 
 
 class Field:
-    """Q(x), for a real root x of f. If the file gives none, it is Q, and radicals lie outside."""
+    """Q(x), for a real root x of f. Its constants place some radicals in Q(x, i)."""
 
     def __init__(self, data: Any) -> None:
-        self.given, plain = data is not None, (["0", "1"], ["-1", "1"], {})
-        f, ends, constants = parts(data, "polynomial interval constants") if self.given else plain
+        f, ends, constants = parts(data, "polynomial interval constants")
         self.f, (low, high) = fmpq_poly(list(map(rational, f))), map(rational, ends)
         require([n for _, n in self.f.factor()[1]] == [1], "the field's polynomial is reducible")
         real = [z.real for z, _ in self.f.complex_roots() if z.imag == 0]
@@ -91,7 +91,7 @@ class Field:
             [(k, n)] = re.findall(r"^sqrt\((\d+)\)$|^cos\(2\*pi/(\d{1,5})\)$", name)
             self.adjoin(int(k or 1), int(n or 1), self.number(number))
 
-    def __call__(self, x: Number) -> arb:
+    def real(self, x: Number) -> arb:
         return arb_poly(x)(self.x)
 
     def number(self, data: Any) -> Number:
@@ -112,8 +112,8 @@ class Field:
 
     def is_root(self, x: Number, polynomial: fmpq_poly, root: arb) -> bool:
         """Whether x is this root of the polynomial: it is a root, and no second one is so near."""
-        near = [z for z, _ in polynomial.complex_roots() if z.overlaps(acb(root.union(self(x))))]
-        return len(near) == 1 and not polynomial(x) % self.f
+        both, roots = acb(root.union(self.real(x))), polynomial.complex_roots()
+        return sum(z.overlaps(both) for z, _ in roots) == 1 and not polynomial(x) % self.f
 
     def part(self, scalar: dict[Radical, Number], imaginary: bool = False) -> Number:
         require(scalar.keys() <= self.radicals.keys(), "the field lacks a constant")
@@ -121,8 +121,8 @@ class Field:
 
     def ball(self, scalar: dict[Radical, Number], bits: int = 256) -> acb:
         """Σ radical · number. The ball is the point 0 if and only if that is zero."""
-        if self.given:
-            return acb(self(self.part(scalar)), self(self.part(scalar, imaginary=True)))
+        if not all(x.is_constant() for x in scalar.values()):
+            return acb(self.real(self.part(scalar)), self.real(self.part(scalar, imaginary=True)))
         with ctx.workprec(bits):
             terms = [(x[0] * arb(k).sqrt(), fmpq(2 * p, q)) for (k, p, q), x in scalar.items()]
             z = sum(c * acb(angle).exp_pi_i() for c, angle in terms)
@@ -136,7 +136,7 @@ class Field:
 
     def decimals(self, x: Number, side: int) -> str:
         """To 40 places, rounded up for side = 1 and down for −1."""
-        edge = side * x[0] if x.is_constant() else self(side * x).upper().fmpq()
+        edge = side * x[0] if x.is_constant() else self.real(side * x).upper().fmpq()
         whole, places = divmod(abs(digits := side * (edge * 10**40).ceil()), 10**40)
         return f"{'-' * (digits < 0)}{whole}.{places!s:0>40}".rstrip("0").rstrip(".")
 
@@ -316,12 +316,12 @@ class Proof:
         """If Σ weight · T*T + Σ multiplier · slack = 0, then each T annihilates the state."""
         operators, weights, multipliers, terms = parts(data, "operators weights multipliers terms")
         read, number = self.algebra.read, self.algebra.field.number
-        rest, null = self.slack_terms([read([[m]]) for m in multipliers]), []
+        zero, null = [self.slack_terms([read([[m]]) for m in multipliers])], []
         for t, weight, pairs in zip(map(read, operators), weights, terms, strict=True):
             require(read([[weight]]).balls.get((), 0).real > 0, "a null weight is not positive")
-            rest -= -1 * read([[weight]]) * t.star() * t
+            zero.append(read([[weight]]) * t.star() * t)
             null += [2 * number(x) * read(u) * t for x, u in pairs]
-        require(not rest.balls, "the null operators are not shown to annihilate the state")
+        require(not self.algebra.sum(zero).balls, "the null operators are not shown to be null")
         return self.algebra.sum(null)
 
     def squares(self, data: Any) -> Polynomial:
@@ -329,8 +329,7 @@ class Proof:
         algebra, field, full = self.algebra, self.algebra.field, "gram" in data
         kind, basis, rows, s = parts(data, "positive basis rows " + ("gram" if full else "weights"))
         s = s if full else [["0"] * j + [weight] for j, weight in enumerate(s)]
-        s = [[s[max(j, k)][min(j, k)] for k in range(len(s))] for j in range(len(s))]
-        rows, s = ([list(map(field.number, row)) for row in matrix] for matrix in (rows, s))
+        s = [[field.number(s[max(j, k)][min(j, k)]) for k in range(len(s))] for j in range(len(s))]
         left = right = list(map(algebra.read, basis))
         if kind in ("ground", "stationary"):
             [h], radical = self.ground, ONE if kind == "ground" else IMAGINARY
@@ -338,10 +337,11 @@ class Proof:
         elif kind is not None:
             right = [dict(enumerate(self.positive))[kind] * t for t in left]
         if kind != "stationary":
-            balls = [list(map(field, row)) for row in s]
+            balls = [list(map(field.real, row)) for row in s]
             minors = (arb_mat([row[:n] for row in balls[:n]]).det() for n in range(1, len(s) + 1))
             signs = (m > 0 for m in minors) if full else (r[j] >= 0 for j, r in enumerate(balls))
             require(all(signs), "the weights of the squares are not positive")
+        rows = [list(map(field.number, row)) for row in rows]
         gram = field.product(rows, field.product(s, rows))
         sums = (algebra.sum(x * t for x, t in zip(row, right, strict=True) if x) for row in gram)
         return algebra.sum(u.star() * v for u, v in zip(left, sums, strict=False))
@@ -352,16 +352,15 @@ def values(scenario: Any, strategy: Any, polynomials: list[Polynomial]) -> tuple
     field, weights, measurements, state = parts(strategy, "field weights measurements state")
     field, kets = Field(field), [[f"{n}:{j}" for j in range(len(w))] for n, w in enumerate(weights)]
     weight = dict(zip(chain(*kets), map(field.number, chain(*weights)), strict=True))
-    require(all(field(w) > 0 for w in weight.values()), "a weight of the strategy is not positive")
+    require(all(field.real(w) > 0 for w in weight.values()), "a basis vector has no length")
     rules = {(a + "'", b): [((), weight[a])] * (a == b) for a in weight for b in weight}
     space = Algebra(field, [basis + [a + "'" for a in basis] for basis in kets], rules)
 
     def vector(words: Iterable[Word], entries: Any) -> tuple[Polynomial, Number]:
         """The vector v, and 1/⟨v, v⟩."""
-        pairs = (map(field.number, z if isinstance(z, list) else [z, "0"]) for z in entries)
-        terms = zip(words, pairs, strict=True)
-        v = space.sum([(w, x), ((IMAGINARY, *w), y)] for w, (x, y) in terms)
-        require(v.balls, "a vector of the strategy is zero")
+        pairs = [map(field.number, z if isinstance(z, list) else [z, "0"]) for z in entries]
+        terms = ([(w, x), ((IMAGINARY, *w), y)] for w, (x, y) in zip(words, pairs, strict=True))
+        require((v := space.sum(terms)).balls, "a vector of the strategy is zero")
         return v, field.part({r: x for (r,), x in v.star() * v}).xgcd(field.f)[1]
 
     dyads = defaultdict(list)  # Each letter as Σ u v, for vectors u and adjoints of vectors v.
@@ -370,7 +369,8 @@ def values(scenario: Any, strategy: Any, polynomials: list[Polynomial]) -> tuple
             found = [(a, *vector(product(basis), v)) for a, vs in enumerate(setting) for v in vs]
             require((len(setting), len(found)) == (outcomes, len(basis)), "a setting is incomplete")
             for j, (a, v, scale) in enumerate(found):
-                require(not any((v.star() * u).balls for _, u, _ in found[:j]), "vectors overlap")
+                overlaps = ((v.star() * u).balls for _, u, _ in found[:j])
+                require(not any(overlaps), "the vectors of a setting are not orthogonal")
                 dyads[f"{PARTIES[n]}({a}|{x})"].append((scale * v, v.star()))
                 dyads[f"{PARTIES[n]}{x}"].append(((-1) ** a * scale * v, v.star()))
     (psi, scale), results = vector(product(*kets), state), []
@@ -390,7 +390,7 @@ def argument(file: Any) -> Iterable[str]:
     require(type(completion) is int and completion >= 0, "the completion is not a count")
     keys = STATEMENT + " ground_state_of" * ("ground_state_of" in statement)
     scenario, direction, expression, constraints, positive, *ground = parts(statement, keys)
-    bell = bell_algebra(field := Field(field), scenario)
+    bell = bell_algebra(field := Field(RATIONALS if field is None else field), scenario)
     s, optimum = {"maximize": (1, "maximum"), "minimize": (-1, "minimum")}[direction]
     bound, expression, slacks, equal = field.number(bound), bell.read(expression), [], []
     positive, ground = list(map(bell.read, positive)), list(map(bell.read, ground))
@@ -415,7 +415,7 @@ def argument(file: Any) -> Iterable[str]:
         total = fmpq(1, len(maps) + 1) * algebra.sum([total, *(g(total) for g in maps)])
     total = fmpq(1, 2) * algebra.sum([total, total.star()])
     remainder = (s * (bound * algebra.one - proof.translate(expression)) - total).balls
-    require(not field.given or not remainder, "the identity does not hold")
+    require(file["field"] is None or not remainder, "the identity does not hold")
     norm = cache(algebra.norm)
     price = sum(abs(z) * prod(map(norm, word)) for word, z in remainder.items() if word)
     require(remainder.get((), 0).real >= price, "the squares fall short of the bound")
@@ -424,16 +424,16 @@ def argument(file: Any) -> Iterable[str]:
     sign, where = "<=" if s > 0 else ">=", f", where {field.meaning}"
     yield f"Proved: <{expression}> {sign} b {sign} {field.decimals(bound, s)}"
     yield f"b = {bound}" + f"{where}.\nb is a root of {minimal.numer()}." * (bound.degree() > 0)
-    if not expression.balls and s * field(bound) < 0:
+    if not expression.balls and s * field.real(bound) < 0:
         yield "So the assumptions are infeasible: no quantum strategy meets them."
 
     if file["strategy"] is not None:
         require(not positive and not ground, "a strategy is not shown to meet such conditions")
         own, (value, *margins) = values(scenario, file["strategy"], [expression, *slacks])
         for x, is_equality in zip(margins, equal, strict=True):
-            require(not x or (not is_equality and own(x) > 0), "the strategy breaks a constraint")
+            require(not x if is_equality else own.real(x) >= 0, "the strategy breaks a constraint")
         ends = ", ".join([own.decimals(value, -s), field.decimals(bound, s)][::s])
-        is_met = own.is_root(value, minimal, field(bound))
+        is_met = own.is_root(value, minimal, field.real(bound))
         yield f"The {optimum} " + ("is exactly b." if is_met else f"lies in [{ends}].")
 
 
