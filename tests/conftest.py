@@ -1,6 +1,7 @@
 """Every Bell certificate that any test makes must pass the second checker too."""
 
 import json
+from functools import wraps
 
 import pytest
 from second_checker import accepted, check, is_bell
@@ -15,6 +16,7 @@ seen = set()
 def collect_certificates():
     create = Certificate.__init__
 
+    @wraps(create)
     def create_and_collect(self, *arguments, **keywords):
         create(self, *arguments, **keywords)
         made.append(self._document)
