@@ -166,8 +166,8 @@ class _Search:
             yield from self._in(2)
         yield self._from_moments
         yield from chain(self._in(most), self._in(2), () if local else self._in(1))
-        if most > 2 and self._goal.program.reduction.degree < 2:
-            return  # Such a level does not even know that probabilities are positive.
+        if self._goal.program.reduction.degree < 2 and not (most == 2 and is_free):
+            return  # Level 1 is hardly ever tight, but for correlators.
         # By Jordan's lemma, two measurements of two outcomes split into qubits.
         has_qubits = is_free and most == 2 and max(map(len, outcomes)) <= 2
         # At a low level, a gap is more likely the relaxation's fault.

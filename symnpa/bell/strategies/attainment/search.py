@@ -60,6 +60,10 @@ def _ways(
         # A new task holds none of FLINT's numbers, which cannot be pickled.
         return within(seconds, function, replace(own), *rest) if seconds > 0 else None
 
+    expected = abs(candidate.value - certificate.value) * 1.01 + _ROOM * task.scales[0]
+    if is_small and task.active and (edge := task.on_boundary()):
+        enough = 0 if certificate.tight else 10.0**-digits if digits else expected
+        yield partial(recognised_strategy, edge, None, None, _SMALL_BITS), enough
     if candidate.meets and certificate.tight:
         field, bound = certificate._document["field"], certificate._number
         degree = len(field["polynomial"]) - 1 if field else 1
@@ -78,7 +82,6 @@ def _ways(
         if is_small:
             yield partial(rounded_strategy, task, wanted), 10.0**-digits
         yield partial(in_time, _LEAST_SECONDS, rounded_strategy, tasks[-1], wanted), math.inf
-    expected = abs(candidate.value - certificate.value) * 1.01 + _ROOM * task.scales[0]
     yield partial(rounded_strategy, task, FLOAT_DIGITS), expected
-    if is_small:  # Some equalities are met only by the optimum itself.
-        yield lambda: recognised_strategy(task.on_boundary(), None, None, _SMALL_BITS), math.inf
+    if is_small:  # Zero probabilities may be met only by the optimum itself.
+        yield partial(recognised_strategy, task, None, None, _SMALL_BITS), math.inf

@@ -78,15 +78,15 @@ class Task:
         """About how many products a Jacobian takes."""
         return len(self.start.free) * self.start.equations.cost
 
-    def on_boundary(self) -> "Task":
-        """If a constraint asks for the extreme value of its slack, that is what is sought."""
+    def on_boundary(self) -> "Task | None":
+        """If a constraint asks for the extreme value of its slack, the task to find that."""
         slopes = self.start.slopes(self.start.values, self.start.chart.free)
         for k in range(1, len(slopes)):
             if np.linalg.norm(slopes[k]) < _LEVEL and not self.nulls:
                 return replace(
                     self, active=[], polynomials=[self.polynomials[k]], scales=[self.scales[k]]
                 )
-        return self
+        return None
 
     def accepted(self, strategy: Entries) -> Attainment:
         """Raises Refusal unless the strategy is valid and meets the constraints."""
