@@ -39,7 +39,8 @@ def assumption_rows(statement: Statement) -> list[tuple[str, Cell]]:
         texts = " ".join([statement.expression, *statement.constraints, *statement.positive])
         named = re.search(r"([A-Z])([0-9]+)", f"{texts} {statement.ground_state_of or ''}")
         rows = measurement_rows(statement._is_behavioural)
-        if named:
+        # In a published formula such as P(A0 = B0), a letter is an outcome.
+        if named and "P(" not in texts:
             sides = (f"{named[1]}({a}|{named[2]})" for a in range(2))
             rows.append(("", f"{named[0]} is {' - '.join(sides)}, and so on"))
         return rows + [("", "the sources are independent")] * bool(statement.network)
