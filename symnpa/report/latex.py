@@ -32,7 +32,7 @@ _MOST_LINES = 30
 
 def latex_text(text: str) -> str:
     """Plain text, escaped for LaTeX's text mode."""
-    return "".join(_ESCAPES.get(character, character) for character in text)
+    return "".join(_ESCAPES.get(character, character) for character in text).replace("--", "-{}-")
 
 
 def latex_width(formula: str) -> float:

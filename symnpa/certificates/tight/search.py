@@ -12,6 +12,7 @@ import numpy as np
 from symnpa.certificates.tight.ansatz import Ansatz
 from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, SosProgram
+from symnpa.certificates.tight.simplest import simplified
 from symnpa.certificates.tight.unfolding import unfolded
 from symnpa.errors import NoResultError
 from symnpa.numbers.flint_values import as_fmpq, working_precision
@@ -101,8 +102,11 @@ def _attempts(
 
 
 def _verified(document: Document, is_real: bool) -> Identity:
-    """The certificate, written out without averages if it is small."""
+    """The certificate; if it is small, in short numbers and perhaps without averages."""
     proof = check(document)
+    with suppress(Refusal, np.linalg.LinAlgError, OverflowError):
+        if simple := simplified(document, proof):
+            proof, document = check(simple), simple
     with suppress(Refusal):
         if plain := unfolded(document, proof, is_real):
             proof, document = check(plain), plain

@@ -25,7 +25,7 @@ from symnpa.verifier.identity import Expansion, Matrix, Squares, Sum
 _MOST_SCALES = 5
 _MOST_ROWS_IN_ANY_ORDER = 3
 _LARGEST_MATRIX = 8
-_PRICE_OF_A_MATRIX = 150
+_PRICE_OF_A_MATRIX = 70
 """In characters: weights show that they are positive, and a matrix does not."""
 
 

@@ -62,26 +62,26 @@ class Tower:
         self, field: Field, steps: Iterable[_Step], names: Iterable[str], inline: bool
     ) -> None:
         self._field, self._steps, unused = field, dict[str, _Step](), iter(names)
-        self._values, self._monomials = [fmpq_poly([1])], [(1, "")]
+        self.basis, self._monomials = [fmpq_poly([1])], [(1, "")]
         for step in steps:
             if self._is_new(step.value):
                 self._extend(step, "" if inline and step.radicand else next(unused))
-        self._inverse = self._matrix(self._values).inv()
+        self._inverse = self._matrix(self.basis).inv()
 
     def _matrix(self, values: Sequence[fmpq_poly]) -> fmpq_mat:
         return fmpq_mat([[x[k] for k in range(self._field.degree)] for x in values])
 
     def _is_new(self, x: fmpq_poly) -> bool:
-        return bool(self._matrix([*self._values, x]).rank() > len(self._values))
+        return bool(self._matrix([*self.basis, x]).rank() > len(self.basis))
 
     def _extend(self, step: _Step, name: str) -> None:
-        below = list(zip(self._values, self._monomials, strict=True))
+        below = list(zip(self.basis, self._monomials, strict=True))
         self._steps |= {name: step} if name else {}
         power, exponent = step.value, 1
         while self._is_new(power):
             for x, (k, word) in below:
                 common = 1 if name else math.gcd(k, step.radicand)
-                self._values.append(x * power % self._field.modulus / common)
+                self.basis.append(x * power % self._field.modulus / common)
                 self._monomials.append(
                     (k, f"{word} {name}{f'^{exponent}' * (exponent > 1)}".strip())
                     if name

@@ -10,9 +10,8 @@ from symnpa.report.text import WIDTH
 
 KET = "|ψ⟩ = 0"
 _INDENT = "    "
-_LATEX_LINE = 60
-_TEXT_BREAK = re.compile(r"[(\[)\]]|(?<=[^=(,]) (?=[-+≈] )|(?<=,) ")
-_LATEX_BREAK = re.compile(r"[({})]|(?<=[^=(,]) (?=[-+] |\\approx)|(?<=,) ")
+_LATEX_LINE = 63
+_BREAK = re.compile(r"[(\[{)\]}]|(?<=[^=(,]) (?=[-+≈] |\\approx)|(?<=,) ")
 
 
 def displayed(formulas: Sequence[str], items: Sequence[str], names: Sequence[str]) -> Paragraph:
@@ -20,7 +19,7 @@ def displayed(formulas: Sequence[str], items: Sequence[str], names: Sequence[str
     lines = [line for formula in formulas for line in _text_lines(formula)]
     lines += _packed(list(map(_text_lines, items)), ",  ", len, WIDTH - 1)
     rows = [row for formula in formulas for row in _latex_lines(formula, names)]
-    rows += _packed([_latex_lines(x, names) for x in items], r",\quad ", latex_width, _LATEX_LINE)
+    rows += _packed([_latex_lines(x, names) for x in items], r",\quad ", _width, _LATEX_LINE)
     latex = "\\begin{align*}\n&" + " \\\\\n&".join(rows) + "\n\\end{align*}"
     return Paragraph(Math("\n".join(lines), latex))
 
@@ -46,13 +45,14 @@ def _packed(
 def _text_lines(formula: str) -> list[str]:
     if "[[" in formula and len(formula) > WIDTH:
         return formula.replace("], [", "],\n" + " " * (formula.index("[") + 1) + "[").split("\n")
-    first, *rest = _folded(formula, _TEXT_BREAK, len, WIDTH, len(_INDENT))
+    first, *rest = _folded(formula, len, WIDTH)
     return [first, *(_INDENT + line for line in rest)]
 
 
 def _latex_lines(formula: str, names: Sequence[str]) -> list[str]:
     def typeset(text: str) -> str:
-        return latex_formula(text, names, is_breakable=True).replace(r"\allowbreak ", "")
+        latex = latex_formula(text, names, is_breakable=True).replace(r"\allowbreak ", "")
+        return latex if re.match(r"[a-zλ]+\d+ = ", text) else latex.replace(r"\frac", r"\tfrac")
 
     if matrix := re.fullmatch(r"(\w+) = \[\[(.*)\]\]", formula):
         rows = (" & ".join(map(typeset, row.split(", "))) for row in matrix[2].split("], ["))
@@ -61,34 +61,52 @@ def _latex_lines(formula: str, names: Sequence[str]) -> list[str]:
     label, colon, text = formula.removesuffix(KET).rpartition(": ")
     latex = rf"{typeset(label)}\colon {typeset(text)}" if colon else typeset(text)
     latex += r"\,|\psi\rangle = 0" * formula.endswith(KET)
-    first, *rest = _folded(latex, _LATEX_BREAK, latex_width, _LATEX_LINE, 4)
+    first, *rest = _folded(latex, _width, _LATEX_LINE)
     lines = [first, *(r"\qquad " + "{}" * (line[0] in "+-") + line for line in rest)]
     return [line.replace(", ", r",\ ") for line in lines]
 
 
-def _folded(
-    formula: str, breaks: re.Pattern[str], width: Callable[[str], float], room: float, indent: int
-) -> list[str]:
-    """A bracket is broken only if it is longer than half a line, and braces never."""
+def _width(latex: str) -> float:
+    """A fraction is as wide as its wider part, and so are the two indices of a letter."""
+
+    def wider(match: re.Match[str], share: float) -> str:
+        return "0" * round(share * max(latex_width(part or "") for part in match.groups()))
+
+    latex = re.sub(r"\\mapsto|\\approx", "000", latex).replace(", ", ",0")
+    latex = re.sub(r"\\sqrt\{([^{}]*)\}", r"M\1", latex.replace(r"\dagger", "{0}"))
+    latex = re.sub(r"_\{([^{}]*)\}(?:\^\{([^{}]*)\})?", lambda m: wider(m, 0.9), latex)
+    latex = re.sub(r"\^\{([^{}]*)\}", lambda m: wider(m, 0.9), latex)
+    return latex_width(re.sub(r"\\t?frac\{([^{}]*)\}\{([^{}]*)\}", lambda m: wider(m, 1), latex))
+
+
+def _folded(formula: str, width: Callable[[str], float], room: float) -> list[str]:
+    """A term is broken only if it is longer than half a line."""
     lines = [""]
-    for piece in _pieces(formula, breaks, lambda piece: width(piece) <= room / 2):
+    for piece in _pieces(formula, lambda piece: width(piece) <= room / 2):
         longer = f"{lines[-1]} {piece}".lstrip()
-        if lines[-1] and width(longer) > room - indent * (len(lines) > 1):
+        if lines[-1] and width(longer) > room - len(_INDENT) * (len(lines) > 1):
             lines.append(piece)
         else:
             lines[-1] = longer
     return lines
 
 
-def _pieces(text: str, breaks: re.Pattern[str], is_short: Callable[[str], bool]) -> Iterator[str]:
-    spaces, depth, braces = [], 0, 0
-    for match in breaks.finditer(text):
-        depth += (match[0] in "([") - (match[0] in ")]")
-        braces += (match[0] == "{") - (match[0] == "}")
-        spaces += [(depth, match.start())] * (match[0] == " " and not braces)
-    if is_short(text) or not spaces:
+def _pieces(text: str, is_short: Callable[[str], bool]) -> Iterator[str]:
+    """Cut at the outermost places first, and never in a short bracket or in braces."""
+    places: list[tuple[int, int]] = []
+    opened = []
+    for match in _BREAK.finditer(text):
+        if match[0] == " ":
+            places.append((len(opened), match.start()))
+        elif match[0] in "([{":
+            opened.append(match.start())
+        elif opened:
+            start = opened.pop()
+            if match[0] == "}" or is_short(text[start : match.end()]):
+                places = [place for place in places if place[1] < start]
+    if is_short(text) or not places:
         yield text
         return
-    cuts = [place for depth, place in spaces if depth == min(spaces)[0]]
+    cuts = [place for depth, place in places if depth == min(places)[0]]
     for start, end in zip([-1, *cuts], [*cuts, len(text)], strict=True):
-        yield from _pieces(text[start + 1 : end], breaks, is_short)
+        yield from _pieces(text[start + 1 : end], is_short)
