@@ -152,3 +152,8 @@ def test_the_latex_fits_the_page(certified, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "page.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0 and "Overfull" not in done.stdout, done.stdout
+
+
+def test_gram_matrices_are_given_short_numbers(certified):
+    formulas = paragraphs(certified("cglmp:4", None, exact=True))[0]
+    assert not re.search(r"\d{4}", formulas) and formulas.count("\n") < 36

@@ -156,9 +156,12 @@ class BlockWriter:
         return min(ways, key=lambda way: way[0])[1:]
 
     def _scales(self, terms: Sequence[Term], is_free: bool) -> Iterator[Complex]:
-        """Those that make some coefficient 1, or all those in its field whole."""
+        """Those that make some coefficient 1, or its rational multiples whole.
+
+        Rounded sums are scaled only over the rationals, where dividing is quick.
+        """
         hand = self._hand
-        if not terms:
+        if not terms or (not hand.is_exact and hand.field.degree > 1):
             yield hand.real(1)
             return
         polar = [hand.polar(z) for z, _ in terms]

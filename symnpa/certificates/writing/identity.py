@@ -104,7 +104,7 @@ def _written(
         f"{names['g']}{k if len(actions) > 1 else ''}: {text}"
         for k, text in enumerate(actions if hand.length(actions) <= _LONGEST_ACTION else [], 1)
     ]
-    written = hand.commit([*formulas, *actions, *form.letters.definitions], weights=1)
+    written = hand.commit([*formulas, *actions, *form.letters.definitions], weights=formulas[0])
     count, end = len(formulas), len(formulas) + len(actions)
     operators = (*form.letters.names, *proof.meanings[0].algebra.names)
     return Identity(

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from symnpa.algebra import Algebra, Polynomial, Word, algebra_letters, word_order
-from symnpa.certificates.writing.shorthand import signed
+from symnpa.certificates.writing.phases import signed
 from symnpa.numbers.algebraic import Algebraic, Number, joined, root_of_unity, to_text
 from symnpa.relaxation.precise.monomial import nearest_turn
 

@@ -23,7 +23,7 @@ from symnpa.verifier.bound import Bound
 from symnpa.verifier.field import Field
 
 _LARGEST_DEGREE = 16
-_LARGEST_HEIGHT = 100
+_LARGEST_HEIGHT = 128
 """In bits, of a polynomial whose root is worth a name."""
 _BITS = 1500
 
@@ -142,12 +142,12 @@ def towers(field: Field, hints: Sequence[fmpq_poly], names: Sequence[str]) -> li
         x * field.sign(x) for x in (*field.constants.values(), *hints, theta) if x.degree() > 0
     ]
     numbers = {Bound.of(field, x): x for x in simple}
-    radicals = _square_roots(field, (closed_form(number.root) for number in numbers))
     roots = [
         _integral(x, number.polynomial)
         for number, x in numbers.items()
         if max(map(abs, number.polynomial)).bit_length() <= _LARGEST_HEIGHT
     ]
+    radicals = _square_roots(field, (closed_form(Bound.of(field, x.value).root) for x in roots))
     last = _Step(theta, None, tuple(map(int, field.modulus.numer().coeffs())))
     starts = [(radicals, True)]
     starts += [(radicals, False)] * any(step.radicand for step in radicals)

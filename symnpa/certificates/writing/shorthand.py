@@ -1,7 +1,7 @@
 """Sums with their common numbers taken out, and names for the numbers that repeat.
 
-A formula is first a draft, in which {3} stands for the number 3 of a table, and ⟦1/12⟧ for the
-phase of that turn. Only when all drafts are known is it decided how these are written.
+A formula is first a draft, in which {3} stands for the number 3 of a table, and ⟦1/12⟧ for a
+phase. Only when all drafts are known is it decided how these are written.
 """
 
 import cmath
@@ -9,24 +9,24 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from flint import fmpq, fmpq_poly
 
 from symnpa.certificates.writing.numerals import Rounded, Tower, content, towers
-from symnpa.numbers.algebraic import joined, root_of_unity
-from symnpa.verifier.field import Complex, Field, MissingConstant
+from symnpa.certificates.writing.phases import HALF, PHASE, roots_of_unity, signed, with_phases
+from symnpa.numbers.algebraic import joined
+from symnpa.verifier.field import Complex, Field
 
 Term = tuple[Complex, str]
 _Multiple = tuple[fmpq, Fraction, str]
 """A rational times a phase times a word."""
 
-_NUMBER, _PHASE = re.compile(r"\{(\d+)\}"), re.compile(r"⟦([-\d/]+)([a-z]?)⟧")
-_HALF = Fraction(1, 2)
+_NUMBER = re.compile(r"\{(\d+)\}")
 _SHORT, _LONG = 10, 24
-"""A number up to the first length never gets a name, and one over the second always does."""
+"""Numbers over the first length get a name if they repeat, and those over the second always."""
 _LONGEST, _LONGEST_IN_ALL = 200, 2500
 """Beyond these lengths, of one number and of all, rounded ones serve a reader better."""
 _LONGEST_STORED = 1500
@@ -45,8 +45,8 @@ class Written:
 
     def __len__(self) -> int:
         """Each formula takes a line, however short it is."""
-        return sum(len(text) + _PRICE_OF_A_LINE for text in self.formulas) + len(
-            ", ".join(self.numbers)
+        return len(", ".join([*self.formulas, *self.numbers])) + _PRICE_OF_A_LINE * len(
+            self.formulas
         )
 
 
@@ -67,7 +67,7 @@ class Shorthand:
         exact = [] if sample is None else _brief_towers(field, self.taken, sample, hints)
         self.is_exact = bool(exact)
         self._numerals: Sequence[Tower | Rounded] = exact or [Rounded(field)]
-        self._omega, self._roots = stem("ωζξ", self.taken), _roots_of_unity(field)
+        self._omega, self._roots = stem("ωζξ", self.taken), roots_of_unity(field)
         self._table: list[fmpq_poly] = []
         self._places: dict[str, int] = {}
         self._lengths: list[int] = []
@@ -80,7 +80,7 @@ class Shorthand:
     def polar(self, z: Complex) -> tuple[Complex, Fraction]:
         """z as y · exp(2πi turn). y is positive if it can be, or else a multiple of 1 + i."""
         if not z.imaginary:
-            return (z, Fraction(0)) if self.field.sign(z.real) > 0 else (z * -1, _HALF)
+            return (z, Fraction(0)) if self.field.sign(z.real) > 0 else (z * -1, HALF)
         order, parts = len(self._roots), (self.field.ball(x) for x in (z.real, z.imaginary))
         steps = cmath.phase(complex(*map(float, parts))) / (2 * cmath.pi) * order
         fits = (s for s in (steps, steps - order / 8) if abs(s - round(s)) < 1e-9)
@@ -115,13 +115,15 @@ class Shorthand:
         y, outer = y * self.real(size), Fraction(0)
         if y.imaginary:
             if y.real != y.imaginary:
-                outer = start + _HALF * (self.field.sign(self.turned(y, start).real) < 0)
+                outer = start + HALF * (self.field.sign(self.turned(y, start).real) < 0)
                 y = self.turned(y, outer)
             parts = [(self.real(y.real), ""), (self.real(y.imaginary), "i")]
             factor = _factor(self.sum(part for part in parts if not part[0].is_zero()))
         else:
             factor = self._positive(y.real)
-        turn = _HALF * (bool(factor) and (start - outer) % 1 >= _HALF)
+        # The bracket starts with a plus, and has no phase if all its terms have the same.
+        turn = (start - outer) % 1 if factor else Fraction(0)
+        turn -= turn % HALF * any((t - start) % HALF for _, t, _ in multiples)
         inside = [
             signed(str(q / size) * (q != size), t - outer - turn, word) for q, t, word in multiples
         ]
@@ -145,7 +147,7 @@ class Shorthand:
 
     def length(self, drafts: Iterable[str]) -> int:
         """About how many characters these will take."""
-        text = _PHASE.sub("ω^k", " ".join(drafts))
+        text = PHASE.sub("ω^k", " ".join(drafts))
         return len(text) + sum(self._lengths[int(k)] - 1 for k in set(_NUMBER.findall(text)))
 
     def is_too_long(self, drafts: Iterable[str]) -> bool:
@@ -157,12 +159,14 @@ class Shorthand:
         """With its numbers in place, so that another shorthand can take it."""
         return _NUMBER.sub(lambda k: _factor(self._numerals[0](self._table[int(k[1])])), draft)
 
-    def written(self, drafts: Sequence[str], weights: int = 0) -> Written:
-        """The numbers in the first few drafts are `weights`, and are also given in decimals."""
-        return self._best(drafts, weights)[1]
+    def written(self, drafts: Sequence[str]) -> Written:
+        return self._best(drafts, "")[1]
 
-    def commit(self, drafts: Sequence[str], weights: int = 0) -> Written:
-        """The same, and what follows may use its square roots but none of its other names."""
+    def commit(self, drafts: Sequence[str], weights: str) -> Written:
+        """The same, and what follows may use its square roots but none of its other names.
+
+        The numbers in the draft `weights` must be seen to be positive.
+        """
         write, written = self._best(drafts, weights)
         self.taken |= {line.partition(" = ")[0] for line in written.numbers}
         if roots := write.definitions([*written.formulas, *written.numbers]):
@@ -170,8 +174,8 @@ class Shorthand:
         self._omega = stem("ωζξ", self.taken)
         return written
 
-    def _best(self, drafts: Sequence[str], weights: int) -> tuple[Tower | Rounded, Written]:
-        phased, omega = _with_phases(drafts, self._omega)
+    def _best(self, drafts: Sequence[str], weights: str) -> tuple[Tower | Rounded, Written]:
+        phased, omega = with_phases(drafts, self._omega)
         found = []
         for write in self._numerals:
             formulas, numbers, texts = self._with_numbers(phased, weights, write)
@@ -181,40 +185,35 @@ class Shorthand:
         return min(found, key=lambda way: way[0])[1:]
 
     def _with_numbers(
-        self, drafts: Sequence[str], weights: int, write: Tower | Rounded
+        self, drafts: Sequence[str], weights: str, write: Tower | Rounded
     ) -> tuple[list[str], list[str], list[str]]:
         """The formulas, the definitions of the numbers that they name, and all their numbers."""
         uses = Counter(_NUMBER.findall(" ".join(drafts)))
-        is_weight = set(_NUMBER.findall(" ".join(drafts[:weights])))
+        is_weight = set(_NUMBER.findall(weights))
         in_matrix = set(_NUMBER.findall(" ".join(draft for draft in drafts if "[[" in draft)))
         texts = {k: write(self._table[int(k)]) for k in uses}
-        stems, counts = (
-            {True: stem("wλ", self.taken), False: stem("ckq", self.taken)},
-            Counter[bool](),
-        )
+        labels = {True: _labels(stem("wλ", self.taken)), False: _labels(stem("ckq", self.taken))}
         shown, definitions, named = {}, [], dict[str, tuple[str, fmpq]]()
         for k, text in texts.items():
-            x, kind = self._table[int(k)], k in is_weight
-            size = content(x.coeffs())
-            key = str((x / size, kind) if x.degree() > 0 and self.is_exact else x)
-            is_signed = kind and "-" in text
+            x, size = self._table[int(k)], content(self._table[int(k)].coeffs())
+            key, has_sign = str(x / size if x.degree() > 0 else x), k in is_weight and self.is_exact
+            is_long = len(text) > (_SHORT if uses[k] > 1 else _LONG)
             name, q = (named[key][0], size / named[key][1]) if key in named else ("", fmpq())
-            if name and q.p * q.q <= _LARGEST_MULTIPLE:
+            if name and q.p * q.q <= _LARGEST_MULTIPLE and len(text) > _SHORT:
                 shown[k] = f"{q.p} " * (q.p > 1) + name + f"/{q.q}" * (q.q > 1)
-            elif (
-                is_signed
-                or (k in in_matrix and x.degree() > 0)
-                or len(text) > (_SHORT if uses[k] > 1 else _LONG)
-            ):
-                counts[kind] += 1
-                shown[k] = f"{stems[kind]}{counts[kind]}"
+            elif is_long or (has_sign and "-" in text) or (k in in_matrix and " " in text):
+                shown[k] = next(labels[k in is_weight])
                 named[key] = shown[k], size
-                value = f" ≈ {float(self.field.ball(x)):.3g}"
-                definitions.append(f"{shown[k]} = {text}{value * (kind and self.is_exact)}")
+                decimal = f" ≈ {float(self.field.ball(x)):.3g}" if has_sign else ""
+                definitions.append(f"{shown[k]} = {text}{decimal}")
             else:
                 shown[k] = _factor(text)
         formulas = [_NUMBER.sub(lambda match: shown[match[1]], draft) for draft in drafts]
         return formulas, definitions, list(texts.values())
+
+
+def _labels(letter: str) -> Iterator[str]:
+    return (f"{letter}{k}" for k in itertools.count(1))
 
 
 def stem(choices: str, taken: Iterable[str]) -> str:
@@ -251,41 +250,3 @@ def _factor(text: str) -> str:
     while (shorter := re.sub(r"\([^()]*\)", "", outside)) != outside:
         outside = shorter
     return f"({text})" if re.search(r"\A-| [-+] ", outside) else text
-
-
-def signed(factor: str, turn: Fraction, word: str) -> str:
-    """A term of a draft, with its sign in front."""
-    phase = f"⟦{turn % _HALF}⟧" if turn % _HALF else ""
-    product = " ".join(filter(None, (factor, phase, word))) or "1"
-    return ("- " if turn % 1 >= _HALF else "+ ") + product
-
-
-def _with_phases(drafts: Sequence[str], omega: str) -> tuple[list[str], list[str]]:
-    """All phases as powers of one, which is i or else is defined. ⟦1/3a⟧ has an index a."""
-    turns = (Fraction(turn) for turn, _ in _PHASE.findall(" ".join(drafts)))
-    order = math.lcm(*(turn.denominator for turn in turns))
-    base = "i" if order == 4 else omega
-
-    def power(match: re.Match[str]) -> str:
-        k = Fraction(match[1]) * order
-        if match[2]:
-            return f"{base}^{match[2]}" if k == 1 else f"{base}^({'-' if k == -1 else k}{match[2]})"
-        return base if k == 1 else f"{base}^{k}"
-
-    angle = f"2*i*pi/{order}" if order % 2 else f"i*pi/{order // 2}"
-    definition = [f"{omega} = exp({angle})"] * (order not in (1, 4))
-    return [_PHASE.sub(power, draft) for draft in drafts], definition
-
-
-def _roots_of_unity(field: Field) -> list[Complex]:
-    """The powers of one, whose order is as large as the field's constants show."""
-    known = {"sqrt(2)": "8", "sqrt(3)": "12"}
-    orders = (known.get(name) or name.partition("/")[2][:-1] or "1" for name in field.constants)
-    order, root = 4, field.embed(root_of_unity(Fraction(1, 4)))
-    for n in map(int, orders):
-        try:
-            root = field.embed(root_of_unity(Fraction(1, math.lcm(order, n))))
-            order = math.lcm(order, n)
-        except MissingConstant:
-            continue
-    return list(itertools.accumulate([root] * (order - 1), Complex.__mul__, initial=field.embed(1)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from symnpa.certificates.relations.constants import generator
 from symnpa.certificates.relations.relation import StateRelation
 from symnpa.certificates.writing.blocks import BlockWriter
 from symnpa.certificates.writing.letters import Letters
@@ -26,7 +27,7 @@ def relation_parts(
     """
     field, algebra = relations[0]._field, relations[0]._algebra
     letters, taken = Letters(algebra, algebra.names), above.taken if above else algebra.names
-    if above and above.is_exact and above.field.modulus == field.modulus:
+    if above and above.is_exact and generator(above.field) == generator(field):
         hand = above
     else:
         sample = [x.real for x in relations[0]._sum.values()]
