@@ -16,7 +16,7 @@ Symmetry = list[Polynomial]
 
 _UNITARIES = dict(zip("ABCDEF", "UVWXYZ", strict=True))
 _PROJECTOR = re.compile(r"([A-Z])\(\d+\|(\d+)\)")
-_LARGEST_GROUP = 5000
+_MOST_IMAGES = 100_000
 
 
 @dataclass(frozen=True)
@@ -131,22 +131,23 @@ def generators(symmetries: Iterable[Symmetry], letters: Letters) -> list[Symmetr
         rows.append([places[image] for image in images])
     permutations = list(zip(*rows, strict=True))
 
-    def generates(others: Sequence[int], k: int) -> bool:
+    def closure(chosen: Sequence[int]) -> set[tuple[int, ...]]:
         elements = [tuple(range(len(points)))]
         seen = set(elements)
         for element in elements:
-            if permutations[k] in seen or len(seen) > _LARGEST_GROUP:
+            if len(seen) * len(points) > _MOST_IMAGES:
                 break
-            products = {tuple([permutations[j][x] for x in element]) for j in others} - seen
+            products = {tuple([permutations[j][x] for x in element]) for j in chosen} - seen
             elements += sorted(products)
             seen |= products
-        return permutations[k] in seen
+        return seen
 
-    kept: list[int] = []
-    for k in range(len(candidates)):
-        if not generates(kept, k):
+    kept, group = list[int](), closure([])
+    for k, permutation in enumerate(permutations):
+        if permutation not in group:
             kept.append(k)
+            group = closure(kept)
     for k in kept[-2::-1]:
-        if generates([j for j in kept if j != k], k):
+        if permutations[k] in closure([j for j in kept if j != k]):
             kept.remove(k)
     return [candidates[k] for k in kept]
