@@ -94,7 +94,7 @@ def _folded(formula: str, width: Callable[[str], float], room: float) -> list[st
 def _pieces(text: str, is_short: Callable[[str], bool]) -> Iterator[str]:
     """Cut at the outermost places first, and never in a short bracket or in braces."""
     places: list[tuple[int, int]] = []
-    opened = []
+    opened: list[int] = []
     for match in _BREAK.finditer(text):
         if match[0] == " ":
             places.append((len(opened), match.start()))
