@@ -2,16 +2,23 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
 
 from flint import acb, arb, fmpq_mat, fmpq_poly
 
 from symnpa.algebra import Algebra, Polynomial, Word
-from symnpa.numbers.algebraic import IMAGINARY_UNIT, Number, ball
+from symnpa.numbers.algebraic import (
+    IMAGINARY_UNIT,
+    Number,
+    ball,
+    imaginary_part,
+    real_part,
+    terms_of,
+)
 from symnpa.numbers.flint_values import working_precision
 from symnpa.verifier.field import Complex, Field
 from symnpa.verifier.reading import Refusal
@@ -141,9 +148,23 @@ class Expansion:
         for j, row in enumerate(basis_gram(self.field, squares)):
             for k, entry in enumerate(row if is_whole else row[: j + 1]):
                 if entry:
-                    x = self.real(entry / 2 if is_whole or k == j else entry)
+                    times = self._multiples(entry / 2 if is_whole or k == j else entry)
                     for (u, a), (v, b) in itertools.product(lefts[j], rights[k]):
-                        yield u + v, x * (a * b)
+                        yield u + v, times(a * b)
+
+    def _multiples(self, x: fmpq_poly) -> Callable[[Any], Any]:
+        """x times a factor. Products in K are slow, so each is taken once."""
+        if not self.exact:
+            return self.real(x).__mul__
+        modulus = self.field.modulus
+
+        @cache
+        def times(c: Number) -> fmpq_poly:
+            if c and min(terms_of(c).items())[1] < 0:
+                return -times(-c)
+            return x * self._embed(c).real % modulus
+
+        return lambda c: Complex(*map(times, _parts(c)), modulus)
 
     def adjoint(self, total: Sum) -> Pairs:
         return ((self.algebra.adjoint_word(word), x.conjugate()) for word, x in total.items())
@@ -159,13 +180,23 @@ class Expansion:
         if all(len(image) == 1 == len(image[0][0]) for image in factors):
             letters, phases = [f[0][0][0] for f in factors], [f[0][1] for f in factors]
             for word, x in total.items():
-                yield tuple([letters[a] for a in word]), x * math.prod([phases[a] for a in word])
+                phase = self._coefficient(math.prod([phases[a] for a in word]))
+                yield tuple([letters[a] for a in word]), x * phase
             return
         for word, x in total.items():
             terms: list[tuple[Word, Any]] = [((), 1)]
             for letter in word:
                 terms = [(u + v, a * b) for u, a in terms for v, b in factors[letter]]
-            yield from ((u, x * a) for u, a in terms)
+            yield from ((u, x * self._coefficient(a)) for u, a in terms)
 
     def _factors(self, polynomial: Polynomial) -> list[tuple[Word, Any]]:
-        return [(word, self.constant(c)) for word, c in polynomial.terms.items()]
+        """Its terms. Exact coefficients are multiplied as they are, and only then put in K(i)."""
+        return [(w, c if self.exact else self.constant(c)) for w, c in polynomial.terms.items()]
+
+    def _coefficient(self, factor: Any) -> Any:
+        return self.constant(factor) if self.exact else factor
+
+
+@lru_cache(maxsize=4096)
+def _parts(c: Number) -> tuple[Number, Number]:
+    return real_part(c), imaginary_part(c)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from symnpa.certificates.tight.ansatz import Ansatz
+from symnpa.certificates.tight.face import whole_face
 from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, SosProgram
 from symnpa.certificates.tight.simplest import simplified
@@ -80,7 +81,8 @@ def _attempts(
         if face and [r.shape[1] for r in optimum.factors] != list(map(len, face.pivots)):
             face, field = None, None
         with stage("recognising"):
-            field, found = recognised(sos.numbers(optimum, face), optimum.bits, field)
+            aids = [] if face else sos.numbers(optimum, whole_face(optimum))
+            field, found = recognised(sos.numbers(optimum, face), optimum.bits, field, aids)
         if found is not None and face is None:
             with stage("dropping squares"):
                 face = sos.shortener(optimum).face()

@@ -105,7 +105,7 @@ def _step(program: DenseSdp, point: Point) -> Point:
         m = len(root)
         turned = product(t.reshape(-1, m), root).reshape(t.shape).transpose(0, 2, 1)
         rows = product(turned.reshape(-1, m), scale.T).reshape(len(t), -1)
-        schur[np.ix_(v, v)] += product(rows, rows.T)
+        schur[np.ix_(v, v) if len(v) < count else ...] += product(rows, rows.T)
     solve = dense.solver(schur[1:, 1:]) if count > 1 else lambda b: b
 
     def direction(targets: list[np.ndarray]) -> tuple[Point, float, float]:

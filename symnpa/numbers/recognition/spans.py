@@ -1,0 +1,68 @@
+"""A number field from many of its numbers at once.
+
+A minimal polynomial of degree D and height H takes D·H bits to find, and H itself grows with D.
+But among half again as many as D numbers x θ^k, with small k, the relations are short, and take far
+fewer bits. They leave a lattice of rank D, and tell how θ acts on it. Its characteristic polynomial
+is that of θ, as in block Krylov methods, and the numbers x have small coordinates in that lattice.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
+
+from symnpa.numbers.recognition.lattice import Lattice, height, lll, powers
+
+_DEPTH = 3
+_GAP = 4
+"""By so many bits the relations must be shorter than all else, to be taken for all."""
+
+Span = tuple[fmpz_poly, list[fmpq_poly] | None]
+
+
+def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: int) -> Span | None:
+    """The minimal polynomial of θ, from a lattice of about this size, and a basis for the numbers.
+
+    The first of them is 1. There is no basis unless those that were used lie in Q(θ).
+    """
+    count = min(len(numbers), size // _DEPTH)
+    # Keep the first two, and draw the others evenly.
+    rest = numbers[2:]
+    sample = [*numbers[:2], *(rest[k * len(rest) // (count - 2)] for k in range(count - 2))]
+    products = [(x * power).mid() for power in powers(root, size // count) for x in sample]
+    lattice = Lattice(products, bits)
+    while lattice.fed < most_fed and lattice.feed(8 * size):
+        rows = lattice.rows.tolist()
+        rank = len(rows) - next((k for k, r in enumerate(rows) if not lattice.vanishes(r)), 0)
+        relations, others = rows[:-rank], rows[-rank:]
+        if len(relations) < count or max(map(height, relations)) + _GAP > min(map(height, others)):
+            continue
+        # The last columns of the inverse are the products' coordinates, modulo the relations.
+        inverse = lattice.rows.inv().numer_denom()[0].transpose().tolist()
+        coordinates = fmpz_mat(lll(inverse[-rank:])).transpose().tolist()
+        action = _action(coordinates[:-count], coordinates[count:])
+        if action is not None:
+            return _in_powers(action, coordinates[0])
+    return None
+
+
+def _action(before: list[list[fmpz]], after: list[list[fmpz]]) -> fmpq_mat | None:
+    """The matrix M with before · M = after, if there is just one."""
+    a, b = fmpz_mat(before), fmpz_mat(after)
+    if a.rank() < a.ncols():
+        return None
+    action = (a.transpose() * a).solve(a.transpose() * b)
+    return action if a * action == fmpq_mat(b) else None
+
+
+def _in_powers(action: fmpq_mat, one: list[fmpz]) -> Span:
+    """The minimal polynomial of θ, and the basis as polynomials in θ, if they all are."""
+    rows = [fmpq_mat([one])]
+    for _ in one:
+        rows.append(rows[-1] * action)
+    krylov = fmpq_mat([row.entries() for row in rows[:-1]])
+    if krylov.numer_denom()[0].rank() < len(one):
+        return action.minpoly().numer(), None
+    inverse = krylov.inv()
+    polynomial = fmpq_poly([*(-rows[-1] * inverse).entries(), 1]).numer()
+    return polynomial, list(map(fmpq_poly, inverse.tolist()))
