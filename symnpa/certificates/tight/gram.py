@@ -1,26 +1,25 @@
 """The exact Gram matrices: round most entries to simple rationals, and solve for the others."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from typing import Any
 
 import numpy as np
 from flint import fmpq_poly
 
+from symnpa.certificates.tight.elimination import NoCompletion, Row, solution
+from symnpa.numbers.algebraic import Number
 from symnpa.numbers.dense import independent_columns
-from symnpa.numbers.flint_values import as_fmpq, field_inverse
-from symnpa.progress import detail
+from symnpa.numbers.flint_values import as_fmpq
 from symnpa.sdp.precision.program import Entries, Form, float_rows
 from symnpa.verifier.field import Field
 from symnpa.verifier.identity import Matrix, Squares, basis_gram
 
-Column = dict[int, fmpq_poly]
+Terms = list[tuple[int, int]]
+"""A linear form, by the numbers of its equations and of their coefficients."""
 _DENOMINATORS = (1, 2, 4, 8, 20, *(10**k for k in range(2, 15)))
-
-
-class NoCompletion(Exception):
-    """No positive definite Gram matrices were found on this face."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,6 @@ def completed(
     field: Field, parts: list[Part], free: list[Form], objective: Form, bound: fmpq_poly
 ) -> tuple[list[Matrix], list[fmpq_poly]]:
     """S and λ with objective + Σ tr(Nᵀ S N Z) + Σ λ · free = bound. Each S is a lower triangle."""
-    embed = cache(lambda c: field.embed(c).real)
     places = [
         (b, j, k) for b, p in enumerate(parts) for j in range(len(p.rows)) for k in range(j + 1)
     ]
@@ -44,22 +42,16 @@ def completed(
     pivots = _pivots(matrix)
     values = _rounded(matrix, target, pivots, parts, places)
 
-    def traces(entries: Entries, x: Iterable[tuple[tuple[int, int], fmpq_poly]]) -> Column:
-        total: Column = {}
-        for key, entry in x:
-            for v, c in entries[key].items():
-                total[v] = total.get(v, 0) + entry * embed(c)
-        return total
+    # Only the pivots' equations count. Their coefficients are few, and are listed once.
+    equations, numbers = {v: k for k, (v, _) in enumerate(pivots)}, dict[Number, int]()
 
-    def column(number: int) -> Column:
-        if number >= len(places):
-            return {v: embed(c) for v, c in free[number - len(places)].items()}
-        b, j, k = places[number]
-        first, second = ([(i, x) for i, x in enumerate(parts[b].rows[r]) if x] for r in (j, k))
-        pairs = (
-            ((min(a, c), max(a, c)), x * y % field.modulus) for a, x in first for c, y in second
-        )
-        return {v: x * (1 + (j != k)) for v, x in traces(parts[b].entries, pairs).items()}
+    def listed(form: Form) -> Terms:
+        own = ((v, c) for v, c in form.items() if v in equations)
+        return [(equations[v], numbers.setdefault(c, len(numbers))) for v, c in own]
+
+    entries = [{key: listed(form) for key, form in part.entries.items()} for part in parts]
+    forms, aim = list(map(listed, free)), listed(objective)
+    coefficients = [field.embed(c).real for c in numbers]
 
     def grams() -> list[Matrix]:
         remaining = iter(values)
@@ -67,24 +59,45 @@ def completed(
             [[next(remaining) for _ in range(j + 1)] for j in range(len(p.rows))] for p in parts
         ]
 
-    known = {v: -embed(c) for v, c in objective.items()}
-    known[0] = known.get(0, 0) + bound
-    for part, gram in zip(parts, grams(), strict=True):
+    given = [(aim, fmpq_poly([1])), *zip(forms, values[len(places) :], strict=True)]
+    for own, part, gram in zip(entries, parts, grams(), strict=True):
         x = basis_gram(field, Squares(None, [], part.rows, gram, diagonal=False))
-        doubled = (((j, k), x[j][k] * (1 + (j != k))) for j, k in part.entries if x[j][k])
-        for v, entry in traces(part.entries, doubled).items():
-            known[v] = known.get(v, 0) - entry
-    for form, multiple in zip(free, values[len(places) :], strict=True):
-        for v, c in form.items():
-            known[v] = known.get(v, 0) - multiple * embed(c)
-    columns = [*(column(number) for _, number in pivots), known]
-    system = [
-        {k: entry for k, c in enumerate(columns) if v in c and (entry := c[v] % field.modulus)}
-        for v, _ in pivots
-    ]
-    for (_, number), value in zip(pivots, _solved(system, field.modulus), strict=True):
+        given += [(terms, x[j][k] * (1 + (j != k))) for (j, k), terms in own.items()]
+    known = {k: -x % field.modulus for k, x in _combined(given, coefficients).items()}
+    if 0 in equations:
+        known[equations[0]] = known.get(equations[0], 0) + bound
+
+    def system(convert: Callable[[fmpq_poly], Any], modulus: Any) -> list[Row]:
+        factors, rows = list(map(convert, coefficients)), [Row() for _ in pivots]
+        faces = [[[(i, convert(x)) for i, x in enumerate(r) if x] for r in p.rows] for p in parts]
+        for column, (_, number) in enumerate(pivots):
+            if number >= len(places):
+                pairs = [(forms[number - len(places)], 1)]
+            else:
+                b, j, k = places[number]
+                pairs = [
+                    (terms, x * y % modulus * (1 + (j != k)))
+                    for (a, x), (c, y) in itertools.product(faces[b][j], faces[b][k])
+                    if (terms := entries[b][min(a, c), max(a, c)])
+                ]
+            for k, x in _combined(pairs, factors).items():
+                rows[k][column] = x
+        for k, x in known.items():
+            rows[k][len(pivots)] = convert(x)
+        return rows
+
+    for (_, number), value in zip(pivots, solution(system, field.modulus), strict=True):
         values[number] = value
     return grams(), values[len(places) :]
+
+
+def _combined(pairs: Iterable[tuple[Terms, Any]], coefficients: list[Any]) -> Row:
+    """Σ x · form, by equation."""
+    total: Row = {}
+    for terms, x in pairs:
+        for k, c in terms if x else ():
+            total[k] = total.get(k, 0) + x * coefficients[c]
+    return total
 
 
 def _float_system(
@@ -155,23 +168,3 @@ def _rounded(
         ):
             return [fmpq_poly([as_fmpq(int(k) * step)]) for k in whole]
     raise NoCompletion
-
-
-def _solved(system: Sequence[Column], modulus: fmpq_poly) -> list[fmpq_poly]:
-    """Gaussian elimination down the diagonal. The last column is the right-hand side."""
-    count = len(system)
-    for k, row in enumerate(system):
-        detail(f"equation {k + 1} of {count}")
-        if k not in row:
-            raise NoCompletion
-        factor = field_inverse(row.pop(k), modulus)
-        row.update({j: x * factor % modulus for j, x in row.items()})
-        for other in system[k + 1 :]:
-            if multiple := other.pop(k, None):
-                for j, x in row.items():
-                    if entry := (other.pop(j, 0) - multiple * x) % modulus:
-                        other[j] = entry
-    values = {count: fmpq_poly([-1])}
-    for k in reversed(range(count)):
-        values[k] = -sum((x * values[j] for j, x in system[k].items()), fmpq_poly()) % modulus
-    return [values[k] for k in range(count)]

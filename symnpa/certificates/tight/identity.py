@@ -12,8 +12,9 @@ from flint import arb, fmpq_poly
 
 from symnpa.certificates.tight import encoding
 from symnpa.certificates.tight.ansatz import Ansatz
+from symnpa.certificates.tight.elimination import NoCompletion
 from symnpa.certificates.tight.face import Face, Shortener
-from symnpa.certificates.tight.gram import NoCompletion, Part, completed
+from symnpa.certificates.tight.gram import Part, completed
 from symnpa.certificates.tight.presolve import presolved
 from symnpa.numbers.algebraic import Number
 from symnpa.numbers.flint_values import as_fmpq, working_precision
@@ -47,7 +48,9 @@ class SosProgram:
                 for block in entries
             ]
         self.program = ExactSdp([c * (1 / self.scale) for c in objective], program.members, entries)
-        self.constants = encoding.constants_of(self._coefficients())
+        self.constants = encoding.constants_of(
+            x for c in set(self._coefficients()) for x in (c, c.conjugate())
+        )
 
     def _coefficients(self) -> Iterator[Number]:
         working, exact = self.ansatz.working, self.exact
@@ -58,8 +61,7 @@ class SosProgram:
         forms += working.objective.algebra.rules.values()
         forms += [form for block in self.blocks for form in block.entries.values()]
         for terms in (*forms, *(p.terms for p in polynomials)):
-            for c in set(terms.values()):
-                yield from (c, c.conjugate())
+            yield from terms.values()
 
     def restricted(self, blocks: set[int]) -> SosProgram:
         """With just these blocks, by their numbers in the numerical program."""

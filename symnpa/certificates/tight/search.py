@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from symnpa.certificates.tight.ansatz import Ansatz
+from symnpa.certificates.tight.elimination import NoCompletion
 from symnpa.certificates.tight.face import whole_face
-from symnpa.certificates.tight.gram import NoCompletion
 from symnpa.certificates.tight.identity import Document, SosProgram
 from symnpa.certificates.tight.simplest import simplified
 from symnpa.certificates.tight.unfolding import unfolded

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_mat, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_poly
 
 from symnpa.numbers.flint_values import field_inverse, log2, working_precision
 from symnpa.numbers.recognition.lattice import Lattice, powers
-from symnpa.numbers.recognition.spans import spanned
+from symnpa.numbers.recognition.spans import in_powers, spanned
 from symnpa.progress import detail
 
 _BITS_PER_SQUARED_DEGREE = (10, 6)
@@ -60,17 +60,46 @@ class Recogniser:
         self._lattice = Lattice(self._values(), bits, self._lattice)
 
     def __call__(self, x: Any) -> fmpq_poly | None:
-        lattice = self._lattice
-        if abs(x) < arb(2) ** -lattice.used:
+        if abs(x) < arb(2) ** -self._lattice.used:
             return fmpq_poly()
-        scaled = (x * self._scale).mid()
-        while not (
-            lattice.fed and (found := lattice.relation(scaled, lattice.fed >= lattice.used))
-        ):
-            if not lattice.feed(max(lattice.fed // 2, 40 * self.degree)):
-                return None
+        if (found := self._relation((x * self._scale).mid())) is None:
+            return None
         numerators = fmpz_mat([found[1:]]) * self._matrix
         return fmpq_poly(numerators.entries()) / (-found[0] * self._over)
+
+    def _relation(self, x: Any) -> list[fmpz] | None:
+        lattice = self._lattice
+        while not (lattice.fed and (found := lattice.relation(x, lattice.fed >= lattice.used))):
+            if not lattice.feed(max(lattice.fed // 2, 40 * self.degree)):
+                return None
+        return found
+
+    def _coordinates(self, numbers: Iterable[Any]) -> fmpq_mat | None:
+        rows = []
+        for x in numbers:
+            if (found := self._relation(x.mid())) is None:
+                return None
+            rows.append([fmpq(c, -found[0]) for c in found[1:]])
+        return fmpq_mat(rows)
+
+    def simplified(self, x: Any, y: Any) -> Recogniser:
+        """The same field under x, or a sum of x and y, if that has a smaller discriminant.
+
+        That is what makes all numbers long, as polynomials in the generator.
+        """
+        values = self._lattice.numbers
+        a, b = (self._coordinates(z * value for value in values) for z in (x, y))
+        if a is None or b is None or (one := self._coordinates([self._scale])) is None:
+            return self
+        whole, best = a.numer_denom()[1], (abs(self.polynomial.discriminant()), None)
+        for j, k in ((1, 0), (whole, 1), (whole, -1)):
+            size = abs((a * j + b * k).charpoly().numer().discriminant())
+            best = (size, (j, k)) if 0 < size < best[0] else best
+        if best[1] is None:
+            return self
+        j, k = best[1]
+        f, basis = in_powers(a * j + b * k, one)
+        return Recogniser((j * x + k * y).mid(), f, self.bits, basis)
 
 
 def minimal_polynomial(x: Any, degree: int, bits: int) -> fmpz_poly | None:
@@ -159,7 +188,9 @@ def _by_span(field: Recogniser, numbers: list[Any]) -> Recogniser | None:
             f = next(factors, fmpz_poly())
             basis = span[1] if f.degree() == span[0].degree() else None
             if f.degree() > degree or (basis and root is field.root):
-                return Recogniser(root, f, bits, basis)
+                found = Recogniser(root, f, bits, basis)
+                is_sum = basis and f.degree() > degree > 1
+                return found.simplified(numbers[1], field.root) if is_sum else found
     return None
 
 

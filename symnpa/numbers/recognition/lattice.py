@@ -79,15 +79,20 @@ class Lattice:
             holds = relation[0] and self.is_short(relation) and self.vanishes(relation, x)
             return relation if holds else None
 
-        unit = fmpz(1) << self._length
-        sample = [(c >> (point - self._length)) % unit for c in fractions[:_SAMPLE]]
-        units = [[0, *(unit * (j == k) for k in range(len(sample)))] for j in range(len(sample))]
-        found = accepted(rounded(lll([[1, *sample], *units])[0][0]))
+        sample = [c >> (point - self._length) for c in fractions[:_SAMPLE]]
+        found = accepted(rounded(denominator(sample, fmpz(1) << self._length)))
         if found or not is_thorough:
             return found
         start = rounded(fmpz(1))
         end = target + ((fmpz_mat([start[1:]]) * self._column)[0, 0] >> (self.used - self.fed))
         return accepted(lll([*([0, *row] for row in self._basis()), [*start, end]])[0][:-1])
+
+
+def denominator(residues: Sequence[fmpz], modulus: fmpz) -> fmpz:
+    """A short d whose multiples of the residues are short too."""
+    span = range(len(residues))
+    units = [[0, *(modulus * (j == k) for k in span)] for j in span]
+    return lll([[1, *(x % modulus for x in residues)], *units])[0][0]
 
 
 def lll(rows: list[list[Any]]) -> list[list[fmpz]]:

@@ -42,7 +42,7 @@ def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: i
         coordinates = fmpz_mat(lll(inverse[-rank:])).transpose().tolist()
         action = _action(coordinates[:-count], coordinates[count:])
         if action is not None:
-            return _in_powers(action, coordinates[0])
+            return in_powers(action, fmpq_mat(coordinates[:1]))
     return None
 
 
@@ -55,13 +55,13 @@ def _action(before: list[list[fmpz]], after: list[list[fmpz]]) -> fmpq_mat | Non
     return action if a * action == fmpq_mat(b) else None
 
 
-def _in_powers(action: fmpq_mat, one: list[fmpz]) -> Span:
+def in_powers(action: fmpq_mat, one: fmpq_mat) -> Span:
     """The minimal polynomial of θ, and the basis as polynomials in θ, if they all are."""
-    rows = [fmpq_mat([one])]
-    for _ in one:
+    rows = [one]
+    for _ in range(one.ncols()):
         rows.append(rows[-1] * action)
     krylov = fmpq_mat([row.entries() for row in rows[:-1]])
-    if krylov.numer_denom()[0].rank() < len(one):
+    if krylov.numer_denom()[0].rank() < one.ncols():
         return action.minpoly().numer(), None
     inverse = krylov.inv()
     polynomial = fmpq_poly([*(-rows[-1] * inverse).entries(), 1]).numer()
