@@ -40,6 +40,8 @@ class Field:
         self._isolate(*map(rational, listed(interval, "the interval", length=2)))
         require(isinstance(constants, dict), "the field's constants must be an object")
         self.constants = {name: self._constant(name, x) for name, x in constants.items()}
+        self._cosines: dict[int, list[fmpq_poly]] = {}
+        """For each n, the first few cos(2πk/n)."""
 
     def _isolate(self, low: fmpq, high: fmpq) -> None:
         """f changes sign on the interval and f′ does not vanish there, so θ is its only root."""
@@ -127,8 +129,11 @@ class Field:
         n = turn.denominator
         if n in RATIONAL_COSINES:
             return fmpq_poly([RATIONAL_COSINES[n]])
-        multiple = fmpz_poly.chebyshev_t(min(turn.numerator, n - turn.numerator))
-        return self._evaluate(multiple, self._named(f"cos(2*pi/{n})"))
+        k, x = min(turn.numerator, n - turn.numerator), self._named(f"cos(2*pi/{n})")
+        known = self._cosines.setdefault(n, [fmpq_poly([1]), x])
+        while len(known) <= k:
+            known.append(2 * x * known[-1] % self.modulus - known[-2])
+        return known[k]
 
 
 @dataclass(frozen=True, slots=True)
