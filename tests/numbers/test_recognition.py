@@ -1,8 +1,9 @@
+import random
 from fractions import Fraction
 
 import pytest
 import sympy
-from flint import arb, ctx, fmpq_poly
+from flint import arb, arb_poly, ctx, fmpq_poly
 from hypothesis import given, settings, strategies as st
 
 from symnpa.numbers import closed_form
@@ -33,6 +34,32 @@ def test_numbers_of_a_biquadratic_field_come_back_in_radicals(a, b, c, d):
 
 def test_a_transcendental_number_is_not_recognised():
     assert found(lambda: [arb(2).sqrt(), arb.pi()]) is None
+
+
+def quotients(count, bits):
+    """θ with θ^20 = θ + 1, then small polynomials in θ over θ + 2; and the same in long floats."""
+    modulus, draw = fmpq_poly([-1, -1, *[0] * 18, 1]), random.Random(1).randint
+    over = field_inverse(fmpq_poly([2, 1]), modulus)
+    tops = (fmpq_poly([draw(-3, 3) for _ in range(20)]) for _ in range(count))
+    exact = [fmpq_poly([0, 1]), *(top * over % modulus for top in tops)]
+    with ctx.workprec(bits + 128):
+        root = max(z.real for z, _ in modulus.complex_roots())
+        return exact, [arb_poly(x.coeffs())(root).mid() for x in exact]
+
+
+def test_a_field_of_high_degree_is_found_from_many_numbers():
+    exact, values = quotients(30, 1700)
+    with ctx.workprec(1900):
+        numbers = [*values, -values[3], arb(0)]
+    assert recognised(numbers, 1700, None)[1] == [*exact, -exact[3], 0]
+    assert recognised(values[:1], 1700, None, values)[1] == exact[:1]
+
+
+def test_a_transcendental_number_among_many_is_not_recognised():
+    _, values = quotients(30, 1700)
+    with ctx.workprec(1800):
+        field, elements = recognised([*values, arb.pi().mid()], 1700, None)
+    assert (field.degree, elements) == (20, None)
 
 
 @pytest.mark.parametrize("k", [1, 2, 3])
