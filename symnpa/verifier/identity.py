@@ -28,6 +28,7 @@ Pairs = Iterable[tuple[Word, Any]]
 Sum = dict[Word, Any]
 _MOST_BITS = 1 << 16
 GROUND, STATIONARY = "ground", "stationary"
+_real, _imaginary = lru_cache(4096)(real_part), lru_cache(4096)(imaginary_part)
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,7 @@ class Expansion:
                 return -times(-c)
             return x * self._embed(c).real % modulus
 
-        return lambda c: Complex(*map(times, _parts(c)), modulus)
+        return lambda c: Complex(times(_real(c)), times(_imaginary(c)), modulus)
 
     def adjoint(self, total: Sum) -> Pairs:
         return ((self.algebra.adjoint_word(word), x.conjugate()) for word, x in total.items())
@@ -195,8 +196,3 @@ class Expansion:
 
     def _coefficient(self, factor: Any) -> Any:
         return self.constant(factor) if self.exact else factor
-
-
-@lru_cache(maxsize=4096)
-def _parts(c: Number) -> tuple[Number, Number]:
-    return real_part(c), imaginary_part(c)

@@ -8,6 +8,7 @@ and rational reconstruction. It is multiplied by f′(θ) first, which makes its
 import itertools
 import random
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from flint import fmpq_poly, fmpz, fmpz_poly, nmod_poly
@@ -36,10 +37,12 @@ def solution(system: System, modulus: fmpq_poly) -> list[fmpq_poly]:
         return _eliminated(system(lambda x: x, modulus), modulus, field_inverse)
     # One long polynomial holds the coefficients of all unknowns.
     total, product, goal = fmpz_poly(), fmpz(1), 128
-    for p in _primes():
+    primes, found = _primes(), None
+    while found is None:
+        p = next(primes)
         detail(f"{product.bit_length() * 3 // 10} digits")
         f = nmod_poly(modulus.numer(), p)
-        rows = system(lambda x, p=p: nmod_poly(x.numer(), p) * pow(int(x.denom() % p), -1, p), f)
+        rows = system(partial(_residue, p), f)
         residues, slope = nmod_poly([], p), f.derivative()
         for x in reversed(_eliminated(rows, f, lambda x, f: x.xgcd(f)[1])):
             residues = residues.left_shift(degree) + x * slope % f
@@ -47,12 +50,15 @@ def solution(system: System, modulus: fmpq_poly) -> list[fmpq_poly]:
         total, product = total + fmpz_poly(list(map(int, step.coeffs()))) * product, product * p
         if product.bit_length() > goal:
             goal = product.bit_length() * 9 // 8
-            if found := _fractions([total[k] for k in range(len(rows) * degree)], product):
-                break
+            found = _fractions([total[k] for k in range(len(rows) * degree)], product)
     numerators, over = found
     factor = field_inverse(modulus.derivative(), modulus) / over
     starts = range(0, len(numerators), degree)
     return [fmpq_poly(numerators[k : k + degree]) * factor % modulus for k in starts]
+
+
+def _residue(p: int, x: fmpq_poly) -> nmod_poly:
+    return nmod_poly(x.numer(), p) * pow(int(x.denom() % p), -1, p)
 
 
 def _primes() -> Iterator[int]:

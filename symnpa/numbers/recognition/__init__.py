@@ -91,13 +91,12 @@ class Recogniser:
         a, b = (self._coordinates(z * value for value in values) for z in (x, y))
         if a is None or b is None or (one := self._coordinates([self._scale])) is None:
             return self
-        whole, best = a.numer_denom()[1], (abs(self.polynomial.discriminant()), None)
-        for j, k in ((1, 0), (whole, 1), (whole, -1)):
-            size = abs((a * j + b * k).charpoly().numer().discriminant())
-            best = (size, (j, k)) if 0 < size < best[0] else best
-        if best[1] is None:
+        whole = a.numer_denom()[1]
+        mixes = [(fmpz(1), 0), (whole, 1), (whole, -1)]
+        sizes = {(j, k): (a * j + b * k).charpoly().numer().discriminant() for j, k in mixes}
+        j, k = min(mixes, key=lambda mix: (not sizes[mix], abs(sizes[mix])))
+        if not 0 < abs(sizes[j, k]) < abs(self.polynomial.discriminant()):
             return self
-        j, k = best[1]
         f, basis = in_powers(a * j + b * k, one)
         return Recogniser((j * x + k * y).mid(), f, self.bits, basis)
 
@@ -143,9 +142,11 @@ def recognised(
             if (attempt := (field.degree, missing[0])) in helped:
                 return field, None
             helped.add(attempt)
-            others = [arb(1), x, *(sizes[key] for key in missing[1:]), *aids]
-            distinct = {_key(y, bits): y for y in others if _key(y, bits)}
-            better = _extended(field, x, len(distinct)) or _by_span(field, list(distinct.values()))
+            others = {_key(y, bits): y for y in (*(sizes[key] for key in missing), *aids)}
+            for key in (0, _key(arb(1), bits), missing[0]):
+                others.pop(key, None)
+            distinct = [arb(1), x, *others.values()]
+            better = _extended(field, x, len(distinct)) or _by_span(field, distinct)
             if better is None:
                 return field, None
             field, found = better, found if better.degree == field.degree else {}
@@ -182,7 +183,7 @@ def _by_span(field: Recogniser, numbers: list[Any]) -> Recogniser | None:
     size = math.isqrt(bits) * 9 // 10
     if size < _LEAST_SPAN:
         return None
-    attempts = [(field.root, 3 * degree // 2 + 6, bits)] * (2 * degree > _LEAST_SPAN)
+    attempts = [(field.root, 3 * degree // 2 + 6, 3 * degree**2)] * (2 * degree > _LEAST_SPAN)
     attempts += [((field.root + numbers[1]).mid(), size, size**2 // 2)] * (size > 3 * degree)
     for root, count, most_fed in attempts:
         if span := spanned(root, numbers, count, bits, most_fed):

@@ -25,7 +25,8 @@ class Lattice:
     def __init__(self, numbers: Sequence[Any], bits: int, start: "Lattice | None" = None) -> None:
         self.numbers, self.bits, self.used = numbers, bits, bits - min(bits // 5, 200) - 8
         span = range(len(numbers))
-        self.rows = start.rows if start else fmpz_mat([[int(j == k) for k in span] for j in span])
+        unit = fmpz_mat([[int(j == k) for k in span] for j in span])
+        self.rows: fmpz_mat = start.rows if start else unit
         self.fed: int = start.fed if start else 0
         self._column = fmpz_mat([[_scaled(x, self.used)] for x in numbers])
         self._coordinates: list[fmpz] | None = None
@@ -47,8 +48,8 @@ class Lattice:
 
     def vanishes(self, relation: Sequence[fmpz], *leading: Any) -> bool:
         """Whether it holds to all bits. Any `leading` numbers come before the lattice's own."""
-        terms = [c * x for c, x in zip(relation, [*leading, *self.numbers], strict=True)]
-        size = sum(map(abs, [*terms, *relation]), arb(0))
+        terms: list[Any] = [c * x for c, x in zip(relation, [*leading, *self.numbers], strict=True)]
+        size: Any = sum(map(abs, [*terms, *relation]), arb(0))
         return bool(abs(sum(terms, arb(0)).mid()) < size.mid() * arb(2) ** (24 - self.bits))
 
     def is_short(self, relation: Sequence[fmpz]) -> bool:

@@ -6,6 +6,7 @@ fewer bits. They leave a lattice of rank D, and tell how θ acts on it. Its char
 is that of θ, as in block Krylov methods, and the numbers x have small coordinates in that lattice.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -25,11 +26,12 @@ def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: i
 
     The first of them is 1. There is no basis unless those that were used lie in Q(θ).
     """
-    count = min(len(numbers), size // _DEPTH)
+    depth = max(_DEPTH, math.ceil(size / len(numbers)))
+    count = math.ceil(size / depth)
     # Keep the first two, and draw the others evenly.
     rest = numbers[2:]
     sample = [*numbers[:2], *(rest[k * len(rest) // (count - 2)] for k in range(count - 2))]
-    products = [(x * power).mid() for power in powers(root, size // count) for x in sample]
+    products = [(x * power).mid() for power in powers(root, depth) for x in sample]
     lattice = Lattice(products, bits)
     while lattice.fed < most_fed and lattice.feed(8 * size):
         rows = lattice.rows.tolist()
@@ -38,7 +40,7 @@ def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: i
         if len(relations) < count or max(map(height, relations)) + _GAP > min(map(height, others)):
             continue
         # The last columns of the inverse are the products' coordinates, modulo the relations.
-        inverse = lattice.rows.inv().numer_denom()[0].transpose().tolist()
+        inverse = fmpq_mat(lattice.rows).inv().numer_denom()[0].transpose().tolist()
         coordinates = fmpz_mat(lll(inverse[-rank:])).transpose().tolist()
         action = _action(coordinates[:-count], coordinates[count:])
         if action is not None:
@@ -48,11 +50,11 @@ def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: i
 
 def _action(before: list[list[fmpz]], after: list[list[fmpz]]) -> fmpq_mat | None:
     """The matrix M with before · M = after, if there is just one."""
-    a, b = fmpz_mat(before), fmpz_mat(after)
-    if a.rank() < a.ncols():
+    a, b = fmpq_mat(before), fmpq_mat(after)
+    if fmpz_mat(before).rank() < a.ncols():
         return None
     action = (a.transpose() * a).solve(a.transpose() * b)
-    return action if a * action == fmpq_mat(b) else None
+    return action if a * action == b else None
 
 
 def in_powers(action: fmpq_mat, one: fmpq_mat) -> Span:
