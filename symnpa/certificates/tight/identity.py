@@ -27,6 +27,7 @@ from symnpa.verifier.field import Field
 from symnpa.verifier.terms import written
 
 Document = dict[str, Any]
+_PLAIN_DEGREE = 8
 
 
 class SosProgram:
@@ -137,7 +138,7 @@ class SosProgram:
         return ansatz.claim.document(
             bound=encoding.number(-bound if minimize else bound),
             field=described,
-            averages=ansatz.averages,
+            averages=ansatz.plainer_averages() if field.degree > _PLAIN_DEGREE else ansatz.averages,
             multipliers=list(map(encoding.number, multipliers)),
             null_terms={key: encoding.number(x / 2) for key, x in pairs if x},
             squares=squares,
