@@ -1,7 +1,7 @@
 """A strategy in exact numbers, as the "strategy" of a certificate holds it."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import numpy as np
@@ -43,14 +43,19 @@ def entries(
 
 def _orthogonal(vectors: np.ndarray, weights: np.ndarray) -> list[np.ndarray]:
     found: list[np.ndarray] = []
-    duals: list[np.ndarray] = []
+    bras: list[np.ndarray] = []
     f = weights[0].modulus
+
+    @cache
+    def over_norm(k: int) -> Complex:
+        return Complex(field_inverse(dot(bras[k], found[k], f).real, f), fmpq_poly(), f)
+
     for vector in vectors:
-        for other, dual in zip(found, duals, strict=True):
-            vector = vector + other * dot(dual, vector, f)
-        found.append(vector := _whole(vector))
-        bra = vector.conj() * weights
-        duals.append(bra * Complex(-field_inverse(dot(bra, vector, f).real, f), fmpq_poly(), f))
+        for k, bra in enumerate(bras):
+            if not (overlap := dot(bra, vector, f)).is_zero():
+                vector = vector + found[k] * (overlap * over_norm(k) * -1)
+        found.append(_whole(vector))
+        bras.append(found[-1].conj() * weights)
     return found
 
 

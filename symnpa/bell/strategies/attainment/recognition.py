@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice, zip_longest
 from typing import Any
 
-from flint import arb, fmpq_poly
+from flint import fmpq_poly
 
 from symnpa.bell.strategies.attainment.entries import entries
 from symnpa.bell.strategies.attainment.refinement import Stationary
@@ -20,7 +20,6 @@ from symnpa.verifier.reading import Refusal
 
 _MOST_POINTS = 3
 _LEAST_BITS = 256
-_SAME_BITS = 100
 
 
 def recognised_strategy(
@@ -62,16 +61,10 @@ def _attempts(
 def in_field(
     numbers: Sequence[Any], constants: Sequence[str], bits: int, known: Recogniser | None
 ) -> tuple[Recogniser, dict[str, Any], list[fmpq_poly] | None]:
-    """As `recognised`, but with the file's "field". Numbers of the same size are sought once."""
-    numbers = [*numbers, *map(constant_value, constants)]
-    keys = [(abs(x) * arb(2) ** _SAME_BITS + 0.3).mid().floor().unique_fmpz() for x in numbers]
-    # The last are the likeliest to need more digits.
-    sizes = {key: abs(x) for key, x in reversed([*zip(keys, numbers, strict=True)]) if key}
-    known, found = recognised(list(sizes.values()), bits, known)
+    """As `recognised`, but with the file's "field", which holds these constants."""
+    known, found = recognised([*numbers, *map(constant_value, constants)], bits, known)
     if found is None:
         return known, {}, None
-    elements = {0: fmpq_poly(), **dict(zip(sizes, found, strict=True))}
-    found = [-elements[k] if x < 0 else elements[k] for k, x in zip(keys, numbers, strict=True)]
     if all(x.degree() < 1 for x in found):
         return known, RATIONALS, found
     count = len(found) - len(constants)
