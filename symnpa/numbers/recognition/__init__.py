@@ -10,7 +10,7 @@ from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz
 
 from symnpa.numbers.flint_values import field_inverse, log2, working_precision
 from symnpa.numbers.recognition.lattice import Lattice, powers
-from symnpa.numbers.recognition.spans import in_powers, spanned
+from symnpa.numbers.recognition.spans import denominator_bits, in_powers, spanned
 from symnpa.progress import detail
 
 _BITS_PER_SQUARED_DEGREE = (10, 6)
@@ -83,22 +83,18 @@ class Recogniser:
         return fmpq_mat(rows)
 
     def simplified(self, x: Any, y: Any) -> Recogniser:
-        """The same field under x, or a sum of x and y, if that has a smaller discriminant.
-
-        That is what makes all numbers long, as polynomials in the generator.
-        """
+        """The same field, which x + y generates, under a generator that makes numbers shorter."""
         values = self._lattice.numbers
         a, b = (self._coordinates(z * value for value in values) for z in (x, y))
         if a is None or b is None or (one := self._coordinates([self._scale])) is None:
             return self
-        whole = a.numer_denom()[1]
-        mixes = [(fmpz(1), 0), (whole, 1), (whole, -1)]
-        sizes = {(j, k): (a * j + b * k).charpoly().numer().discriminant() for j, k in mixes}
-        j, k = min(mixes, key=lambda mix: (not sizes[mix], abs(sizes[mix])))
-        if not 0 < abs(sizes[j, k]) < abs(self.polynomial.discriminant()):
-            return self
-        f, basis = in_powers(a * j + b * k, one)
-        return Recogniser((j * x + k * y).mid(), f, self.bits, basis)
+        # A denominator that x has at most of its conjugates is best cleared before y is added.
+        lead = a.charpoly().denom()
+        whole = max(j for j in range(1, 100) if lead % j ** (self.degree * 3 // 4) == 0)
+        choices = [(a, x), (a * b, x * y), (a * whole + b, whole * x + y), (a + b, x + y)]
+        action, root = min(choices, key=lambda choice: denominator_bits(choice[0], one))
+        f, basis = in_powers(action, one)
+        return Recogniser(root.mid(), f, self.bits, basis)
 
 
 def minimal_polynomial(x: Any, degree: int, bits: int) -> fmpz_poly | None:

@@ -59,12 +59,25 @@ def _action(before: list[list[fmpz]], after: list[list[fmpz]]) -> fmpq_mat | Non
 
 def in_powers(action: fmpq_mat, one: fmpq_mat) -> Span:
     """The minimal polynomial of θ, and the basis as polynomials in θ, if they all are."""
-    rows = [one]
-    for _ in range(one.ncols()):
-        rows.append(rows[-1] * action)
-    krylov = fmpq_mat([row.entries() for row in rows[:-1]])
-    if krylov.numer_denom()[0].rank() < one.ncols():
+    if (krylov := _krylov(action, one)) is None:
         return action.minpoly().numer(), None
     inverse = krylov.inv()
-    polynomial = fmpq_poly([*(-rows[-1] * inverse).entries(), 1]).numer()
-    return polynomial, list(map(fmpq_poly, inverse.tolist()))
+    last = fmpq_mat(krylov.tolist()[-1:]) * action * inverse
+    return fmpq_poly([*(-last).entries(), 1]).numer(), list(map(fmpq_poly, inverse.tolist()))
+
+
+def denominator_bits(action: fmpq_mat, one: fmpq_mat) -> float:
+    """Of a typical member of the lattice, as a polynomial in θ."""
+    if (krylov := _krylov(action, one)) is None:
+        return math.inf
+    member = fmpq_mat([[k * k + 1] for k in range(one.ncols())])
+    return krylov.transpose().solve(member).numer_denom()[1].bit_length()
+
+
+def _krylov(action: fmpq_mat, one: fmpq_mat) -> fmpq_mat | None:
+    """The coordinates of the powers of θ, if those span the lattice."""
+    rows = [one]
+    while len(rows) < one.ncols():
+        rows.append(rows[-1] * action)
+    krylov = fmpq_mat([row.entries() for row in rows])
+    return krylov if krylov.numer_denom()[0].rank() == len(rows) else None
