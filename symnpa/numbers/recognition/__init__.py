@@ -179,7 +179,7 @@ def _by_span(field: Recogniser, numbers: list[Any]) -> Recogniser | None:
     size = math.isqrt(bits) * 9 // 10
     if size < _LEAST_SPAN:
         return None
-    attempts = [(field.root, 3 * degree // 2 + 6, 3 * degree**2)] * (2 * degree > _LEAST_SPAN)
+    attempts = [(field.root, 3 * degree // 2 + 6, 5 * degree**2)] * (2 * degree > _LEAST_SPAN)
     attempts += [((field.root + numbers[1]).mid(), size, size**2 // 2)] * (size > 3 * degree)
     for root, count, most_fed in attempts:
         if span := spanned(root, numbers, count, bits, most_fed):

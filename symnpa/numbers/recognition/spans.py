@@ -32,13 +32,17 @@ def spanned(root: Any, numbers: Sequence[Any], size: int, bits: int, most_fed: i
     rest = numbers[2:]
     sample = [*numbers[:2], *(rest[k * len(rest) // (count - 2)] for k in range(count - 2))]
     products = [(x * power).mid() for power in powers(root, depth) for x in sample]
-    lattice = Lattice(products, bits)
+    lattice, tried = Lattice(products, bits), 0
     while lattice.fed < most_fed and lattice.feed(8 * size):
         rows = lattice.rows.tolist()
         rank = len(rows) - next((k for k, r in enumerate(rows) if not lattice.vanishes(r)), 0)
         relations, others = rows[:-rank], rows[-rank:]
-        if len(relations) < count or max(map(height, relations)) + _GAP > min(map(height, others)):
+        if len(relations) <= tried or max(map(height, relations)) + _GAP > min(map(height, others)):
             continue
+        # The relations must give the highest products in terms of the lower ones.
+        if fmpz_mat([row[-count:] for row in relations]).rank() < count:
+            continue
+        tried = len(relations)
         # The last columns of the inverse are the products' coordinates, modulo the relations.
         inverse = fmpq_mat(lattice.rows).inv().numer_denom()[0].transpose().tolist()
         coordinates = fmpz_mat(lll(inverse[-rank:])).transpose().tolist()
