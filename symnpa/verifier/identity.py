@@ -1,10 +1,10 @@
 """Expanding sums of squares and averaging them, with exact coefficients or with balls."""
 
 import itertools
-import math
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import chain
 from typing import Any
 
@@ -13,6 +13,7 @@ from flint import acb, arb, fmpq_mat, fmpq_poly
 from symnpa.algebra import Algebra, Polynomial, Word
 from symnpa.numbers.algebraic import (
     IMAGINARY_UNIT,
+    Algebraic,
     Number,
     ball,
     imaginary_part,
@@ -114,7 +115,20 @@ class Expansion:
 
     def __init__(self, algebra: Algebra, field: Field, exact: bool) -> None:
         self.algebra, self.field, self.exact = algebra, field, exact
-        self._embed = cache(field.embed if exact else ball)
+        self._known: dict[Number, Any] = {}
+        self._times: Callable[..., Any] = self._exact_product if exact else operator.mul
+
+    def _embed(self, c: Number) -> Any:
+        if c not in self._known:
+            self._known[c] = self.field.embed(c) if self.exact else ball(c)
+        return self._known[c]
+
+    def _exact_product(self, a: Number, b: Number) -> Number:
+        """It is put in K(i) by way of its factors: the field may list only their constants."""
+        c = a * b
+        if isinstance(c, Algebraic) and c not in self._known:
+            self._known[c] = self._embed(a) * self._embed(b)
+        return c
 
     def constant(self, c: Number) -> Any:
         """An exact coefficient as a factor."""
@@ -151,21 +165,27 @@ class Expansion:
                 if entry:
                     times = self._multiples(entry / 2 if is_whole or k == j else entry)
                     for (u, a), (v, b) in itertools.product(lefts[j], rights[k]):
-                        yield u + v, times(a * b)
+                        yield u + v, times(self._times(a, b))
 
     def _multiples(self, x: fmpq_poly) -> Callable[[Any], Any]:
         """x times a factor. Products in K are slow, so each is taken once."""
         if not self.exact:
             return self.real(x).__mul__
-        modulus = self.field.modulus
+        modulus, products = self.field.modulus, dict[Number, fmpq_poly]()
+
+        def part(c: Number, value: fmpq_poly) -> fmpq_poly:
+            if c and min(terms_of(c).items())[1] < 0:
+                return -part(-c, -value)
+            if c not in products:
+                products[c] = x * value % modulus
+            return products[c]
 
         @cache
-        def times(c: Number) -> fmpq_poly:
-            if c and min(terms_of(c).items())[1] < 0:
-                return -times(-c)
-            return x * self._embed(c).real % modulus
+        def times(c: Number) -> Complex:
+            z = self._embed(c)
+            return Complex(part(_real(c), z.real), part(_imaginary(c), z.imaginary), modulus)
 
-        return lambda c: Complex(times(_real(c)), times(_imaginary(c)), modulus)
+        return times
 
     def adjoint(self, total: Sum) -> Pairs:
         return ((self.algebra.adjoint_word(word), x.conjugate()) for word, x in total.items())
@@ -181,13 +201,13 @@ class Expansion:
         if all(len(image) == 1 == len(image[0][0]) for image in factors):
             letters, phases = [f[0][0][0] for f in factors], [f[0][1] for f in factors]
             for word, x in total.items():
-                phase = self._coefficient(math.prod([phases[a] for a in word]))
+                phase = self._coefficient(reduce(self._times, [phases[a] for a in word], 1))
                 yield tuple([letters[a] for a in word]), x * phase
             return
         for word, x in total.items():
             terms: list[tuple[Word, Any]] = [((), 1)]
             for letter in word:
-                terms = [(u + v, a * b) for u, a in terms for v, b in factors[letter]]
+                terms = [(u + v, self._times(a, b)) for u, a in terms for v, b in factors[letter]]
             yield from ((u, x * self._coefficient(a)) for u, a in terms)
 
     def _factors(self, polynomial: Polynomial) -> list[tuple[Word, Any]]:
