@@ -467,12 +467,14 @@ class Result(Renderable):
     ) -> Certificate:
         """A proof of the bound, or of infeasibility, which `verify` checks.
 
+        For a Bell inequality it also holds the best strategy that is found, in exact numbers.
+
         Args:
             exact: Prove the relaxation's optimum as an algebraic number, and not a rational bound
                 just past it.
             time_limit: In seconds, 300 by default. If the exact optimum is not found by then, the
                 rational bound is returned, with `tight` false.
-            strategy: One to test for attaining the bound. It implies `exact`.
+            strategy: One of your own, to be tried first. It implies `exact`.
             digits: Prove a rational bound within 10^−digits of the optimum. By default, those
                 that `solve` was given.
         """

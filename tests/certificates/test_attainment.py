@@ -10,6 +10,7 @@ from functools import reduce
 import numpy as np
 import pytest
 import sympy
+from second_checker import accepted
 
 import symnpa
 from symnpa.api import proofs
@@ -192,3 +193,4 @@ def test_a_forged_strategy_is_refused(certified, path, value, reason):
     reduce(lambda part, key: part[key], way, document["strategy"])[last] = value
     with pytest.raises(Refusal, match=reason):
         check(document)
+    assert not any(accepted(document))

@@ -17,7 +17,8 @@ from symnpa.verifier.layout import file_text
 from symnpa.verifier.texts import upgraded
 
 ROOT = Path(__file__).parents[2]
-STORED = sorted((ROOT / "tests" / "release" / "files").rglob("*.json"))
+FILES = ROOT / "tests" / "release" / "files"
+STORED = sorted([*FILES.glob("*.json"), *FILES.glob("applications/*.json")])
 UNIT = [["1", "1", "1/4"]]
 
 
@@ -67,7 +68,7 @@ def test_version_1_is_upgraded_whole_and_then_needs_no_parser(old, monkeypatch):
 
 def test_the_command_upgrades_only_a_valid_file_and_keeps_the_old_one(tmp_path, capsys):
     old, new = tmp_path / "old.json", tmp_path / "new.json"
-    old.write_text(text := (STORED[0].parents[1] / "bell_exact.json").read_text())
+    old.write_text(text := (FILES / "bell_exact.json").read_text())
     assert main(["verify", str(old), "--upgrade", str(old)]) == 2
     assert main(["verify", str(old), "--upgrade", str(new)]) == 0
     assert old.read_text() == text and json.loads(new.read_text())["version"] == 2

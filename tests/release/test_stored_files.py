@@ -87,6 +87,23 @@ def test_an_applications_certificate_verifies(name, least, most, answer):
     assert least <= answer("verify", f"applications/{name}.json")["value"] <= most
 
 
+@pytest.mark.parametrize(
+    ("name", "value", "attained"),
+    [
+        ("exact", 1 + (11 / 3) ** 0.5, 1 + (11 / 3) ** 0.5),
+        ("interval", 2.000000001, 2),
+        ("trusted", 3, None),
+        ("network", 2.000000002, None),
+        ("guess", 0.26756769, None),
+        ("fidelity", 0.8492896192, None),
+    ],
+)
+def test_a_certificate_of_version_2_verifies(name, value, attained, answer):
+    found = answer("verify", f"version2/{name}.json")
+    assert (found["value"], found["attained"]) == pytest.approx((value, attained), abs=1e-14)
+    assert found["exact"] == (name == "exact")
+
+
 def test_a_certificate_with_a_better_bound_is_refused():
     proof = json.loads(Path("null_rational.json").read_text())
     Path("false.json").write_text(json.dumps(proof | {"bound": "19/10"}))
