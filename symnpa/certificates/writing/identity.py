@@ -20,6 +20,8 @@ from symnpa.verifier.identity import STATIONARY, Expansion
 from symnpa.verifier.proof import Proof
 
 _MOST_TERMS = {"rounded": 120, "averaged": 400, "plain": 1000}
+_MOST_CHARACTERS = 200_000
+"""Of the squares in the file. Beyond that, even rounding them takes long exact divisions."""
 _STEMS = ("TFG", "PQ", "SM", "pb", "sd", "NL", "ZO", "gh")
 """For sums, shared sums, matrices, positive operators, slacks, null terms, null operators and
 symmetries. A later letter serves if an operator has the first."""
@@ -51,7 +53,7 @@ class Identity:
 
 
 def fits_a_page(document: dict[str, Any]) -> bool:
-    """Whether the squares have few enough terms to be written out."""
+    """Whether the squares have few enough terms, and short enough numbers, to be written out."""
     terms = sum(
         len(member)
         for entry in document["squares"]
@@ -60,7 +62,7 @@ def fits_a_page(document: dict[str, Any]) -> bool:
         if x != "0" or "gram" in entry
     )
     kind = "rounded" if not document["field"] else "averaged" if document["averages"] else "plain"
-    return terms <= _MOST_TERMS[kind]
+    return terms <= _MOST_TERMS[kind] and len(str(document["squares"])) <= _MOST_CHARACTERS
 
 
 def written_identity(document: dict[str, Any], proof: Proof) -> Identity | None:
