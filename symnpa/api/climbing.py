@@ -5,6 +5,7 @@ limit can stop it anywhere, and the best bound so far is kept.
 """
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -24,6 +25,9 @@ from symnpa.relaxation.levels import Level, smallest_level
 from symnpa.verifier.bound import width
 
 _DIGITS_OF_EXACT = 30
+_SHARES = 1e-6, 1e-3, 1e-14
+"""A gap is closed below the first share of the largest coefficient, and the second of the smallest;
+and in any case below the third of the largest."""
 _RESERVED_SECONDS = 70
 """Kept back from an exact search, so that a narrow interval can follow its failure."""
 
@@ -38,7 +42,7 @@ class Climb:
     attempt: str = "the first level"
     """What it was about to do."""
     met: bool = False
-    """Whether a strategy meets the bound, or there is none to meet it."""
+    """Whether a strategy meets the certificate's bound, or the problem is infeasible."""
     obstacle: str = ""
 
     @property
@@ -47,9 +51,9 @@ class Climb:
         solved = f"-l auto solved level{'s' * (len(self.levels) > 1)} {', '.join(self.levels)}"
         if self.certificate.infeasible:
             return f"{solved}, and stopped at the infeasibility"
-        found = "a strategy meets" if self.met else "no strategy was found to meet"
+        found = "a strategy meets the bound" if self.met else "a gap to the best strategy remains"
         stop = f"; it stopped at {self.attempt}: {self.obstacle}" if self.obstacle else ""
-        return f"{solved}, and {found} the bound{stop}"
+        return f"{solved}, and {found}{stop}"
 
 
 def climbed(
@@ -105,6 +109,7 @@ def _climb(
     limit: float,
 ) -> Iterator[Climb]:
     deadline, climb, known = time.monotonic() + limit, Climb(), None
+    room = _room(problem, digits or _DIGITS_OF_EXACT * exact)
     for level in _levels(problem):
         yield (climb := replace(climb, attempt=f"level {level}"))
         with stage(f"level {level}"):
@@ -113,19 +118,28 @@ def _climb(
             known, meets = _strategy(result, known)
             result = replace(result, _hint=known)
             with suppress(NoResultError):
-                rough = result.certify()
-                climb = replace(climb, certificate=_better(climb.certificate, rough))
-                meets = meets or rough.infeasible
-        if meets and (exact or digits) and result.value is not None:
-            yield replace(climb, met=True, attempt=f"the sharper bound of level {level}")
+                climb = _with(climb, result.certify(), meets, room)
+        # Floats see no gap. Unless the proof has closed it too, only a sharper bound can tell.
+        if meets and (exact or digits or not climb.met):
+            yield replace(climb, attempt=f"the sharper bound of level {level}")
             left = max(deadline - time.monotonic(), 1)
+            seconds = max(left - _RESERVED_SECONDS, left / 2)
+            wanted = digits or (None if exact else max(1, math.ceil(-math.log10(room)) + 1))
             with suppress(NoResultError):
-                sharp = result.certify(exact, max(left - _RESERVED_SECONDS, left / 2), None, digits)
-                climb, meets = replace(climb, certificate=sharp), not _has_gap(sharp, digits)
-        if meets and climb.certificate:
-            yield replace(climb, met=True)
+                climb = _with(climb, result.certify(exact, seconds, None, wanted), meets, room)
+        if climb.met:
+            yield climb
             return
     yield replace(climb, attempt="the last level", obstacle="the algebra has no longer words")
+
+
+def _room(problem: Problem, digits: int) -> Fraction:
+    """The widest proved interval that counts as no gap. A constant term does not widen it."""
+    if digits:
+        return Fraction(2, 10**digits)
+    sizes = [abs(complex(c)) for word, c in problem.objective.terms.items() if word] or [1]
+    coarse, small, least = _SHARES
+    return Fraction(max(min(coarse * max(sizes), small * min(sizes)), least * max(sizes)))
 
 
 def _strategy(result: Result, known: Candidate | None) -> tuple[Candidate | None, bool]:
@@ -140,16 +154,15 @@ def _strategy(result: Result, known: Candidate | None) -> tuple[Candidate | None
         return None, False
 
 
-def _better(old: Certificate | None, new: Certificate) -> Certificate:
-    if old is None or new.infeasible:
-        return new
-    return old if (old.value < new.value) != new.minimize and old.value != new.value else new
+def _with(climb: Climb, new: Certificate, meets: bool, room: Fraction) -> Climb:
+    """With a new certificate, unless the old one is better. `meets` is the verdict of floats."""
+    best = new if (old := climb.certificate) is None else min(new, old, key=_weakness)
+    if best._attained is not None:
+        meets = best.exact or width(best._number, best._attained) <= room
+    return replace(climb, certificate=best, met=meets or best.infeasible)
 
 
-def _has_gap(certificate: Certificate, digits: int | None) -> bool:
-    """Whether the digits beyond a float's show that the strategy falls short after all."""
-    if certificate.exact or certificate._attained is None or not (certificate.tight or digits):
-        return False
-    size = max(Fraction(1), abs(certificate._number.low))
-    room = 10 * size / 10 ** (digits or _DIGITS_OF_EXACT)
-    return width(certificate._number, certificate._attained) > room
+def _weakness(certificate: Certificate) -> tuple[bool, bool, Fraction, bool]:
+    number = certificate._number
+    bound = -number.low if certificate.minimize else number.high
+    return not certificate.infeasible, not certificate.exact, bound, not certificate.tight

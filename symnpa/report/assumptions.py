@@ -11,7 +11,7 @@ from symnpa.verifier.statement import Statement
 _DOUBTFUL = re.compile("[^ -~À-ÖØ-öø-ÿαβγδεζηθλμξπρστφχψωΓΔΘΛΞΠΣΦΨΩ\n]")
 _PROJECTIVE = "projective measurements in any dimension; different parties commute"
 _POVMS = {
-    True: "POVMs obey the same bound (Naimark): only probabilities enter",
+    True: "POVMs obey the same bound on the terms as shown (Naimark)",
     False: "POVMs are not covered: more than probabilities enter",
     None: "POVMs are covered once they are made projective (Naimark)",
 }
@@ -24,9 +24,9 @@ def visible(text: str) -> str:
 
 def formula(text: str, names: Sequence[str], is_list: bool = False) -> Cell:
     """Typeset only if that keeps all operators visible, and apart from one another."""
-    is_clear = len(set(map(latex_name, names))) == len(names) and not _DOUBTFUL.search(
-        "".join(names)
-    )
+    is_clear = len(set(map(latex_name, names))) == len(names)
+    is_clear &= not any(name[1:] and set(name) <= set(names) for name in names)
+    is_clear &= not _DOUBTFUL.search("".join(names))
     return Expression(text, names, is_list) if is_clear else visible(text)
 
 
@@ -35,9 +35,10 @@ def measurement_rows(is_behavioural: bool | None = None) -> list[tuple[str, Cell
 
 
 def assumption_rows(statement: Statement) -> list[tuple[str, Cell]]:
+    stated = [statement.expression, *statement.constraints, *statement.positive]
+    texts = " ".join([*stated, statement.ground_state_of or ""])
     if statement.scenario:
-        texts = " ".join([statement.expression, *statement.constraints, *statement.positive])
-        named = re.search(r"([A-Z])([0-9]+)", f"{texts} {statement.ground_state_of or ''}")
+        named = re.search(r"([A-Z])([0-9]+)", texts)
         rows = measurement_rows(statement._is_behavioural)
         # In a published formula such as P(A0 = B0), a letter is an outcome.
         if named and "P(" not in texts:
@@ -47,7 +48,7 @@ def assumption_rows(statement: Statement) -> list[tuple[str, Cell]]:
     names = statement.operators
     own = [name for name in names if name[-1] != "'" and f"{name}'" not in names]
     lines = []
-    if len(own) == len(names) > 1:
+    if len(own) == len(names) > 1 and not statement.trusted:
         lines.append("each of the operators is self-adjoint")
     elif own:
         lines.append(f"{' '.join(own)} {'are' if own[1:] else 'is'} self-adjoint")
@@ -55,5 +56,8 @@ def assumption_rows(statement: Statement) -> list[tuple[str, Cell]]:
         lines.append(
             f"{paired[0]} is the adjoint of {paired[0][:-1]}" + ", and so on" * bool(paired[1:])
         )
+    lines += ["a prime marks the adjoint of a matrix"] * any(
+        f"{name}'" in texts for system in statement.trusted for name in system
+    )
     lines.append("any dimension; unbounded operators must share an invariant domain with the state")
     return [("" if k else "Assumes", visible(line)) for k, line in enumerate(lines)]

@@ -1,5 +1,6 @@
 """The verifier: exact and ball arithmetic, and nothing of the code that makes certificates."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -111,6 +112,8 @@ def verify_then(
 
 
 def _used(use: Callable[[Verification], Answer], content: bytes, name: str) -> Answer:
+    """In the child process, whose time limit makes it safe to print numbers of any length."""
+    sys.set_int_max_str_digits(0)
     return use(verify_content(content, name))
 
 
@@ -131,8 +134,8 @@ def verify_content(content: bytes, name: str) -> Verification:
             proof = check(document)
             statement, attained = proof.statement, proof.attained
             number = Bound.of(proof.field, proof.bound)
-    except TooLargeError:
-        raise
+    except TooLargeError as limit:
+        return _unfinished(str(limit).rstrip("."))
     except RecursionError:
         return _unfinished("its words are too long")
     except (Refusal, ValueError, ArithmeticError) as error:

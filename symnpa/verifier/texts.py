@@ -8,6 +8,7 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -18,7 +19,8 @@ from symnpa.algebra.measurements import projector_rules
 from symnpa.algebra.parser import Value, evaluate, parse_chain, parse_sides
 from symnpa.algebra.relations import RELATION, free_algebra
 from symnpa.algebra.trusted.matrices import rows_of
-from symnpa.limits import require_terms
+from symnpa.errors import TooLargeError
+from symnpa.limits import memory_limit, require_terms
 from symnpa.numbers.parsing import parse_number
 from symnpa.syntax import Node, read_statement
 from symnpa.verifier.maps import free_letters
@@ -30,6 +32,7 @@ Object = dict[str, Any]
 Translate = Callable[[Any], Any]
 Sides = tuple[Polynomial, str | None, Polynomial | None]
 _BELL_OPERATOR = r"[A-Z]\([0-9]{1,9}\|[0-9]{1,9}\)|[A-Z][0-9]{1,9}"
+_GIGABYTES_AS_TYPED = 0.02
 
 
 class _Texts:
@@ -70,20 +73,27 @@ def _bell_syntax(text: Any) -> tuple[Callable[[Node], Polynomial], Node, str | N
     """What evaluates a part of the text, and its two sides with their comparison."""
     syntax = read_statement(_line(text), _BELL_OPERATOR)
     names = list(dict.fromkeys(_plain(node.text) for node in syntax.operators))
-    algebra = _bell_algebra(names)
+    free = Algebra(tuple(names), tuple(range(len(names))), tuple(map(_party, names)), {})
 
-    @cache
-    def operator(name: str) -> Value:
-        return Value(Polynomial.word(algebra, names.index(_plain(name))))
+    def value_in(algebra: Algebra, node: Node) -> Polynomial:
+        operator = cache(lambda name: Value(Polynomial.word(algebra, names.index(_plain(name)))))
+        return evaluate(replace(syntax, left=node, right=None), algebra, operator)[0]
 
     def value(node: Node) -> Polynomial:
-        return evaluate(replace(syntax, left=node, right=None), algebra, operator)[0]
+        """As it was typed, unless only the rules of projective measurements keep it short."""
+        with suppress(TooLargeError), memory_limit(_GIGABYTES_AS_TYPED):
+            return value_in(free, node)
+        return value_in(replace(free, rules=_bell_rules(names)), node)
 
     return value, syntax.left, syntax.comparison, syntax.right
 
 
-def _bell_algebra(names: list[str]) -> Algebra:
-    """Projectors and observables side by side, with the rules that keep a power short."""
+def _party(name: str) -> int:
+    return ord(name[0]) - ord("A")
+
+
+def _bell_rules(names: list[str]) -> dict[Word, Terms]:
+    """For projectors and observables side by side."""
     rules: dict[Word, Terms] = {}
     settings: dict[str, list[int]] = {}
     for k, name in enumerate(names):
@@ -93,8 +103,7 @@ def _bell_algebra(names: list[str]) -> Algebra:
             rules[k, k] = {(): 1}
     for letters in settings.values():
         rules |= projector_rules(letters)
-    parties = tuple(ord(name[0]) - ord("A") for name in names)
-    return Algebra(tuple(names), tuple(range(len(names))), parties, rules)
+    return rules
 
 
 def _plain(name: str) -> str:

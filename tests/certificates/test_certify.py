@@ -121,3 +121,8 @@ def test_a_given_strategy_is_tested_exactly(solved):
     assert missed.attained_by == "a strategy in dimensions 2 × 2" and "value 2," in missed.notes[0]
     met = solved("chsh", None).certify(strategy=known_strategy("chsh"))
     assert met.attained_by == "the given strategy"
+
+
+def test_an_optimum_that_needs_more_digits_than_the_first_attempt_has():
+    problem = symnpa.load("A0 + B0").subject_to("A0 B0 <= 1 - 1e-40")
+    assert symnpa.relax(problem).solve().certify(exact=True).bound == 2 - Rational(1, 10**40)

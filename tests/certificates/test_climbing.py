@@ -15,6 +15,7 @@ from symnpa.cli import main
 from symnpa.processes.child import Stopped
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+CHSH = "A0 B0 + A0 B1 + A1 B0 - A1 B1"
 
 
 @pytest.fixture
@@ -72,6 +73,19 @@ def test_a_gap_that_floats_cannot_see_is_climbed_past(climbed):
     low, high = end.certificate._attained.low, end.certificate._number.high
     assert end.met and low**2 <= 8 + Fraction(2, 10**18) <= high**2
     assert high - low < 1e-24
+
+
+def test_a_large_constant_hides_no_gap(climbed):
+    end = climbed(symnpa.load(f"10^15 + {CHSH} + A0"))
+    low, high = (x - 10**15 for x in (end.certificate._attained.low, end.certificate._number.high))
+    assert end.met and low**2 <= 10 <= high**2 and high - low < 1e-6
+
+
+def test_an_exact_bound_is_kept_but_not_called_met_while_the_strategy_falls_short(climbed):
+    """The best strategy is within 2e-9 of a local one, and may be missed."""
+    end = climbed(symnpa.load(f"{CHSH} + 1.9999 A0"), exact=True, last=2)
+    assert end.certificate.bound**2 == 8 + 2 * Fraction("1.9999") ** 2
+    assert end.met == end.certificate.exact
 
 
 def test_infeasible_problems_and_other_operators_end_the_climb(climbed):

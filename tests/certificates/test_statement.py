@@ -140,6 +140,32 @@ def test_a_name_that_is_blank_or_looks_like_another_is_escaped(name):
     assert "σ" in str(verification)
 
 
+def test_a_matrix_is_not_said_to_be_self_adjoint():
+    lowering = {"S": [["0", "1"], ["0", "0"]], "Z": [["1", "0"], ["0", "-1"]]}
+    zero = [["0", "X", "S'"]]
+    shown = words(verdict(general("X", "Y", trusted=[lowering], expression=zero)))
+    assert "X Y are self-adjoint" in shown and "a prime marks the adjoint" in shown
+
+
+def test_a_typed_square_of_a_projector_is_stated_as_typed():
+    certificate = symnpa.relax("A(0|0) - A(0|0)^2 + B0").solve().certify()
+    assert "A(0|0)^2" in str(certificate) and "POVMs are not covered" in str(certificate)
+
+
+def test_a_proof_of_infeasibility_says_what_it_bounds():
+    certificate = symnpa.relax(symnpa.load("A0").subject_to("A0 = 2")).solve().certify()
+    assert f"μ is {certificate.bound} and E is 0" in words(certificate)
+
+
+def test_a_check_that_is_too_large_is_unfinished_and_a_long_number_is_not(tmp_path):
+    with symnpa.memory_limit(0.01):
+        verification = verdict(trivial(scenario=[[1000]]))
+    assert (verification.valid, verification.finished) == (False, False)
+    long = trivial(scenario=[[2]], expression=[["-1/" + "7" * 5000]]) | {"field": None}
+    (tmp_path / "long.json").write_text(json.dumps(long | {"bound": "1"}))
+    assert symnpa.verify(tmp_path / "long.json").value == 1
+
+
 def test_names_that_latex_would_set_alike_stay_apart():
     latex = verdict(general("A0", "A_0")).to_latex()
     assert r"A0 A\_0" in latex

@@ -72,7 +72,7 @@ def written_identity(document: dict[str, Any], proof: Proof) -> Identity | None:
     for form in forms(document, proof):
         taken = [*form.letters.names, *proof.meanings[0].algebra.names]
         names = {own[0]: stem(own, taken) for own in _STEMS}
-        names |= {own: own * (1 + (own in taken)) for own in "EHR"}
+        names |= {own: own * (1 + (own in taken)) for own in "μEHR"}
         taken += [names["s"]] * bool(document["multipliers"])
         hands = [Shorthand(proof.field, taken, stored, [proof.bound])] if document["field"] else []
         # The field need not hold the numbers that other letters bring.
@@ -97,7 +97,9 @@ def _written(
     right = joined([f"- {part[1:]}" if part[0] == "-" else f"+ {part}" for part in parts])
     right = f"mean({right})" if proof.stages else right
     right += f" + {names['R']}" * (not document["field"])
-    left = " - ".join(["μ", names["E"]][:: -1 if proof.statement.direction == "minimize" else 1])
+    left = " - ".join(
+        [names["μ"], names["E"]][:: -1 if proof.statement.direction == "minimize" else 1]
+    )
     formulas = [f"{left} = {right}", *sums, *_null_terms(form, names, hand)]
     if hand.is_too_long(formulas):
         return None

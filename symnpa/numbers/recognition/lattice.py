@@ -27,7 +27,7 @@ class Lattice:
         span = range(len(numbers))
         unit = fmpz_mat([[int(j == k) for k in span] for j in span])
         self.rows: fmpz_mat = start.rows if start else unit
-        self.fed: int = start.fed if start else 0
+        self.fed: int = min(start.fed, self.used) if start else 0
         self._column = fmpz_mat([[_scaled(x, self.used)] for x in numbers])
         self._coordinates: list[fmpz] | None = None
 

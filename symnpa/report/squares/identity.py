@@ -23,7 +23,9 @@ def identity_parts(document: dict[str, Any]) -> tuple[list[Part], Shorthand | No
 
 def _legend(document: dict[str, Any], identity: Identity) -> str:
     statement = document["statement"]
-    remarks = ["μ is the bound and {E} the expression"]
+    remarks = ["{μ} is the bound and {E} the expression"]
+    if not statement["expression"] and isinstance(document["bound"], str):
+        remarks = [f"{{μ}} is {document['bound']} and {{E}} is 0"]
     if "network" in statement:
         remarks.append("{E} is averaged over the copies, which the indices after an operator name")
     if document["averages"]:

@@ -53,6 +53,7 @@ _SQUARED_DIMENSION_PER_WORD = 3
 _LARGEST_MATRIX = 1200
 # In units of a polynomial's scale.
 _BETTER = 1e-13
+_VISIBLE = 1e-11
 _FEASIBLE = 1e-7
 
 
@@ -131,6 +132,8 @@ class _Search:
         if not self._problem.constraints:
             doubt = min(goal.room, goal.optimum.accuracy) if optimum is None else 0
             enough = (top - doubt - 4 * math.ulp(top) - constant) / goal.scales[0] - 2 * _BETTER
+        if math.ulp(top) > _VISIBLE * goal.scales[0]:  # A large constant hides what is left.
+            enough = math.inf
         for source in self._sources(earlier):
             with suppress(*FAILURES):
                 if (point := source()) and self._height(point) > height + _BETTER:
