@@ -70,9 +70,9 @@ def unfolded(document: dict[str, Any], proof: Proof, is_real: bool) -> dict[str,
     if not fits_a_page(plain) or len(str(entries)) > max(_LONGEST, len(str(document))):
         return None
     folded = written_identity(document, proof) if fits_a_page(document) else None
-    written = folded and written_identity(plain, check(plain))
+    flat = folded and written_identity(plain, check(plain))
     price = _PRICE_OF_A_MEAN * bool(proof.stages)
-    return None if folded and written and folded.rank(price) < written.rank() else plain
+    return None if folded and flat and folded.rank(price) < flat.rank() else plain
 
 
 def _parts(expansion: Expansion, total: Sum) -> Iterable[Sum]:
