@@ -11,12 +11,13 @@ import resource
 import subprocess
 import sys
 from decimal import ROUND_CEILING, Context, Decimal
+from fractions import Fraction
 from pathlib import Path
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "proved.md"
 CHECKER = Path(__file__).with_name("check_bell_certificate.py")
 MAXIMA = ["chsh", *(f"cglmp:{d}" for d in range(3, 13)), *(f"sliwa:{k}" for k in range(1, 47))]
-RATIONAL = ["i3322@3", "i3322@4", "i3322@5", "cglmp:16", "mermin:6", "mermin:7"]
+RATIONAL = ["i3322@3", "i3322@4", "i3322@5", "mermin:6"]
 DIGITS = {"i3322@4": 14}
 LONGEST_FORMULA = 40
 
@@ -70,9 +71,7 @@ def exact_row(record):
 def interval_row(record):
     low, high = record["interval"]
     width = Context(1, ROUND_CEILING).subtract(Decimal(high), Decimal(low))
-    bound = Context(34, ROUND_CEILING).plus(Decimal(high))
-    if record["name"] not in MAXIMA:
-        bound = f"{record['value']:.15g}"
+    bound = Context(34, ROUND_CEILING).divide(*Fraction(record["bound"]).as_integer_ratio())
     return [f"`{record['name']}`", str(bound), f"{width:.0e}", record["level"], *cells(record)]
 
 
@@ -85,7 +84,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("cases", nargs="*", help="such as cglmp:5 or i3322@4; default: all")
-    parser.add_argument("--time-limit", type=float, default=600, help="for each inequality")
+    parser.add_argument("--time-limit", type=float, default=300, help="for each inequality")
     args = parser.parse_args()
     args.folder.mkdir(parents=True, exist_ok=True)
     paths = {case: args.folder / f"{re.sub('[:@]', '-', case)}.json" for case in MAXIMA + RATIONAL}

@@ -28,7 +28,7 @@ _DIGITS_OF_EXACT = 30
 _SHARES = 1e-6, 1e-3, 1e-14
 """A gap is closed below the first share of the largest coefficient, and the second of the smallest;
 and in any case below the third of the largest."""
-_RESERVED_SECONDS = 70
+_RESERVED_SECONDS = 30
 """Kept back from an exact search, so that a narrow interval can follow its failure."""
 
 
