@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from symnpa.algebra import Problem
 from symnpa.api.relaxations import Relaxation, Result
@@ -18,14 +19,13 @@ from symnpa.bell.inequality import Inequality
 from symnpa.bell.strategies.attainment.candidates import Candidate, best_candidate, has_strategies
 from symnpa.certificates.certificate import Certificate
 from symnpa.errors import InputError, NoResultError, TooLargeError
-from symnpa.processes.child import Stopped
 from symnpa.processes.worker import each_within
 from symnpa.progress import stage
 from symnpa.relaxation.levels import Level, smallest_level
 from symnpa.verifier.bound import width
 
 _DIGITS_OF_EXACT = 30
-_SHARES = 1e-6, 1e-3, 1e-14
+_SHARES = 1e-6, 1e-4, 1e-14
 """A gap is closed below the first share of the largest coefficient, and the second of the smallest;
 and in any case below the third of the largest."""
 _RESERVED_SECONDS = 30
@@ -74,7 +74,7 @@ def climbed(
         arguments = problem, relaxation_at, solver, exact, digits, limit
         for reached in each_within(limit, _climb, *arguments):
             climb = reached
-    except (Stopped, TooLargeError) as obstacle:
+    except (NoResultError, TooLargeError) as obstacle:
         climb = replace(climb, obstacle=str(obstacle).rstrip("."))
     if (found := climb.certificate) is None:
         raise NoResultError(
@@ -156,13 +156,15 @@ def _strategy(result: Result, known: Candidate | None) -> tuple[Candidate | None
 
 def _with(climb: Climb, new: Certificate, meets: bool, room: Fraction) -> Climb:
     """With a new certificate, unless the old one is better. `meets` is the verdict of floats."""
-    best = new if (old := climb.certificate) is None else min(new, old, key=_weakness)
+    best = new if (old := climb.certificate) is None else min(old, new, key=_weakness)
     if best._attained is not None:
         meets = best.exact or width(best._number, best._attained) <= room
     return replace(climb, certificate=best, met=meets or best.infeasible)
 
 
-def _weakness(certificate: Certificate) -> tuple[bool, bool, Fraction, bool]:
-    number = certificate._number
+def _weakness(certificate: Certificate) -> tuple[Any, ...]:
+    """By the bound, and then by the strategy."""
+    number, attained = certificate._number, certificate._attained
     bound = -number.low if certificate.minimize else number.high
-    return not certificate.infeasible, not certificate.exact, bound, not certificate.tight
+    gap = width(number, attained) if attained else math.inf
+    return not certificate.infeasible, not certificate.exact, bound, not certificate.tight, gap
