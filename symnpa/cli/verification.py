@@ -20,19 +20,19 @@ def run_verify(args: Namespace) -> Printed:
     require_writable(args.upgrade)
     if args.upgrade and Path(args.upgrade).resolve() == Path(args.file).resolve():
         raise InputError("--upgrade needs a new name, so that the old file is kept")
-    answer, new = verify_then(
-        partial(_answer, Form.of(args), args.upgrade and args.file), args.file, args.time_limit
-    )
+    content = read_bytes(args.file)
+    use = partial(_answer, Form.of(args), content if args.upgrade else b"")
+    answer, new = verify_then(use, content, args.file, args.time_limit)
     if new:
         with writing_to(args.upgrade):
             Path(args.upgrade).write_text(new, encoding="ascii")
     return answer
 
 
-def _answer(form: Form, old: str | None, verification: Verification) -> tuple[Printed, str]:
-    """What is printed, and the text of any `old` file in the current version."""
+def _answer(form: Form, old: bytes, verification: Verification) -> tuple[Printed, str]:
+    """What is printed, and the text of an `old` file's content in the current version."""
     output = Output(partial(_data, verification), lambda: verification, int(not verification))
-    new = file_text(upgraded(read_document(read_bytes(old), old))) if old and verification else ""
+    new = file_text(upgraded(read_document(old, "the file"))) if old and verification else ""
     return form.printed(output), new
 
 

@@ -90,7 +90,7 @@ def verify(path: str | Path, time_limit: float | None = None) -> Verification:
         path: The file, as `Certificate.save` writes it.
         time_limit: In seconds: by default 20, and one more for each kilobyte.
     """
-    return verify_then(_itself, path, time_limit)
+    return verify_then(_itself, read_bytes(path), str(path), time_limit)
 
 
 def _itself(verification: Verification) -> Verification:
@@ -98,15 +98,14 @@ def _itself(verification: Verification) -> Verification:
 
 
 def verify_then(
-    use: Callable[[Verification], Answer], path: str | Path, time_limit: float | None
+    use: Callable[[Verification], Answer], content: bytes, name: str, time_limit: float | None
 ) -> Answer:
     """`use` of the outcome. The limits on time and memory cover that too."""
-    content = read_bytes(path)
     if time_limit is None:
         time_limit = _SECONDS + _SECONDS_PER_BYTE * len(content)
     try:
         with stage("verifying"):
-            return within(seconds(time_limit), _used, use, content, str(path))
+            return within(seconds(time_limit), _used, use, content, name)
     except Stopped as stop:
         return use(_unfinished(stop))
 

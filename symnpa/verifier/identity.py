@@ -89,9 +89,14 @@ def basis_gram(field: Field, squares: Squares) -> Matrix:
     if squares.diagonal:
         right = [[w * x % field.modulus for x in row] for (w,), row in zip(gram, rows, strict=True)]
     else:
-        span = range(len(rows))
-        right = product(field, [[gram[max(j, k)][min(j, k)] for k in span] for j in span], rows)
+        right = product(field, symmetric(gram), rows)
     return product(field, [list(column) for column in zip(*rows, strict=True)], right)
+
+
+def symmetric(lower: Sequence[Sequence[Any]]) -> list[list[Any]]:
+    """The whole matrix, from the rows of its lower triangle."""
+    span = range(len(lower))
+    return [[lower[max(j, k)][min(j, k)] for k in span] for j in span]
 
 
 def product(field: Field, left: Matrix, right: Matrix) -> Matrix:

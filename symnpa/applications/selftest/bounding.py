@@ -12,7 +12,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -151,7 +150,7 @@ class Bounder:
             "scenario": [list(party) for party in inequality.scenario.outcomes],
             "expression": inequality.text(inequality.objective),
             "comparison": "<=" if inequality.minimize else ">=",
-            "observed": _text(value),
+            "observed": to_text(value),
             "target": list(extraction.target),
             "qubits": [
                 {"settings": list(pair.settings), "bisected": pair.bisected}
@@ -178,15 +177,6 @@ class Bounder:
         bound += Fraction(proof["multipliers"][0]) * step
         bound = Fraction(math.floor(bound * _DECIMALS) - 1, _DECIMALS)
         return point.value, bound, proof | {"bound": str(bound)}
-
-
-def _text(value: Number) -> str:
-    """In decimals, if those are exact."""
-    if isinstance(value, Fraction):
-        decimal = Decimal(value.numerator) / value.denominator
-        if Fraction(decimal) == value:
-            return f"{decimal:f}"
-    return to_text(value)
 
 
 def _inside(ideal: Ideal) -> Number:

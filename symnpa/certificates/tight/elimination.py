@@ -34,7 +34,7 @@ def solution(system: System, modulus: fmpq_poly) -> list[fmpq_poly]:
     """The pivots lie on the diagonal."""
     degree = modulus.degree()
     if degree < _LEAST_DEGREE:
-        return _eliminated(system(lambda x: x, modulus), modulus, field_inverse)
+        return eliminated(system(lambda x: x, modulus), modulus, field_inverse)
     # One long polynomial holds the coefficients of all unknowns.
     total, product, goal = fmpz_poly(), fmpz(1), 128
     primes, found = _primes(), None
@@ -44,7 +44,7 @@ def solution(system: System, modulus: fmpq_poly) -> list[fmpq_poly]:
         f = nmod_poly(modulus.numer(), p)
         rows = system(partial(_residue, p), f)
         residues, slope = nmod_poly([], p), f.derivative()
-        for x in reversed(_eliminated(rows, f, lambda x, f: x.xgcd(f)[1])):
+        for x in reversed(eliminated(rows, f, lambda x, f: x.xgcd(f)[1])):
             residues = residues.left_shift(degree) + x * slope % f
         step = (residues - nmod_poly(total, p)) * pow(int(product % p), -1, p)
         total, product = total + fmpz_poly(list(map(int, step.coeffs()))) * product, product * p
@@ -79,7 +79,7 @@ def _fractions(residues: list[fmpz], modulus: fmpz) -> tuple[list[fmpz], fmpz] |
     return None
 
 
-def _eliminated(rows: list[Row], modulus: Any, inverse: Callable[[Any, Any], Any]) -> list[Any]:
+def eliminated(rows: list[Row], modulus: Any, inverse: Callable[[Any, Any], Any]) -> list[Any]:
     """Gaussian elimination down the diagonal."""
     count, zero = len(rows), modulus * 0
     for k, row in enumerate(rows):

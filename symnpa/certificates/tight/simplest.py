@@ -19,7 +19,7 @@ from symnpa.certificates.writing.identity import fits_a_page
 from symnpa.certificates.writing.numerals import Tower, towers
 from symnpa.numbers.dense import independent_columns
 from symnpa.verifier.field import Field
-from symnpa.verifier.identity import Expansion, Squares, dot
+from symnpa.verifier.identity import Expansion, Squares, dot, symmetric
 from symnpa.verifier.proof import Proof
 
 _MOST_ENTRIES, _MOST_COORDINATES = 40, 120
@@ -114,7 +114,7 @@ def _candidates(proof: Proof, tower: Tower, lattice: fmpz_mat) -> Iterator[list[
         entries, blocks = iter(np.array(point[1:], float).reshape(-1, degree) @ values), []
         for factor in factors:
             lower = [[next(entries) for _ in range(j + 1)] for j in range(len(factor))]
-            blocks.append(factor @ _symmetric(lower) @ factor.T)
+            blocks.append(factor @ np.array(symmetric(lower)) @ factor.T)
         return scipy.linalg.block_diag(*blocks)
 
     points = lattice.tolist()
@@ -134,9 +134,4 @@ def _candidates(proof: Proof, tower: Tower, lattice: fmpz_mat) -> Iterator[list[
 
 
 def _floats(squares: Squares, field: Field) -> np.ndarray:
-    return _symmetric([[float(field.ball(x)) for x in row] for row in squares.gram])
-
-
-def _symmetric(lower: Sequence[Sequence[float]]) -> np.ndarray:
-    span = range(len(lower))
-    return np.array([[lower[max(j, k)][min(j, k)] for k in span] for j in span])
+    return np.array(symmetric([[float(field.ball(x)) for x in row] for row in squares.gram]))

@@ -20,7 +20,7 @@ from symnpa.certificates.writing.numerals import content
 from symnpa.certificates.writing.shorthand import Shorthand, Term
 from symnpa.numbers.flint_values import field_inverse
 from symnpa.verifier.field import Complex
-from symnpa.verifier.identity import Expansion, Matrix, Squares, Sum
+from symnpa.verifier.identity import Expansion, Matrix, Squares, Sum, symmetric
 
 _MOST_SCALES = 5
 _MOST_ROWS_IN_ANY_ORDER = 3
@@ -117,8 +117,7 @@ class BlockWriter:
         gram = self._scaled(squares, scales)
         if squares.diagonal:
             return Block(sums, [w for (w,) in gram], [], named)
-        span = range(len(gram))
-        matrix = [[gram[max(j, k)][min(j, k)] for k in span] for j in span]
+        matrix = symmetric(gram)
         floats = np.array([[float(self._hand.field.ball(x)) for x in row] for row in matrix])
         values = np.linalg.eigvalsh(np.nan_to_num(floats))
         return Block(sums, [], matrix, named, values[0] * (values[0] > 1e-10 * values[-1]))

@@ -14,6 +14,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
+from symnpa.certificates.spelling import rounding_writer
 from symnpa.numbers.algebraic import joined
 from symnpa.numbers.closed_form import Radicals, closed_form, polynomial_text
 from symnpa.numbers.flint_values import as_fmpq, working_precision
@@ -46,10 +47,10 @@ class Rounded:
     """Six digits."""
 
     def __init__(self, field: Field) -> None:
-        self._field = field
+        self._write = rounding_writer(field)
 
     def __call__(self, x: fmpq_poly) -> str:
-        return f"{float(self._field.ball(x)):.6g}"
+        return self._write(x)
 
     def definitions(self, texts: Iterable[str]) -> dict[str, str]:
         return {}

@@ -11,7 +11,8 @@ from symnpa.verifier.proof import check
 
 def identity_parts(document: dict[str, Any]) -> tuple[list[Part], Shorthand | None]:
     """With them comes their shorthand, for what is printed below."""
-    identity = written_identity(document, check(document)) if fits_a_page(document) else None
+    bare = document | {"strategy": None}  # Only the squares are needed, so only they are read.
+    identity = written_identity(bare, check(bare)) if fits_a_page(bare) else None
     if identity is None:
         note = "The squares are too long to show; the certificate's file holds them."
         return [Paragraph(note)], None

@@ -18,6 +18,7 @@ from symnpa.bell.strategies.attainment.recognition import in_field
 from symnpa.bell.strategies.attainment.refinement import Stationary
 from symnpa.bell.strategies.attainment.shapes import LARGEST_MIXTURE
 from symnpa.bell.strategies.attainment.task import Attainment, Task
+from symnpa.certificates.tight.elimination import NoCompletion, eliminated
 from symnpa.errors import NoResultError
 from symnpa.numbers import dense
 from symnpa.numbers.flint_values import as_fmpq, ends, field_inverse, working_precision
@@ -107,9 +108,10 @@ def _feasible(
 
 def _kernel(rows: list[list[fmpq_poly]], modulus: fmpq_poly) -> list[fmpq_poly]:
     """For one more column than rows, and a diagonal that outweighs all but the last column."""
-    for k, row in enumerate(rows):
-        factor = field_inverse(row[k], modulus)
-        row[:] = [x * factor % modulus for x in row]
-        for other in rows[:k] + rows[k + 1 :]:
-            other[:] = [(y - other[k] * x) % modulus for x, y in zip(row, other, strict=True)]
-    return [*(-row[-1] for row in rows), fmpq_poly([1])]
+    try:
+        solved = eliminated([dict(enumerate(row)) for row in rows], modulus, field_inverse)
+    except NoCompletion:
+        raise NoResultError(
+            "the nearby strategies cannot be mixed to meet the equalities"
+        ) from None
+    return [*(-x for x in solved), fmpq_poly([1])]
